@@ -1,0 +1,101 @@
+//! A whole program: named nets, and what netc knows about them beyond the nets.
+
+use std::collections::BTreeMap;
+
+use super::{Constructor, ConstructorId, DataType, Label, Net};
+
+/// An index into [`Book::definitions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct DefinitionId(pub(crate) u32);
+
+/// Whose rules a book runs by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// Written by netc: labels have known meanings, and ill-typed interactions are errors.
+    Netc,
+    /// hvm-core's text without netc's comments: the plain rules alone.
+    Core,
+    /// HVM2's text, with its typed 24-bit numbers.
+    Hvm2,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Book {
+    pub(crate) dialect: Dialect,
+    pub(crate) definitions: Vec<Definition>,
+    pub(crate) entry: DefinitionId,
+    pub(crate) types: Vec<DataType>,
+    /// What each label from 2 up stands for. Empty in a foreign book.
+    pub(crate) tags: BTreeMap<Label, Tag>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Definition {
+    /// Unique in the book, and spelled as in the source: each text format escapes it as it must.
+    pub(crate) name: String,
+    pub(crate) net: Net,
+    pub(crate) role: Role,
+    pub(crate) place: Option<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Has a name that the user knows, or comes from a foreign book.
+    Named,
+    /// An arm or a closed term that the compiler lifted out of `parent`, which is not itself lifted.
+    Lifted { parent: DefinitionId },
+    /// The runtime supplies the behaviour; the net is the nearest that plain rules come to it.
+    Builtin(Builtin),
+}
+
+/// The runtime's primitives. Each is an untagged function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Builtin {
+    /// Takes a term and a result; prints the term, then gives the result.
+    Log,
+    /// Takes a string and a result; prints the string raw, then gives the result.
+    Print,
+    /// Gives its one argument.
+    BlackBox,
+    /// Compares two values structurally, giving 0 or 1.
+    Equal,
+    /// Takes a string and stops the run with that message, as an error of the program.
+    Fail,
+}
+
+/// Where a definition stands in its source. Both count from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) line: u32,
+    pub(crate) column: u32,
+}
+
+/// The source's name for a label, without the `#`. Types and their fields are function tags.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tag {
+    pub(crate) kind: TagKind,
+    /// Empty for an untagged superposition, which has a label of its own.
+    pub(crate) name: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TagKind {
+    Function,
+    Superposition,
+}
+
+impl std::ops::Index<DefinitionId> for Book {
+    type Output = Definition;
+
+    fn index(&self, id: DefinitionId) -> &Definition {
+        &self.definitions[id.0 as usize]
+    }
+}
+
+impl std::ops::Index<ConstructorId> for Book {
+    type Output = Constructor;
+
+    fn index(&self, id: ConstructorId) -> &Constructor {
+        &self.types[id.data_type as usize].constructors[id.index as usize]
+    }
+}

@@ -1,0 +1,69 @@
+//! What a run leaves behind, copied out of the runtime's heap.
+
+use super::{ConstructorId, DefinitionId, Label, Operator, WireId};
+
+/// An index into [`NormalForm::shapes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ShapeId(pub(crate) u32);
+
+/// A tree's top, like a [`super::Node`], with two more kinds that only a run produces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Eraser,
+    /// Stays folded only as an arm of a stuck match, or where HVM2's rules leave it so.
+    Reference(DefinitionId),
+    Number(u64),
+    /// Occurs twice, or once if its other end lies outside the term, as it may in an argument of `HVM.log`.
+    Wire(WireId),
+    Combinator {
+        label: Label,
+        left: ShapeId,
+        right: ShapeId,
+    },
+    /// An implicit duplicator, or the superposition that one left behind. Equal labels are partners.
+    Fan {
+        label: u32,
+        left: ShapeId,
+        right: ShapeId,
+    },
+    Operator {
+        operator: Operator,
+        operand: ShapeId,
+        result: ShapeId,
+    },
+    /// `first` is a number.
+    HeldOperator {
+        operator: Operator,
+        first: ShapeId,
+        result: ShapeId,
+    },
+    Switch {
+        arms: ShapeId,
+        result: ShapeId,
+    },
+    /// A value of a tagged type of a netc book, with its fields in consecutive shapes. Such a value may also appear
+    /// spelled out in combinators.
+    Constructor {
+        constructor: ConstructorId,
+        first_field: ShapeId,
+    },
+}
+
+/// One tree without redexes, whose root is the first shape.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct NormalForm {
+    pub(crate) shapes: Vec<Shape>,
+    pub(crate) wire_count: u32,
+}
+
+impl NormalForm {
+    pub(crate) const ROOT: ShapeId = ShapeId(0);
+}
+
+impl std::ops::Index<ShapeId> for NormalForm {
+    type Output = Shape;
+
+    fn index(&self, id: ShapeId) -> &Shape {
+        &self.shapes[id.0 as usize]
+    }
+}
