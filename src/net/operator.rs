@@ -75,7 +75,7 @@ impl Operator {
             Operator::ShiftLeft => first << (second % 64),
             Operator::ShiftRight => first >> (second % 64),
             Operator::Complement => !first,
-            Operator::Combine => 0,
+            Operator::Combine => super::hvm2::number::combine(first, second),
         };
         result & NUMBER_MASK
     }

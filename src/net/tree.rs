@@ -72,6 +72,19 @@ impl Node {
         };
         children.into_iter().flatten()
     }
+
+    /// The same node over other subtrees. `replace` sees them from left to right.
+    pub(crate) fn map_children(mut self, mut replace: impl FnMut(NodeId) -> NodeId) -> Node {
+        match &mut self {
+            Node::Eraser | Node::Reference(_) | Node::Number(_) | Node::Wire(_) => {}
+            Node::HeldOperator { result, .. } => *result = replace(*result),
+            Node::Combinator { left, right, .. }
+            | Node::Duplicator { left, right }
+            | Node::Operator { operand: left, result: right, .. }
+            | Node::Switch { arms: left, result: right } => (*left, *right) = (replace(*left), replace(*right)),
+        }
+        self
+    }
 }
 
 /// A root tree and pairs of trees that meet at their principal ports.
