@@ -1,0 +1,82 @@
+//! Writes a result that is no term as a tree in hvm-core's syntax, so that nothing of it is hidden.
+
+use std::fmt::Write;
+
+use hashbrown::HashMap;
+
+use super::graph::Graph;
+use super::names::spell;
+use crate::net::{Book, Label, NormalForm, Operator, Shape, ShapeId};
+
+enum Piece {
+    Tree(ShapeId),
+    Text(&'static str),
+}
+
+pub(super) fn write(graph: &Graph, book: &Book) -> String {
+    let mut text = String::new();
+    let mut wires = HashMap::new();
+    let mut pending = vec![Piece::Tree(NormalForm::ROOT)];
+    while let Some(piece) = pending.pop() {
+        let id = match piece {
+            Piece::Tree(id) => id,
+            Piece::Text(piece) => {
+                text.push_str(piece);
+                continue;
+            }
+        };
+        let mut node = |closing, children: &[ShapeId]| {
+            pending.push(Piece::Text(closing));
+            pending.extend(children.iter().rev().flat_map(|&child| [Piece::Text(" "), Piece::Tree(child)]).skip(1));
+        };
+        // Writing to a string cannot fail.
+        let _ = match graph[id] {
+            Shape::Eraser => write!(text, "*"),
+            Shape::Number(number) => write!(text, "#{number}"),
+            Shape::Reference(definition) => write!(text, "@{}", book[definition].name),
+            Shape::Wire(wire) => {
+                let next = wires.len() as u32;
+                write!(text, "{}", spell(*wires.entry(wire).or_insert(next)))
+            }
+            Shape::Combinator { label: Label::FUNCTION, left, right } => {
+                node(")", &[left, right]);
+                write!(text, "(")
+            }
+            Shape::Combinator { label: Label::PAIR, left, right } => {
+                node("]", &[left, right]);
+                write!(text, "[")
+            }
+            Shape::Combinator { label, left, right } => {
+                node("}", &[left, right]);
+                write!(text, "{{{} ", label.0)
+            }
+            Shape::Fan { label, left, right } => {
+                node("}", &[left, right]);
+                write!(text, "{{{} ", u64::from(label) + u64::from(u16::MAX) + 1)
+            }
+            Shape::Operator { operator, operand, result } => {
+                node(">", &[operand, result]);
+                write!(text, "<{} ", symbol(operator))
+            }
+            Shape::HeldOperator { operator, first, result } => {
+                node(">", &[result]);
+                let first = if let Shape::Number(number) = graph[first] { number } else { 0 };
+                write!(text, "<{first}{} ", symbol(operator))
+            }
+            Shape::Switch { arms, result } => {
+                node(">", &[arms, result]);
+                write!(text, "?<")
+            }
+            Shape::Constructor { constructor, first_field } => {
+                let count = book[constructor].fields.len() as u32;
+                node(")", &(0..count).map(|index| ShapeId(first_field.0 + index)).collect::<Vec<_>>());
+                write!(text, "({}{}", book[constructor].name, if count == 0 { "" } else { " " })
+            }
+        };
+    }
+    text
+}
+
+fn symbol(operator: Operator) -> &'static str {
+    if operator == Operator::Complement { "!" } else { operator.symbol() }
+}

@@ -1,0 +1,1 @@
+//! Results that no source program gives: foreign, ill-formed and cyclic nets.
