@@ -84,6 +84,21 @@ pub(crate) enum TagKind {
     Superposition,
 }
 
+impl Book {
+    pub(crate) fn is_function(&self, label: Label) -> bool {
+        label == Label::FUNCTION || self.tags.get(&label).is_some_and(|tag| tag.kind == TagKind::Function)
+    }
+
+    pub(crate) fn is_superposition(&self, label: Label) -> bool {
+        self.tags.get(&label).is_some_and(|tag| tag.kind == TagKind::Superposition)
+    }
+
+    /// The first label above all tags.
+    pub(crate) fn first_free_label(&self) -> Label {
+        Label(self.tags.last_key_value().map_or(Label::PAIR, |(&label, _)| label).0.saturating_add(1))
+    }
+}
+
 impl std::ops::Index<DefinitionId> for Book {
     type Output = Definition;
 

@@ -3,15 +3,33 @@
 mod book;
 mod builder;
 mod data_type;
+mod format;
 pub(crate) mod hvm2;
+pub(crate) mod hvm_core;
+mod infer;
 mod normal_form;
 mod operator;
+mod passes;
+mod recognise;
+mod reducer;
+mod references;
+mod remark;
 pub(crate) mod scott;
+#[cfg(test)]
+mod tests;
+mod text;
 mod tree;
+mod verify;
 
 pub(crate) use book::{Book, Builtin, Definition, DefinitionId, Dialect, Place, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
 pub(crate) use data_type::{Constructor, ConstructorId, DataType, Encoding, Field};
+pub(crate) use format::{Format, show_net};
 pub(crate) use normal_form::{NormalForm, Shape, ShapeId};
 pub(crate) use operator::{NUMBER_MASK, Operator};
+pub(crate) use passes::{Passes, optimize};
+pub(crate) use reducer::{Reducer, Rule};
+pub(crate) use remark::{Locator, Remark, Topic};
+pub(crate) use text::Fault;
 pub(crate) use tree::{Label, Net, Node, NodeId, WireId};
+pub(crate) use verify::{Culprit, verify};

@@ -21,6 +21,11 @@ impl Label {
     pub(crate) const PAIR: Label = Label(1);
     /// `{a b}` of HVM2, which has no other duplicator.
     pub(crate) const HVM2_DUPLICATOR: Label = Label(2);
+
+    /// Counts up from this label, and comes back to it after the last.
+    pub(crate) fn wrapping_nth(self, count: u32) -> Label {
+        Label(self.0 + (count % ((1 << 16) - u32::from(self.0))) as u16)
+    }
 }
 
 /// A tree's top. Its principal port faces its parent.
@@ -97,6 +102,26 @@ pub(crate) struct Net {
     pub(crate) root: NodeId,
     pub(crate) redexes: Vec<(NodeId, NodeId)>,
     pub(crate) wire_count: u32,
+}
+
+impl Net {
+    /// For each node, the one whose child it is.
+    pub(crate) fn parents(&self) -> Vec<Option<NodeId>> {
+        let mut parents = vec![None; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate() {
+            node.children().for_each(|child| parents[child.0 as usize] = Some(NodeId(index as u32)));
+        }
+        parents
+    }
+
+    /// The untagged functions, or applications, that follow one another from `top` on.
+    pub(crate) fn spine(&self, top: NodeId) -> impl Iterator<Item = NodeId> {
+        let rest = |id: NodeId| match self[id] {
+            Node::Combinator { label: Label::FUNCTION, right, .. } => Some(right),
+            _ => None,
+        };
+        std::iter::successors(Some(top), move |&id| rest(id)).filter(move |&id| rest(id).is_some())
+    }
 }
 
 impl std::ops::Index<NodeId> for Net {

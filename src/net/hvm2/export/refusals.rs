@@ -1,0 +1,91 @@
+//! Finds what HVM2 cannot express.
+
+use hashbrown::HashSet;
+
+use crate::net::hvm2::number::PAYLOAD_MASK;
+use crate::net::remark::{Mention, Remark, Topic};
+use crate::net::{Book, Builtin, DefinitionId, Encoding, Label, Node, Role};
+
+/// What one definition is refused for, so that each reason is given once.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Reason {
+    Number(u64),
+    Builtin(DefinitionId),
+    FunctionTag(Label),
+    Superposition,
+}
+
+pub(super) fn find(book: &Book) -> Vec<Remark> {
+    let nodes = || book.reachable_ids().flat_map(|id| book[id].net.nodes.iter().map(move |&node| (id, node)));
+    let data_labels = data_labels(book);
+    // HVM2's one duplicator can stand for one label, or for the implicit duplicators.
+    let fans = nodes().filter_map(|(_, node)| match node {
+        Node::Duplicator { .. } => Some(None),
+        Node::Combinator { label, .. } if book.is_superposition(label) => Some(Some(label)),
+        _ => None,
+    });
+    let has_several_fans = fans.collect::<HashSet<_>>().len() > 1;
+    let reason = |node| match node {
+        Node::Number(number) | Node::HeldOperator { first: number, .. } if number > PAYLOAD_MASK => {
+            Some(Reason::Number(number))
+        }
+        Node::Reference(id)
+            if matches!(book[id].role, Role::Builtin(Builtin::Log | Builtin::Print | Builtin::Equal)) =>
+        {
+            Some(Reason::Builtin(id))
+        }
+        Node::Combinator { label, .. } if book.is_superposition(label) => {
+            has_several_fans.then_some(Reason::Superposition)
+        }
+        Node::Combinator { label, .. } if !data_labels.contains(&label) => Some(Reason::FunctionTag(label)),
+        _ => None,
+    };
+    let mut seen = HashSet::new();
+    let found = nodes().filter_map(|(id, node)| Some((book.owner(id), reason(node)?)));
+    found.filter(|&found| seen.insert(found)).map(|(owner, reason)| explain(book, owner, reason)).collect()
+}
+
+fn data_labels(book: &Book) -> HashSet<Label> {
+    let mut labels = HashSet::from([Label::FUNCTION, Label::PAIR]);
+    for data_type in &book.types {
+        if let Encoding::Scott(label) = data_type.encoding {
+            labels.insert(label);
+        }
+        labels
+            .extend(data_type.constructors.iter().flat_map(|constructor| &constructor.fields).map(|field| field.label));
+    }
+    labels
+}
+
+fn explain(book: &Book, owner: DefinitionId, reason: Reason) -> Remark {
+    let name = &book[owner].name;
+    let (message, mention) = match reason {
+        Reason::Number(number) => (
+            format!("the number {number} in `{name}` does not fit HVM2's 24 bits, which end at {PAYLOAD_MASK}"),
+            Mention::Number(number),
+        ),
+        Reason::Builtin(id) => {
+            let lack =
+                if book[id].role == Role::Builtin(Builtin::Equal) { "structural equality" } else { &book[id].name };
+            (format!("`{name}` needs {lack}, which HVM2 does not have"), Mention::Text(book[id].name.clone()))
+        }
+        Reason::FunctionTag(label) => {
+            let tag = format!("#{}", book.tags[&label].name);
+            (format!("`{name}` uses the tag `{tag}`, and HVM2's functions have no tags"), Mention::Text(tag))
+        }
+        Reason::Superposition => (
+            format!("HVM2 has no labels to tell the superposition in `{name}` from the program's other duplications"),
+            Mention::Definition,
+        ),
+    };
+    Remark { mention, ..Remark::new(Topic::Hvm2, book, owner, message) }
+}
+
+/// A warning for each definition that can raise an error of the language, which HVM2 has no way to report.
+pub(super) fn silent_failures(book: &Book) -> impl Iterator<Item = Remark> {
+    let users = book.users_of_builtins().into_iter().filter(|&(_, builtin)| builtin == Builtin::Fail);
+    users.map(|(user, _)| {
+        let message = format!("HVM2 has no run-time errors, so a failure in `{}` gives `*` there", book[user].name);
+        Remark::new(Topic::Hvm2, book, user, message)
+    })
+}

@@ -1,0 +1,135 @@
+//! Spells a net in HVM2's four kinds of node.
+
+use crate::net::hvm2::number::{Operation, PAYLOAD_MASK};
+use crate::net::{Book, Label, Net, NetBuilder, Node, NodeId, Operator};
+
+pub(super) fn translate(book: &Book, net: &Net) -> Net {
+    let mut builder = NetBuilder::default();
+    for _ in 0..net.wire_count {
+        builder.wire_id();
+    }
+    let mut copies: Vec<NodeId> = Vec::with_capacity(net.nodes.len());
+    for &node in &net.nodes {
+        let copy = match node.map_children(|child| copies[child.0 as usize]) {
+            Node::Combinator { label, left, right } if !book.is_superposition(label) => {
+                builder.combinator(Label::FUNCTION, left, right)
+            }
+            Node::Combinator { left, right, .. } | Node::Duplicator { left, right } => {
+                builder.combinator(Label::HVM2_DUPLICATOR, left, right)
+            }
+            Node::Operator { operator, operand, result } => {
+                let constant = node.children().next().and_then(|child| match net[child] {
+                    Node::Number(number) => Some(number),
+                    _ => None,
+                });
+                let operand = constant.map_or(Operand::Second(operand), Operand::ConstantSecond);
+                operate(&mut builder, operator, operand, result)
+            }
+            Node::HeldOperator { operator, first, result } => {
+                operate(&mut builder, operator, Operand::ConstantFirst(first), result)
+            }
+            other => builder.add(other),
+        };
+        copies.push(copy);
+    }
+    for &(left, right) in &net.redexes {
+        builder.link(copies[left.0 as usize], copies[right.0 as usize]);
+    }
+    builder.finish(copies[net.root.0 as usize])
+}
+
+/// The operand that does not arrive at the principal port.
+#[derive(Clone, Copy)]
+enum Operand {
+    Second(NodeId),
+    ConstantSecond(u64),
+    ConstantFirst(u64),
+}
+
+/// The tree that receives the other operand.
+fn operate(builder: &mut NetBuilder, operator: Operator, operand: Operand, result: NodeId) -> NodeId {
+    let negated = |builder: &mut NetBuilder, opposite| {
+        let result = unguarded(builder, Operator::Equal, Operand::ConstantSecond(0), result);
+        unguarded(builder, opposite, operand, result)
+    };
+    match (operator, operand) {
+        (Operator::LessOrEqual, _) => negated(builder, Operator::Greater),
+        (Operator::GreaterOrEqual, _) => negated(builder, Operator::Less),
+        (Operator::Complement, Operand::ConstantFirst(first)) => constant(builder, first ^ PAYLOAD_MASK, result),
+        (Operator::Complement, _) => {
+            if let Operand::Second(ignored) = operand {
+                let eraser = builder.add(Node::Eraser);
+                builder.link(eraser, ignored);
+            }
+            unguarded(builder, Operator::Xor, Operand::ConstantSecond(PAYLOAD_MASK), result)
+        }
+        (Operator::Divide | Operator::Remainder, Operand::ConstantSecond(0)) => constant(builder, 0, result),
+        (Operator::Divide | Operator::Remainder, Operand::ConstantFirst(dividend)) => {
+            let dividend = builder.add(Node::Number(dividend));
+            divide(builder, operator, dividend, result)
+        }
+        (Operator::Divide | Operator::Remainder, Operand::Second(divisor)) => {
+            let (receiver, dividend) = builder.wire();
+            let division = divide(builder, operator, dividend, result);
+            builder.link(divisor, division);
+            receiver
+        }
+        (Operator::ShiftLeft | Operator::ShiftRight, Operand::ConstantSecond(count)) if count % 64 >= 24 => {
+            constant(builder, 0, result)
+        }
+        _ => unguarded(builder, operator, operand, result),
+    }
+}
+
+/// Erases the operand that arrives, and gives `value`.
+fn constant(builder: &mut NetBuilder, value: u64, result: NodeId) -> NodeId {
+    let value = builder.add(Node::Number(value));
+    builder.link(value, result);
+    builder.add(Node::Eraser)
+}
+
+/// The tree that receives the divisor. It tests for zero, which gives 0 here and crashes HVM2.
+fn divide(builder: &mut NetBuilder, operator: Operator, dividend: NodeId, result: NodeId) -> NodeId {
+    let (eraser, zero) = (builder.add(Node::Eraser), builder.add(Node::Number(0)));
+    let if_zero = builder.combinator(Label::FUNCTION, eraser, zero);
+    let ((parameter, argument), (quotient, body)) = (builder.wire(), builder.wire());
+    let with_dividend = combine(builder, argument, quotient);
+    let with_divisor = combine_number(builder, operation(operator, true).bare(), with_dividend);
+    let predecessor = unguarded(builder, Operator::Add, Operand::ConstantFirst(1), with_divisor);
+    let otherwise = builder.spine(Label::FUNCTION, &[predecessor, parameter], body);
+    let arms = builder.combinator(Label::FUNCTION, if_zero, otherwise);
+    let result = builder.combinator(Label::FUNCTION, dividend, result);
+    builder.add(Node::Switch { arms, result })
+}
+
+fn unguarded(builder: &mut NetBuilder, operator: Operator, operand: Operand, result: NodeId) -> NodeId {
+    match operand {
+        Operand::ConstantFirst(first) => combine_number(builder, operation(operator, false).holding(first), result),
+        Operand::ConstantSecond(second) => combine_number(builder, operation(operator, true).holding(second), result),
+        Operand::Second(second) => {
+            let with_second = combine(builder, second, result);
+            combine_number(builder, operation(operator, false).bare(), with_second)
+        }
+    }
+}
+
+fn combine(builder: &mut NetBuilder, operand: NodeId, result: NodeId) -> NodeId {
+    builder.add(Node::Operator { operator: Operator::Combine, operand, result })
+}
+
+fn combine_number(builder: &mut NetBuilder, number: u64, result: NodeId) -> NodeId {
+    let number = builder.add(Node::Number(number));
+    combine(builder, number, result)
+}
+
+fn operation(operator: Operator, swapped: bool) -> Operation {
+    let find = |operator, swapped| {
+        Operation::ALL.into_iter().find(|operation| (operation.operator, operation.swapped) == (operator, swapped))
+    };
+    let mirrored = match operator {
+        Operator::Less => Operator::Greater,
+        Operator::Greater => Operator::Less,
+        commutative => commutative,
+    };
+    find(operator, swapped).or(find(mirrored, false)).expect("the others are spelled with these")
+}

@@ -1,0 +1,114 @@
+//! The trees of hvm-core 0.2.19.
+
+use std::fmt::Write;
+
+use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_wire};
+use crate::net::{DefinitionId, Label, NUMBER_MASK, Node, NodeId, Operator};
+
+pub(in crate::net) struct CoreGrammar;
+
+/// Stands for a child that is not read yet.
+const UNREAD: NodeId = NodeId(0);
+
+impl Grammar for CoreGrammar {
+    const HAS_PRIORITIES: bool = false;
+
+    fn is_name_character(character: char) -> bool {
+        character.is_alphanumeric() || matches!(character, '_' | '.' | '$')
+    }
+
+    fn token<'text>(&mut self, scanner: &mut Scanner<'text>, next: Option<u8>) -> Result<Token<'text>, Fault> {
+        let Some(opener @ (b'(' | b'[' | b'{' | b'<' | b'?' | b'#')) = next else {
+            return scanner.word("a tree", Self::is_name_character).map(Token::Wire);
+        };
+        scanner.expect(opener)?;
+        let combinator = |label| Node::Combinator { label, left: UNREAD, right: UNREAD };
+        Ok(match opener {
+            b'(' => Token::Open(combinator(Label::FUNCTION), b')'),
+            b'[' => Token::Open(combinator(Label::PAIR), b']'),
+            b'{' => Token::Open(combinator(Label(decimal(scanner, "a label", u16::MAX.into())? as u16)), b'}'),
+            b'<' => Token::Open(operator_node(scanner)?, b'>'),
+            b'?' => {
+                scanner.expect(b'<')?;
+                Token::Open(Node::Switch { arms: UNREAD, result: UNREAD }, b'>')
+            }
+            _ => Token::Number(decimal(scanner, "a number", NUMBER_MASK)?),
+        })
+    }
+}
+
+fn decimal(scanner: &mut Scanner, what: &str, largest: u64) -> Result<u64, Fault> {
+    let digits = scanner.word(what, |character| character.is_ascii_digit())?;
+    let number = digits.parse().ok().filter(|&number| number <= largest);
+    number.ok_or_else(|| Fault::new(scanner.range_of(digits), format!("{what} can be at most {largest}")))
+}
+
+fn operator_node(scanner: &mut Scanner) -> Result<Node, Fault> {
+    let is_held = scanner.peek().is_some_and(|byte| byte.is_ascii_digit());
+    let held = is_held.then(|| decimal(scanner, "a number", NUMBER_MASK)).transpose()?;
+    let word = scanner.word("an operator", |character| "+-*/%=!<>&|^".contains(character))?;
+    let is_spelled = |operator: &Operator| symbol(*operator) == word;
+    let Some(operator) = Operator::ALL.into_iter().find(is_spelled) else {
+        return Err(Fault::new(scanner.range_of(word), format!("`{word}` is not an operator")));
+    };
+    Ok(match held {
+        Some(first) => Node::HeldOperator { operator, first, result: UNREAD },
+        None => Node::Operator { operator, operand: UNREAD, result: UNREAD },
+    })
+}
+
+fn symbol(operator: Operator) -> &'static str {
+    if operator == Operator::Complement { "!" } else { operator.symbol() }
+}
+
+/// Gives implicit duplicators their labels, each its own until they run out.
+pub(super) struct DuplicatorLabels {
+    pub(super) first: Label,
+    pub(super) used: u32,
+}
+
+/// Writes all of a node that comes before its children.
+pub(super) fn open<'name>(
+    text: &mut String,
+    node: Node,
+    name: impl Fn(DefinitionId) -> &'name str,
+    duplicators: &mut DuplicatorLabels,
+) -> Option<Children<NodeId>> {
+    let mut write = |arguments: std::fmt::Arguments| text.write_fmt(arguments).expect("a string takes any text");
+    match node {
+        Node::Eraser => text.push('*'),
+        Node::Reference(id) => text.extend(["@", name(id)]),
+        Node::Number(number) => write(format_args!("#{number}")),
+        Node::Wire(wire) => write_wire(text, wire),
+        Node::Combinator { label: Label::FUNCTION, left, right } => {
+            text.push('(');
+            return Children::two(left, right, ')');
+        }
+        Node::Combinator { label: Label::PAIR, left, right } => {
+            text.push('[');
+            return Children::two(left, right, ']');
+        }
+        Node::Combinator { label, left, right } => {
+            write(format_args!("{{{} ", label.0));
+            return Children::two(left, right, '}');
+        }
+        Node::Duplicator { left, right } => {
+            write(format_args!("{{{} ", duplicators.first.wrapping_nth(duplicators.used).0));
+            duplicators.used += 1;
+            return Children::two(left, right, '}');
+        }
+        Node::Operator { operator, operand, result } => {
+            text.extend(["<", symbol(operator), " "]);
+            return Children::two(operand, result, '>');
+        }
+        Node::HeldOperator { operator, first, result } => {
+            write(format_args!("<{first}{} ", symbol(operator)));
+            return Some(Children { first: None, last: result, closer: '>' });
+        }
+        Node::Switch { arms, result } => {
+            text.push_str("?<");
+            return Children::two(arms, result, '>');
+        }
+    }
+    None
+}

@@ -1,0 +1,73 @@
+//! The `.net` file: hvm-core's text format, with what netc knows beyond the nets in `//!` comments.
+
+mod directives;
+mod grammar;
+mod names;
+mod print;
+
+pub(super) use directives::version_directive;
+pub(super) use grammar::CoreGrammar;
+pub(crate) use print::print;
+pub(super) use print::show;
+
+use super::infer::infer_types;
+use super::remark::{Mention, Remark, Topic};
+use super::text::{Fault, read_book};
+use super::{Book, Builtin, DefinitionId, Dialect, Node};
+
+/// The version that this netc writes. Every later netc must read it as this one does.
+const VERSION: u64 = 1;
+
+const BUILTIN_WORDS: [(Builtin, &str); 5] = [
+    (Builtin::Log, "log"),
+    (Builtin::Print, "print"),
+    (Builtin::BlackBox, "black-box"),
+    (Builtin::Equal, "equal"),
+    (Builtin::Fail, "fail"),
+];
+
+/// Reads and checks a file of netc's, or one of plain hvm-core nets.
+pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
+    let version = version_directive(text);
+    if let Some(version) = &version {
+        directives::check_frame(text, version.clone()).map_err(|fault| vec![fault])?;
+    }
+    let mut read = read_book(text, &mut CoreGrammar).map_err(|fault| vec![fault])?;
+    let entry = read.entry()?;
+    if version.is_some() {
+        return directives::apply(text, read, entry).map_err(|fault| vec![fault]);
+    }
+    let definitions = read.definitions;
+    let mut book = Book { dialect: Dialect::Core, definitions, entry, types: Vec::new(), tags: Default::default() };
+    book.types = infer_types(&book);
+    Ok(book)
+}
+
+/// Where hvm-core would run the printed book differently from netc.
+pub(crate) fn notes(book: &Book) -> Vec<Remark> {
+    let note = |(user, builtin): (DefinitionId, Builtin)| {
+        let name = &book[user].name;
+        let (message, mention) = match builtin {
+            Builtin::Log => (format!("hvm-core will not print what `{name}` logs"), "HVM.log"),
+            Builtin::Print => (format!("hvm-core will not print what `{name}` prints"), "HVM.print"),
+            Builtin::Equal => {
+                (format!("hvm-core lacks structural equality: `{name}` can compare only numbers there"), "Data.equal")
+            }
+            Builtin::Fail => (format!("hvm-core has no run-time errors, so a failure in `{name}` gives `*` there"), ""),
+            Builtin::BlackBox => return None,
+        };
+        Some(Remark { mention: Mention::Text(mention.to_owned()), ..Remark::new(Topic::HvmCore, book, user, message) })
+    };
+    let mut notes: Vec<Remark> = book.users_of_builtins().into_iter().filter_map(note).collect();
+    let nodes = book.definitions.iter().flat_map(|definition| &definition.net.nodes);
+    let duplicators = nodes.filter(|node| matches!(node, Node::Duplicator { .. })).count();
+    let labels = usize::from(u16::MAX - book.first_free_label().0) + 1;
+    if duplicators > labels {
+        let message = format!(
+            "hvm-core has {labels} labels left for this program's {duplicators} duplicators, and may confuse those that \
+             share one; netc tells them apart"
+        );
+        notes.push(Remark::new(Topic::HvmCore, book, book.entry, message));
+    }
+    notes
+}

@@ -1,0 +1,94 @@
+//! A small, safe reducer that applies the plain rules one interaction at a time.
+//!
+//! It knows nothing of types, built-ins or run-time errors. It serves to reduce at compile time, to show a reduction
+//! step by step, and to check the runtime against.
+
+mod graph;
+mod rules;
+mod view;
+
+use fixedbitset::FixedBitSet;
+use hashbrown::{HashMap, HashSet};
+
+use super::{Book, Dialect, Encoding, Label, Net, Node, NodeId};
+use graph::Graph;
+pub(crate) use rules::Rule;
+
+pub(crate) struct Reducer<'book> {
+    book: &'book Book,
+    graph: Graph,
+    /// The parts of the result that are still to be searched for folded references.
+    unsearched: Vec<NodeId>,
+    /// For each label asked about, the definitions whose unfolding can come to contain it.
+    containers: HashMap<Label, FixedBitSet>,
+    type_labels: Option<HashSet<Label>>,
+}
+
+impl<'book> Reducer<'book> {
+    /// Starts from `net`, whose references are to `book`.
+    pub(crate) fn new(book: &'book Book, net: &Net) -> Self {
+        let graph = Graph::new(net);
+        let unsearched = if book.dialect == Dialect::Hvm2 { Vec::new() } else { vec![graph.root()] };
+        Reducer { book, graph, unsearched, containers: HashMap::new(), type_labels: None }
+    }
+
+    /// Reduces the first redex of [`Self::net`]. With none left, unfolds a reference in the result, unless the book
+    /// is HVM2's. Gives `None` at the normal form.
+    pub(crate) fn step(&mut self) -> Option<Rule> {
+        let Some((left, right)) = self.graph.pop_redex() else { return self.unfold_in_result() };
+        let rule = self.interact(left, right);
+        self.graph.schedule();
+        Some(rule)
+    }
+
+    /// The tops of the redex that is next. A reference, a number or an eraser comes first.
+    pub(crate) fn next_redex(&self) -> Option<(Node, Node)> {
+        self.graph.peek_redex().map(|(left, right)| (self.graph[left].node, self.graph[right].node))
+    }
+
+    /// The node at a child of [`Self::next_redex`]'s tops.
+    pub(crate) fn child(&self, id: NodeId) -> Node {
+        self.graph[self.graph.follow(id)].node
+    }
+
+    /// Leaves the next redex in the net for good.
+    pub(crate) fn skip(&mut self) {
+        self.graph.set_aside();
+    }
+
+    /// Drops the next redex whole, if it is small and no wire leaves it.
+    pub(crate) fn discard_if_closed(&mut self) -> bool {
+        self.graph.discard_if_closed()
+    }
+
+    /// The arms of a stuck match stay folded, since unfolding a recursive one would never end.
+    fn unfold_in_result(&mut self) -> Option<Rule> {
+        let book = self.book;
+        let type_labels = self.type_labels.get_or_insert_with(|| {
+            let labels = book.types.iter().filter_map(|data_type| match data_type.encoding {
+                Encoding::Scott(label) if label != Label::FUNCTION => Some(label),
+                _ => None,
+            });
+            labels.collect()
+        });
+        while let Some(id) = self.unsearched.pop() {
+            let id = self.graph.follow(id);
+            match self.graph[id].node {
+                Node::Reference(definition) => {
+                    self.graph.replace(id, &book[definition].net);
+                    self.unsearched.push(id);
+                    return Some(Rule::Unfold(definition));
+                }
+                Node::Switch { result, .. } => self.unsearched.push(result),
+                Node::Combinator { label, left, right }
+                    if type_labels.contains(&label)
+                        && matches!(self.graph[self.graph.follow(left)].node, Node::Reference(_)) =>
+                {
+                    self.unsearched.push(right);
+                }
+                node => self.unsearched.extend(node.children().rev()),
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,94 @@
+//! What this module has to say about a program, and where in its source that belongs.
+
+use std::ops::Range;
+
+use super::{Book, DefinitionId, Place};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Remark {
+    pub(crate) topic: Topic,
+    /// Where the definition that it is about starts.
+    pub(crate) place: Option<Place>,
+    pub(crate) mention: Mention,
+    pub(crate) message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Topic {
+    /// A number absorbed an application at compile time.
+    AppliedNumber,
+    /// Something that hvm-core lacks.
+    HvmCore,
+    /// Something that HVM2 lacks.
+    Hvm2,
+    Hvm2Duplication,
+}
+
+/// What to point at. Nets remember only where their definitions start, so anything finer is looked up in the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Mention {
+    Definition,
+    Number(u64),
+    Text(String),
+}
+
+impl Remark {
+    pub(super) fn new(topic: Topic, book: &Book, about: DefinitionId, message: impl Into<String>) -> Remark {
+        Remark { topic, place: book[book.owner(about)].place, mention: Mention::Definition, message: message.into() }
+    }
+}
+
+/// Finds remarks' places in the text that a book was compiled from.
+pub(crate) struct Locator<'a> {
+    text: &'a str,
+    line_starts: Vec<usize>,
+    /// Where the definitions that the user wrote start, in order.
+    definition_starts: Vec<usize>,
+}
+
+impl<'a> Locator<'a> {
+    pub(crate) fn new(book: &Book, text: &'a str) -> Self {
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(index, _)| index + 1)).collect();
+        let mut locator = Locator { text, line_starts, definition_starts: Vec::new() };
+        let named = book.ids().filter(|&id| book.owner(id) == id);
+        locator.definition_starts = named.filter_map(|id| locator.offset(book[id].place?)).collect();
+        locator.definition_starts.sort_unstable();
+        locator
+    }
+
+    fn offset(&self, Place { line, column }: Place) -> Option<usize> {
+        let start = *self.line_starts.get((line as usize).checked_sub(1)?)?;
+        let (offset, _) = self.text[start..].char_indices().nth((column as usize).checked_sub(1)?)?;
+        Some(start + offset)
+    }
+
+    pub(crate) fn range(&self, remark: &Remark) -> Option<Range<usize>> {
+        let start = self.offset(remark.place?)?;
+        let next = self.definition_starts.partition_point(|&other| other <= start);
+        let end = self.definition_starts.get(next).copied().unwrap_or(self.text.len());
+        let is_mentioned = |word: &str| match &remark.mention {
+            Mention::Definition => true,
+            Mention::Number(number) => parse_number(word) == Some(*number),
+            Mention::Text(text) => word == text,
+        };
+        let words = || words(&self.text[start..end]);
+        let word = words().find(|word| is_mentioned(word)).or_else(|| words().next())?;
+        let offset = word.as_ptr().addr() - self.text.as_ptr().addr();
+        Some(offset..offset + word.len())
+    }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let is_separator = |character: char| !character.is_ascii_alphanumeric() && !"_.#?".contains(character);
+    let code = text.lines().map(|line| line.split_once("//").map_or(line, |(code, _)| code));
+    code.flat_map(move |line| line.split(is_separator)).filter(|word| !word.is_empty())
+}
+
+fn parse_number(word: &str) -> Option<u64> {
+    let digits = word.replace('_', "");
+    match digits.split_at_checked(2) {
+        Some(("0x", digits)) => u64::from_str_radix(digits, 16).ok(),
+        Some(("0b", digits)) => u64::from_str_radix(digits, 2).ok(),
+        _ => digits.parse().ok(),
+    }
+}
