@@ -1,0 +1,15 @@
+//! Sources, places in them, and messages about those places.
+
+mod decode;
+mod message;
+mod render;
+mod source;
+mod suggest;
+#[cfg(test)]
+mod tests;
+mod warning;
+
+pub(crate) use message::{Diagnostic, Severity, counted};
+pub(crate) use source::{Source, Span};
+pub(crate) use suggest::closest;
+pub(crate) use warning::{Level, Levels, Warning};

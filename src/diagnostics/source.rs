@@ -1,0 +1,126 @@
+//! A named text, and ranges of it.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::decode::{Decoded, decode};
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    /// The place of what netc supplies itself.
+    pub(crate) const NOWHERE: Span = Span { start: u32::MAX, end: u32::MAX };
+
+    /// From the start of this span to the end of `last`.
+    pub(crate) fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Span {
+        let narrow = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        Span { start: narrow(range.start), end: narrow(range.end) }
+    }
+}
+
+/// Both count from 1; a column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Position {
+    pub(crate) line: u32,
+    pub(crate) column: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    name: String,
+    text: String,
+    damage: Vec<u32>,
+    index: OnceLock<Index>,
+}
+
+#[derive(Clone, Debug)]
+struct Index {
+    line_starts: Vec<usize>,
+    /// How many characters come before each block, so that a column on a huge line is quick to find.
+    characters_before: Vec<usize>,
+}
+
+const BLOCK_BYTES: usize = 256;
+
+impl Source {
+    /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and with any line endings. Bytes of another encoding
+    /// become U+FFFD, which does no harm in a comment.
+    pub(crate) fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
+        let Decoded { text, damage } = decode(bytes);
+        Source { name: name.into(), text, damage, index: OnceLock::new() }
+    }
+
+    pub(crate) fn new(name: impl Into<String>, text: &str) -> Source {
+        Source::decode(name, text.as_bytes())
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Empty for a span that lies elsewhere.
+    pub(crate) fn slice(&self, span: Span) -> &str {
+        self.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// Whether the character at `offset` stands for bytes that could not be decoded.
+    pub(crate) fn is_damaged_at(&self, offset: u32) -> bool {
+        self.damage.binary_search(&offset).is_ok()
+    }
+
+    pub(crate) fn position(&self, offset: u32) -> Position {
+        let offset = self.text.floor_char_boundary(offset as usize);
+        let line = self.line_number(offset);
+        let column = self.characters_before(offset) - self.characters_before(self.index().line_starts[line - 1]) + 1;
+        Position { line: line as u32, column: column as u32 }
+    }
+
+    /// The line that holds `offset`, without its ending.
+    pub(super) fn line_around(&self, offset: usize) -> Range<usize> {
+        let (starts, line) = (&self.index().line_starts, self.line_number(offset));
+        starts[line - 1]..starts.get(line).map_or(self.text.len(), |next| next - 1)
+    }
+
+    fn line_number(&self, offset: usize) -> usize {
+        self.index().line_starts.partition_point(|&start| start <= offset)
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let block = offset / BLOCK_BYTES;
+        self.index().characters_before[block] + count_characters(&self.text.as_bytes()[block * BLOCK_BYTES..offset])
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let line_starts = [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+            let totals = self.text.as_bytes().chunks(BLOCK_BYTES).scan(0, |total, block| {
+                *total += count_characters(block);
+                Some(*total)
+            });
+            Index { line_starts, characters_before: [0].into_iter().chain(totals).collect() }
+        })
+    }
+}
+
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}

@@ -1,0 +1,179 @@
+//! Parses the top level: data types, rules with their premises, matchers and pattern functions.
+
+use super::parser::{Parsed, Parser};
+use super::token::{BAR, CARET, Gap, Kind};
+use super::{
+    Arm, Clause, ClauseHead, ConstructorDeclaration, DataDeclaration, Identifier, MatcherDeclaration, PatternFunction,
+    PatternId, Premise, Rule,
+};
+use crate::diagnostics::{Diagnostic, Span};
+
+const MOST_ERRORS: usize = 20;
+
+impl Parser<'_> {
+    /// After an error, goes on from the next line that looks like the start of an item.
+    pub(super) fn items(mut self) -> Result<(), Vec<Diagnostic>> {
+        let mut errors = Vec::new();
+        while self.peek() != Kind::End && errors.len() < MOST_ERRORS {
+            let start = self.position;
+            let Err(error) = self.item() else { continue };
+            errors.push(*error);
+            self.position = self.position.max(start + 1);
+            while self.peek() != Kind::End && !(self.ahead(0).gap == Gap::Margin && self.at_rule_head()) {
+                self.advance();
+            }
+        }
+        if errors.is_empty() { Ok(()) } else { Err(errors) }
+    }
+
+    /// Whether the rest of the line starts with something that could be a name, patterns and `=`.
+    fn at_rule_head(&self) -> bool {
+        let line = (0..).map(|count| self.ahead(count)).enumerate();
+        let mut line = line.take_while(|(count, token)| *count == 0 || token.gap < Gap::Indent).map(|(_, token)| token);
+        let ends_head = |kind: Kind| match kind {
+            Kind::Name(name) => matches!(&self.program[name], "let" | "match"),
+            _ => matches!(kind, Kind::Mark('=' | '{' | '}' | ';') | Kind::Arrow),
+        };
+        matches!(self.peek(), Kind::Name(_) | Kind::Mark('('))
+            && line.find(|token| ends_head(token.kind)).is_some_and(|token| token.kind == Kind::Mark('='))
+    }
+
+    /// Whether the keyword ahead is followed by a signature and `{`. Otherwise it is the name of a rule.
+    fn at_declaration(&self) -> bool {
+        let in_signature = |kind: &Kind| matches!(kind, Kind::Name(_) | Kind::Mark('(' | ')'));
+        (1..).map(|count| self.ahead(count).kind).find(|kind| !in_signature(kind)) == Some(Kind::Mark('{'))
+    }
+
+    fn item(&mut self) -> Parsed<()> {
+        self.definition = None;
+        match self.word() {
+            "data" if self.ahead(1).kind != Kind::Mark('=') => self.data(),
+            "matcher" if self.at_declaration() => self.matcher(),
+            "pattern" if self.at_declaration() => self.pattern_function(),
+            _ => self.rule(),
+        }
+    }
+
+    /// `name` or `(name parameter ...)`.
+    fn signature(&mut self) -> Parsed<(Identifier, Vec<Identifier>)> {
+        let opener = self.span();
+        if !self.eat('(') {
+            return Ok((self.identifier()?, Vec::new()));
+        }
+        Ok((self.identifier()?, self.until(')', opener, Self::identifier)?))
+    }
+
+    fn data(&mut self) -> Parsed<()> {
+        self.advance();
+        let name = self.identifier()?;
+        self.expect('=')?;
+        self.eat_kind(BAR);
+        let mut constructors = Vec::new();
+        while constructors.is_empty() || self.eat_kind(BAR) {
+            let (name, fields) = self.signature()?;
+            constructors.push(ConstructorDeclaration { name, fields });
+        }
+        if matches!(self.peek(), Kind::Name(_)) && self.ahead(0).gap == Gap::Space && !self.at_rule_head() {
+            let hint = "a constructor with fields stands in parentheses: `(Some value)`";
+            return Err(Box::new(self.expected("`|` or the next item").note(hint)));
+        }
+        self.program.types.push(DataDeclaration { name, constructors, origin: self.origin });
+        Ok(())
+    }
+
+    fn rule(&mut self) -> Parsed<()> {
+        let start = self.span();
+        let is_parenthesised = self.eat('(');
+        let name = self.identifier().map_err(|_| self.expected("a rule or `data`"))?;
+        self.definition = Some(name.name);
+        let mut patterns = Vec::new();
+        if is_parenthesised {
+            patterns = self.until(')', start, Self::pattern)?;
+        }
+        while !is_parenthesised && self.at_pattern() {
+            patterns.push(self.pattern()?);
+        }
+        let span = self.since(start);
+        self.expect('=').map_err(|error| error.label(name.span, "this starts a rule"))?;
+        let arm = self.finish_arm(patterns, span)?;
+        self.program.rules.push(Rule { name, arm, origin: self.origin });
+        Ok(())
+    }
+
+    /// Reads a row's body and premises.
+    pub(super) fn finish_arm(&mut self, patterns: Vec<PatternId>, span: Span) -> Parsed<Arm> {
+        let body = self.term()?;
+        let mut premises = Vec::new();
+        if self.at_premises() {
+            self.advance();
+            while premises.is_empty() || self.eat(',') {
+                let term = self.term()?;
+                let pattern = if self.eat_kind(Kind::Arrow) { Some(self.pattern()?) } else { None };
+                premises.push(Premise { term, pattern });
+            }
+        }
+        Ok(Arm { patterns, premises, body, span })
+    }
+
+    /// `where` is not reserved: it may also start the next rule, or be the variable of the next arm.
+    fn at_premises(&self) -> bool {
+        self.word() == "where"
+            && match self.ahead(1).kind {
+                Kind::Mark('=') => false,
+                Kind::Mark(':') => self.ahead(1).gap != Gap::None,
+                _ => self.ahead(0).gap < Gap::Indent || !self.at_rule_head(),
+            }
+    }
+
+    fn matcher(&mut self) -> Parsed<()> {
+        self.advance();
+        let (name, parameters) = self.signature()?;
+        let clauses = self.braced(Self::clause)?;
+        self.program.matchers.push(MatcherDeclaration { name, parameters, clauses, origin: self.origin });
+        Ok(())
+    }
+
+    fn clause(&mut self) -> Parsed<Clause> {
+        let start = self.span();
+        let head = if self.eat_kind(CARET) {
+            ClauseHead::Value(self.identifier()?)
+        } else if self.eat('(') {
+            ClauseHead::Constructor { name: self.identifier()?, holes: self.until(')', start, Self::term)? }
+        } else if self.eat('[') {
+            self.close(']', start)?;
+            let name = Identifier { name: self.program.names.intern("[]"), span: self.since(start) };
+            ClauseHead::Constructor { name, holes: Vec::new() }
+        } else {
+            let name = self.identifier().map_err(|_| self.expected("a clause, such as `(pair m m):` or `^v:`"))?;
+            ClauseHead::Constructor { name, holes: Vec::new() }
+        };
+        self.expect(':')?;
+        let target = self.pattern()?;
+        let span = self.since(start);
+        if !self.eat_kind(Kind::Arrow) {
+            return Err(self.expected("`->`"));
+        }
+        Ok(Clause { head, arm: self.finish_arm(vec![target], span)? })
+    }
+
+    fn pattern_function(&mut self) -> Parsed<()> {
+        self.advance();
+        let (name, parameters) = self.signature()?;
+        let opener = self.span();
+        self.expect('{')?;
+        let body = self.pattern()?;
+        self.close('}', opener)?;
+        self.program.pattern_functions.push(PatternFunction { name, parameters, body, origin: self.origin });
+        Ok(())
+    }
+
+    /// Reads `{ row ... }`, where a row may follow a `|` and end in `;` or `,`.
+    pub(super) fn braced<T>(&mut self, mut row: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let opener = self.span();
+        self.expect('{')?;
+        self.until('}', opener, |parser| {
+            parser.eat_kind(BAR);
+            row(parser).inspect(|_| _ = parser.eat(';') || parser.eat(','))
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Cuts a source into tokens.
+
+use super::token::{Gap, Kind, Token};
+use super::{Names, literal, mistakes};
+use crate::diagnostics::{Diagnostic, Source, Span};
+use crate::net::Operator;
+
+/// A file with more is not source text at all.
+const MOST_ERRORS: usize = 10;
+/// Keeps every offset and index within 32 bits.
+const LARGEST_SOURCE: usize = 1 << 30;
+
+pub(super) struct Lexed {
+    /// Ends with [`Kind::End`].
+    pub(super) tokens: Vec<Token>,
+    pub(super) strings: Vec<Vec<u32>>,
+}
+
+pub(super) fn lex(source: &Source, names: &mut Names) -> Result<Lexed, Vec<Diagnostic>> {
+    if source.text().len() > LARGEST_SOURCE {
+        return Err(vec![Diagnostic::error("the source is larger than 1 GiB")]);
+    }
+    let mut lexer = Lexer { source, names, offset: 0, strings: Vec::new() };
+    let (mut tokens, mut errors) = (Vec::new(), Vec::new());
+    while errors.len() < MOST_ERRORS {
+        match lexer.token() {
+            Ok(token) if token.kind == Kind::End => break,
+            Ok(token) => tokens.push(token),
+            Err(error) => errors.push(error),
+        }
+    }
+    let end = tokens.last().map_or(0, |last| last.span.end);
+    tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, gap: Gap::Margin });
+    if errors.is_empty() { Ok(Lexed { tokens, strings: lexer.strings }) } else { Err(errors) }
+}
+
+struct Lexer<'a> {
+    source: &'a Source,
+    names: &'a mut Names,
+    offset: usize,
+    strings: Vec<Vec<u32>>,
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.source.text()[self.offset..]
+    }
+
+    fn token(&mut self) -> Result<Token, Diagnostic> {
+        let gap = self.skip_gap()?;
+        let start = self.offset;
+        let kind = match self.rest().chars().next() {
+            None => Kind::End,
+            Some('a'..='z' | 'A'..='Z' | '_' | '.') => self.name(),
+            Some('0'..='9') => self.number()?,
+            Some(quote @ ('"' | '`' | '\'')) => self.quoted(quote)?,
+            Some(first) => self.symbol(first)?,
+        };
+        Ok(Token { kind, span: (start..self.offset).into(), gap })
+    }
+
+    fn skip_gap(&mut self) -> Result<Gap, Diagnostic> {
+        let mut gap = if self.offset == 0 { Gap::Margin } else { Gap::None };
+        loop {
+            match self.rest().as_bytes() {
+                [b'\n', ..] => {
+                    self.offset += 1;
+                    gap = Gap::Margin;
+                    continue;
+                }
+                [b' ' | b'\t' | b'\x0C', ..] => self.offset += 1,
+                [b'/', b'/', ..] => self.offset += self.rest().find('\n').unwrap_or(self.rest().len()),
+                [b'/', b'*', ..] => self.skip_block_comment()?,
+                _ => return Ok(gap),
+            }
+            gap = gap.clamp(Gap::Space, Gap::Indent);
+        }
+    }
+
+    fn skip_block_comment(&mut self) -> Result<(), Diagnostic> {
+        let (start, mut depth) = (self.offset, 0usize);
+        loop {
+            match self.source.text().as_bytes()[self.offset..] {
+                [b'/', b'*', ..] => (self.offset, depth) = (self.offset + 2, depth + 1),
+                [b'*', b'/', ..] => (self.offset, depth) = (self.offset + 2, depth - 1),
+                [_, ..] => self.offset += 1,
+                [] => return Err(Diagnostic::error("this comment is never closed").at(start..start + 2)),
+            }
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    fn name(&mut self) -> Kind {
+        let rest = self.rest();
+        let mut length = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(byte)).count();
+        if rest[length - 1..].starts_with("->") {
+            length -= 1;
+        } else if rest[length..].starts_with('?') {
+            length += 1;
+        }
+        self.offset += length;
+        Kind::Name(self.names.intern(&rest[..length]))
+    }
+
+    fn number(&mut self) -> Result<Kind, Diagnostic> {
+        let (start, rest) = (self.offset, self.rest());
+        let length = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)).count();
+        self.offset += length;
+        literal::number(&rest[..length]).map(Kind::Number).map_err(|error| error.at(start..self.offset))
+    }
+
+    fn quoted(&mut self, quote: char) -> Result<Kind, Diagnostic> {
+        let start = self.offset;
+        let Some(length) = literal::quoted_length(self.rest(), quote) else {
+            self.offset += self.rest().find('\n').unwrap_or(self.rest().len());
+            let what = if quote == '\'' { "character" } else { "string" };
+            let error = Diagnostic::error(format!("this {what} is never closed")).at(start..start + 1);
+            return Err(mistakes::blame_curly_quote(error, &self.source.text()[start..self.offset]));
+        };
+        self.offset += length;
+        let content = start + 1..self.offset - 1;
+        if quote == '\'' {
+            return literal::character(self.source, content).map(|code| Kind::Number(code.into()));
+        }
+        self.strings.push(literal::string(self.source, content)?);
+        Ok(Kind::String(self.strings.len() as u32 - 1))
+    }
+
+    fn symbol(&mut self, first: char) -> Result<Kind, Diagnostic> {
+        let (start, rest) = (self.offset, self.rest());
+        let operator = |length: usize| {
+            let spelled =
+                |operator: &Operator| *operator != Operator::Combine && rest.get(..length) == Some(operator.symbol());
+            Operator::ALL.into_iter().find(spelled).map(|operator| (Kind::Operator(operator), length))
+        };
+        let found = match (first, rest.as_bytes().get(1)) {
+            ('-', Some(b'>')) => Some((Kind::Arrow, 2)),
+            ('=' | '!', Some(b'=')) => operator(2),
+            ('(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' | ':' | '=' | '#' | '$' | '?' | '!' | '@' | 'λ', _) => {
+                Some((Kind::Mark(first), first.len_utf8()))
+            }
+            _ => operator(2).or_else(|| operator(1)),
+        };
+        let Some((kind, length)) = found else {
+            let (error, length) = mistakes::stray_character(self.source, start, first);
+            self.offset += length;
+            return Err(error.at(start..self.offset));
+        };
+        self.offset += length;
+        Ok(kind)
+    }
+}
