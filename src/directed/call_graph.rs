@@ -1,0 +1,141 @@
+//! What follows for each lambda from whom it mentions: recursion, size, and the kinds of work within its reach.
+
+use fixedbitset::FixedBitSet;
+use petgraph::Direction;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::kinds::Kinds;
+use super::lambda::{Lambda, LambdaId, Meaning, Operation, Statement};
+use crate::net::{Book, Builtin, Node};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traits {
+    /// Lambdas of one group are mutually recursive.
+    pub(super) group: u32,
+    pub(crate) is_recursive: bool,
+    /// Mentioned by itself or by one of its own arms.
+    pub(super) is_loop: bool,
+    pub(crate) mentions: usize,
+    /// Statements, with those of the private lambdas that it mentions.
+    pub(super) size: usize,
+    pub(crate) reaches_recursion: bool,
+    /// Reaches nothing but functions, applications and pairs, so composing it with itself can shrink it.
+    pub(crate) is_combinator: bool,
+    /// Reaches output or a fixed label, so two evaluations cannot be replaced by one.
+    pub(crate) has_identity: bool,
+}
+
+impl Traits {
+    /// Mentioned once in the whole book, as an arm is, so inlining it copies nothing.
+    pub(super) fn is_private(&self) -> bool {
+        self.mentions == 1
+    }
+}
+
+pub(super) struct CallGraph {
+    graph: DiGraph<(), ()>,
+    pub(super) traits: Vec<Traits>,
+}
+
+impl CallGraph {
+    pub(super) fn new(book: &Book, lambdas: &[Lambda], kinds: &Kinds, is_fixed: impl Fn(&Statement) -> bool) -> Self {
+        let mut graph = DiGraph::with_capacity(lambdas.len(), lambdas.len());
+        lambdas.iter().for_each(|_| _ = graph.add_node(()));
+        for (index, lambda) in lambdas.iter().enumerate() {
+            let mention = |callee: LambdaId| _ = graph.add_edge(NodeIndex::new(index), callee.0.into(), ());
+            match &lambda.meaning {
+                Meaning::Code(code) => code.references().for_each(mention),
+                Meaning::Template { .. } => {
+                    let references = book[lambda.definition].net.nodes.iter().filter_map(|node| match node {
+                        Node::Reference(definition) => Some(LambdaId::from(*definition)),
+                        _ => None,
+                    });
+                    references.for_each(mention);
+                }
+                Meaning::Constructor(_) | Meaning::Builtin(_) => {}
+            }
+        }
+        let mut call_graph = CallGraph { graph, traits: vec![Traits::default(); lambdas.len()] };
+        call_graph.find_groups();
+        call_graph.measure(lambdas);
+
+        let having =
+            |test: &dyn Fn(&Lambda) -> bool| call_graph.reaching((0..lambdas.len()).filter(|&at| test(&lambdas[at])));
+        let computing = having(&|lambda| computes(lambda, kinds));
+        let with_identity = having(&|lambda| match &lambda.meaning {
+            Meaning::Code(code) => code.statements.iter().any(&is_fixed),
+            Meaning::Builtin(builtin) => matches!(builtin, Builtin::Log | Builtin::Print),
+            Meaning::Template { .. } => true,
+            Meaning::Constructor(_) => false,
+        });
+        let recursing = call_graph.reaching((0..lambdas.len()).filter(|&at| call_graph.traits[at].is_recursive));
+        for (index, traits) in call_graph.traits.iter_mut().enumerate() {
+            traits.is_combinator = !computing[index];
+            traits.has_identity = with_identity[index];
+            traits.reaches_recursion = recursing[index];
+        }
+        call_graph
+    }
+
+    fn find_groups(&mut self) {
+        // Kosaraju's algorithm, because petgraph's runs without recursion.
+        for (group, members) in petgraph::algo::kosaraju_scc(&self.graph).into_iter().enumerate() {
+            for &member in &members {
+                let traits = &mut self.traits[member.index()];
+                traits.group = group as u32;
+                traits.is_recursive = members.len() > 1 || self.graph.neighbors(member).any(|callee| callee == member);
+                traits.mentions = self.graph.neighbors_directed(member, Direction::Incoming).count();
+            }
+        }
+    }
+
+    /// Visits the tree of private lambdas below each other lambda.
+    fn measure(&mut self, lambdas: &[Lambda]) {
+        let mut members = Vec::new();
+        for owner in self.graph.node_indices() {
+            if self.traits[owner.index()].is_private() {
+                continue;
+            }
+            members.clear();
+            members.push((owner, None));
+            let mut next = 0;
+            while let Some(&(member, _)) = members.get(next) {
+                next += 1;
+                for callee in self.graph.neighbors(member) {
+                    self.traits[owner.index()].is_loop |= callee == owner;
+                    members.extend(self.traits[callee.index()].is_private().then_some((callee, Some(member))));
+                }
+            }
+            for &(member, parent) in members.iter().rev() {
+                self.traits[member.index()].size += lambdas[member.index()].statements().len() + 1;
+                if let Some(parent) = parent {
+                    self.traits[parent.index()].size += self.traits[member.index()].size;
+                }
+            }
+        }
+    }
+
+    /// The given lambdas and all that mention them, directly or not.
+    pub(super) fn reaching(&self, targets: impl Iterator<Item = usize>) -> FixedBitSet {
+        let mut reached = FixedBitSet::with_capacity(self.traits.len());
+        let mut pending: Vec<usize> = targets.collect();
+        while let Some(index) = pending.pop() {
+            if !reached.put(index) {
+                let callers = self.graph.neighbors_directed(NodeIndex::new(index), Direction::Incoming);
+                pending.extend(callers.map(NodeIndex::index));
+            }
+        }
+        reached
+    }
+}
+
+fn computes(lambda: &Lambda, kinds: &Kinds) -> bool {
+    let Meaning::Code(code) = &lambda.meaning else {
+        return !matches!(lambda.meaning, Meaning::Builtin(Builtin::BlackBox));
+    };
+    code.statements.iter().any(|statement| match &statement.operation {
+        Operation::Operate(_) | Operation::Switch(_) => true,
+        Operation::Apply(labels) => kinds.tagged(labels[0]).is_some(),
+        _ => false,
+    })
+}

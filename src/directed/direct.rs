@@ -1,0 +1,354 @@
+//! Reads a net with known polarity back as code.
+//!
+//! ```text
+//! @Twice = ({f g} (x r)) & f ~ (y r) & g ~ (x y)        Twice(f, x):  y = f(x);  r = f(y);  r
+//! ```
+//!
+//! A net does not say under which function a node stands, so each statement goes to the outermost function that has
+//! all its operands: work that does not need a parameter is done once, as eager reduction would do it.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::labels::{LabelClass, LabelClasses};
+use super::lambda::{Atom, Code, Labels, Lambda, LambdaId, Meaning, Operation, Statement, Variable};
+use super::polarity::Polarity;
+use super::wiring::{End, Wiring};
+use crate::net::{DefinitionId, Label, Node, NodeId};
+
+/// Directs one definition, adding its inner functions to `inner`, whose first entry has the number `first_inner`.
+/// Gives nothing if values flow in a circle or a variable is used outside its function.
+pub(super) fn direct(
+    definition: DefinitionId,
+    wiring: &Wiring,
+    polarity: &Polarity,
+    classes: &LabelClasses,
+    inner: &mut Vec<Lambda>,
+    first_inner: u32,
+) -> Option<Lambda> {
+    let node_count = wiring.net.nodes.len();
+    let director = Director {
+        definition,
+        wiring,
+        polarity,
+        classes,
+        inner,
+        first_inner,
+        states: vec![State::Unseen; node_count],
+        swept: vec![false; node_count],
+        outputs: vec![None; wiring.end_count()],
+        scopes: Vec::new(),
+        tasks: Vec::new(),
+    };
+    director.run()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Unseen,
+    Open,
+    Done,
+}
+
+/// What leaves a port, and in which scope it exists. Until a scope closes, its variables are numbered like ports.
+#[derive(Clone, Copy)]
+struct Output {
+    atom: Atom,
+    depth: u32,
+    scope: End,
+}
+
+/// A run of nested function nodes, read as one function.
+struct Scope {
+    head: End,
+    parameters: Vec<(Label, End)>,
+    body: End,
+    statements: Vec<Statement>,
+}
+
+enum Task {
+    /// Compute what leaves this port.
+    Demand(End),
+    /// The operands of this node are ready.
+    Emit(NodeId),
+    /// Demand the erased results that depend on the innermost function's parameters.
+    Sweep,
+    Close,
+}
+
+struct Director<'a> {
+    definition: DefinitionId,
+    wiring: &'a Wiring<'a>,
+    polarity: &'a Polarity,
+    classes: &'a LabelClasses,
+    inner: &'a mut Vec<Lambda>,
+    first_inner: u32,
+    states: Vec<State>,
+    swept: Vec<bool>,
+    outputs: Vec<Option<Output>>,
+    scopes: Vec<Scope>,
+    tasks: Vec<Task>,
+}
+
+impl Director<'_> {
+    fn run(mut self) -> Option<Lambda> {
+        self.open_scope(self.wiring.peer(self.wiring.root())?)?;
+        self.work()?;
+        // Erased results are still computed: they may print or fail.
+        for id in self.wiring.nodes().filter(|&id| self.wiring.net[id] == Node::Eraser) {
+            let erased = self.wiring.peer(End::principal(id))?;
+            if self.polarity.gives(erased) == Some(true) && !self.is_parameter(erased) {
+                self.tasks.push(Task::Demand(erased));
+                self.work()?;
+            }
+        }
+        let is_placed = |id: NodeId| {
+            let is_leaf = self.wiring.net[id].children().next().is_none();
+            is_leaf || self.states[id.0 as usize] == State::Done || self.polarity.gives(End::principal(id)).is_none()
+        };
+        self.wiring.nodes().all(is_placed).then_some(())?;
+        Some(self.close_scope()?.0)
+    }
+
+    fn work(&mut self) -> Option<()> {
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Demand(end) => self.demand(end)?,
+                Task::Emit(id) => self.emit_node(id)?,
+                Task::Sweep => self.sweep()?,
+                Task::Close => {
+                    let head = self.scopes.last()?.head;
+                    let (lambda, captures) = self.close_scope()?;
+                    let id = LambdaId(self.first_inner + self.inner.len() as u32);
+                    self.inner.push(lambda);
+                    if captures.is_empty() {
+                        self.set_constant(head, Atom::Reference(id));
+                    } else {
+                        self.emit(Operation::Close(id), &captures, None, head)?;
+                    }
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// The label of a function node (`gives`) or an application node (`!gives`).
+    fn function_label(&self, id: NodeId, gives: bool) -> Option<Label> {
+        let Some(&Node::Combinator { label, .. }) = self.wiring.net.nodes.get(id.0 as usize) else { return None };
+        let fits = |end: End| self.polarity.gives(end) == Some(gives);
+        (fits(End::principal(id)) && fits(End::left(id))).then_some(label)
+    }
+
+    fn is_parameter(&self, end: End) -> bool {
+        end == End::left(end.node()) && self.function_label(end.node(), true).is_some()
+    }
+
+    fn set_constant(&mut self, end: End, atom: Atom) {
+        self.outputs[end.index()] = Some(Output { atom, depth: 0, scope: self.scopes[0].head });
+    }
+
+    fn open_scope(&mut self, head: End) -> Option<()> {
+        let (mut parameters, mut body) = (Vec::new(), head);
+        while let Some(label) = self.function_label(body.node(), true).filter(|_| body.is_principal()) {
+            let parameter = End::left(body.node());
+            let atom = Atom::Variable(Variable(parameter.0));
+            self.outputs[parameter.index()] = Some(Output { atom, depth: self.scopes.len() as u32, scope: head });
+            self.states[body.node().0 as usize] = State::Done;
+            parameters.push((label, parameter));
+            body = self.wiring.peer(End::right(body.node()))?;
+        }
+        self.scopes.push(Scope { head, parameters, body, statements: Vec::new() });
+        self.tasks.push(Task::Demand(body));
+        Some(())
+    }
+
+    fn demand(&mut self, end: End) -> Option<()> {
+        if self.outputs[end.index()].is_some() {
+            return Some(());
+        }
+        let id = end.node();
+        (self.states.get(id.0 as usize) == Some(&State::Unseen) && !self.is_parameter(end)).then_some(())?;
+        match self.wiring.net[id] {
+            Node::Eraser => self.set_constant(end, Atom::Eraser),
+            Node::Number(number) => self.set_constant(end, Atom::Number(number)),
+            Node::Reference(definition) => self.set_constant(end, Atom::Reference(definition.into())),
+            _ if self.function_label(id, true).is_some() => {
+                self.tasks.extend([Task::Close, Task::Sweep]);
+                self.open_scope(end)?;
+            }
+            _ => {
+                self.states[id.0 as usize] = State::Open;
+                self.tasks.push(Task::Emit(id));
+                let (_, sources) = self.read(id)?;
+                self.tasks.extend(sources.into_iter().rev().map(Task::Demand));
+            }
+        }
+        Some(())
+    }
+
+    fn sweep(&mut self) -> Option<()> {
+        let mut outputs: Vec<End> = self.scopes.last()?.parameters.iter().map(|&(_, end)| end).collect();
+        while let Some(output) = outputs.pop() {
+            let user = self.wiring.peer(output)?;
+            let id = user.node();
+            let is_done = self.states.get(id.0 as usize) == Some(&State::Done);
+            match self.wiring.node_at(user) {
+                Some(Node::Eraser) if !self.is_parameter(output) => self.tasks.push(Task::Demand(output)),
+                None | Some(Node::Eraser) => {}
+                // The walk ends at the body of a function that is still open.
+                Some(_) if is_done && self.scopes.iter().rev().take(1).any(|scope| scope.body == output) => {}
+                Some(_) if std::mem::replace(&mut self.swept[id.0 as usize], true) => {}
+                Some(_) => {
+                    let ends = [End::principal(id), End::left(id), End::right(id)];
+                    let gives = |&end: &End| self.polarity.gives(end) == Some(true) && !self.is_parameter(end);
+                    outputs.extend(ends.into_iter().filter(gives));
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// What a node computes, and the ports that give its operands. A chain of applications is one operation, and
+    /// an implicit duplicator is none.
+    fn read(&mut self, id: NodeId) -> Option<(Option<Operation>, SmallVec<[End; 4]>)> {
+        let source = |end: End| self.wiring.peer(end);
+        let (principal, left, right) = (End::principal(id), End::left(id), End::right(id));
+        let (operation, inputs): (_, &[End]) = match self.wiring.net[id] {
+            Node::Duplicator { .. } => (None, &[principal]),
+            Node::Operator { operator, .. } => (Some(Operation::Operate(operator)), &[principal, left]),
+            Node::HeldOperator { operator, .. } => (Some(Operation::Operate(operator)), &[principal]),
+            Node::Combinator { label, .. } if self.function_label(id, false).is_none() => {
+                match (self.classes.of(label), self.polarity.gives(principal)?) {
+                    (LabelClass::Fan, true) => (Some(Operation::Superpose(label)), &[left, right]),
+                    (LabelClass::Fan, false) => (Some(Operation::Duplicate(label)), &[principal]),
+                    (_, true) => (Some(Operation::Pair), &[left, right]),
+                    (_, false) => (Some(Operation::Unpair), &[principal]),
+                }
+            }
+            _ => return self.read_chain(id).map(|(operation, sources)| (Some(operation), sources)),
+        };
+        Some((operation, inputs.iter().map(|&end| source(end)).collect::<Option<_>>()?))
+    }
+
+    fn read_chain(&mut self, last: NodeId) -> Option<(Operation, SmallVec<[End; 4]>)> {
+        let (mut labels, mut sources) = (Labels::new(), SmallVec::<[End; 4]>::new());
+        let mut head = End::right(last);
+        while let Some(label) = self.function_label(head.node(), false) {
+            labels.push(label);
+            sources.push(self.wiring.peer(End::left(head.node()))?);
+            head = self.wiring.peer(End::principal(head.node()))?;
+            (head.node() != last).then_some(())?;
+            if self.function_label(head.node(), false).is_some() {
+                self.states[head.node().0 as usize] = State::Done;
+            }
+        }
+        labels.reverse();
+        let operation = if let Some(Node::Switch { .. }) = self.wiring.node_at(head) {
+            let arms = self.wiring.peer(End::left(head.node()))?;
+            let is_pair = matches!(self.wiring.node_at(arms)?, Node::Combinator { label: Label::FUNCTION, .. });
+            (is_pair && arms.is_principal()).then_some(())?;
+            for end in [End::right(arms.node()), End::left(arms.node()), End::principal(head.node())] {
+                sources.push(self.wiring.peer(end)?);
+            }
+            self.states[arms.node().0 as usize] = State::Done;
+            self.states[head.node().0 as usize] = State::Done;
+            Operation::Switch(labels)
+        } else {
+            sources.push(head);
+            Operation::Apply(labels)
+        };
+        sources.reverse();
+        Some((operation, sources))
+    }
+
+    fn emit_node(&mut self, id: NodeId) -> Option<()> {
+        let (operation, sources) = self.read(id)?;
+        self.states[id.0 as usize] = State::Done;
+        let Some(operation) = operation else {
+            let copied = self.outputs[sources[0].index()];
+            self.outputs[End::left(id).index()..=End::right(id).index()].fill(copied);
+            return Some(());
+        };
+        let held = match self.wiring.net[id] {
+            Node::HeldOperator { first, .. } => Some(Atom::Number(first)),
+            _ => None,
+        };
+        let result = match operation {
+            Operation::Pair | Operation::Superpose(_) => End::principal(id),
+            Operation::Unpair | Operation::Duplicate(_) => End::left(id),
+            _ => End::right(id),
+        };
+        self.emit(operation, &sources, held, result)
+    }
+
+    /// What leaves a port, provided that its scope is still open.
+    fn output(&self, end: End) -> Option<Output> {
+        let output = self.outputs[end.index()]?;
+        (self.scopes.get(output.depth as usize)?.head == output.scope).then_some(output)
+    }
+
+    fn emit(&mut self, operation: Operation, sources: &[End], held: Option<Atom>, result: End) -> Option<()> {
+        let (mut operands, mut depth) = (SmallVec::from_iter(held), 0);
+        for &source in sources {
+            let output = self.output(source)?;
+            operands.push(output.atom);
+            depth = depth.max(output.depth);
+        }
+        let scope = &mut self.scopes[depth as usize];
+        for end in result.0..result.0 + operation.result_count() as u32 {
+            self.outputs[end as usize] = Some(Output { atom: Atom::Variable(Variable(end)), depth, scope: scope.head });
+        }
+        scope.statements.push(Statement { operation, operands, result: Variable(result.0) });
+        Some(())
+    }
+
+    /// Numbers the innermost scope's variables afresh. Also gives the ports of those that it captures.
+    fn close_scope(&mut self) -> Option<(Lambda, Vec<End>)> {
+        let mut result = self.output(self.scopes.last()?.body)?.atom;
+        let Scope { head, parameters, mut statements, .. } = self.scopes.pop()?;
+        move_result_last(&mut statements, result);
+
+        let mut names: HashMap<Variable, Variable> = HashMap::new();
+        let mut name = |variable: Variable| {
+            let fresh = Variable(names.len() as u32);
+            *names.entry(variable).or_insert(fresh)
+        };
+        let mut captures = Vec::new();
+        for atom in statements.iter().flat_map(|statement| &statement.operands).chain([&result]) {
+            if let Atom::Variable(variable) = *atom
+                && self.outputs[variable.index()]?.scope != head
+                && name(variable).index() == captures.len()
+            {
+                captures.push(End(variable.0));
+            }
+        }
+        let mut variable_count = captures.len() + parameters.len();
+        parameters.iter().for_each(|&(_, end)| _ = name(Variable(end.0)));
+        for statement in &mut statements {
+            let first = statement.result;
+            statement.result = name(first);
+            _ = name(first.plus(statement.operation.result_count() - 1));
+            variable_count += statement.operation.result_count();
+        }
+        let (mut used, mut shared) = (vec![false; variable_count], vec![false; variable_count]);
+        for atom in statements.iter_mut().flat_map(|statement| &mut statement.operands).chain([&mut result]) {
+            if let Atom::Variable(variable) = atom {
+                *variable = name(*variable);
+                shared[variable.index()] = std::mem::replace(&mut used[variable.index()], true);
+            }
+        }
+        let labels = captures.iter().map(|_| Label::FUNCTION).chain(parameters.iter().map(|&(label, _)| label));
+        let meaning = Meaning::Code(Code { statements, result, shared });
+        Some((Lambda { definition: self.definition, parameters: labels.collect(), meaning }, captures))
+    }
+}
+
+/// Erased work is found after the result. Putting it first keeps a tail call a tail call.
+fn move_result_last(statements: &mut [Statement], result: Atom) {
+    if let Some(position) = statements.iter().rposition(|statement| Atom::Variable(statement.result) == result)
+        && statements[position].operation.result_count() == 1
+        && !statements[position..].iter().any(|statement| statement.operands.contains(&result))
+    {
+        statements[position..].rotate_left(1);
+    }
+}

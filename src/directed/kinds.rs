@@ -1,0 +1,125 @@
+//! The constructors that the runtime keeps as single nodes, numbered across all types.
+
+use hashbrown::HashMap;
+
+use crate::net::{Book, ConstructorId, Encoding, Label};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct KindId(pub(crate) u16);
+
+impl KindId {
+    pub(crate) const PAIR: KindId = KindId(0);
+    /// A port has 15 bits for a kind. The constructors of any further types run as the functions that they are.
+    const LIMIT: usize = 1 << 15;
+}
+
+/// The subnet that a kind stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Pair,
+    Scott { constructor: ConstructorId, label: Label, arm_count: usize },
+    NumScott { constructor: ConstructorId },
+}
+
+#[derive(Debug)]
+pub(crate) struct Kind {
+    pub(crate) form: Form,
+    pub(crate) field_labels: Vec<Label>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Kinds {
+    kinds: Vec<Kind>,
+    /// The kinds of each tagged type, by its label.
+    tagged: HashMap<Label, Vec<KindId>>,
+    /// The kinds of each type whose matches look like plain applications.
+    untagged: Vec<Vec<KindId>>,
+    num_scott: Vec<KindId>,
+}
+
+impl Kinds {
+    pub(super) fn new(book: &Book) -> Kinds {
+        let pair = Kind { form: Form::Pair, field_labels: vec![Label::FUNCTION; 2] };
+        let mut table = Kinds { kinds: vec![pair], tagged: HashMap::new(), untagged: vec![], num_scott: vec![] };
+        for (type_index, data_type) in book.types.iter().enumerate() {
+            let (first, arm_count) = (table.kinds.len(), data_type.constructors.len());
+            if first + arm_count > KindId::LIMIT || arm_count == 0 {
+                continue;
+            }
+            for (index, declared) in data_type.constructors.iter().enumerate() {
+                let constructor = ConstructorId { data_type: type_index as u32, index: index as u32 };
+                let form = match data_type.encoding {
+                    Encoding::Scott(label) => Form::Scott { constructor, label, arm_count },
+                    Encoding::NumScott => Form::NumScott { constructor },
+                };
+                table
+                    .kinds
+                    .push(Kind { form, field_labels: declared.fields.iter().map(|field| field.label).collect() });
+            }
+            let ids: Vec<KindId> = (first..first + arm_count).map(|index| KindId(index as u16)).collect();
+            match data_type.encoding {
+                Encoding::Scott(Label::FUNCTION) => table.untagged.push(ids),
+                Encoding::Scott(label) => drop(table.tagged.insert(label, ids)),
+                Encoding::NumScott => table.num_scott.extend(ids),
+            }
+        }
+        table
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (KindId, &Kind)> {
+        self.kinds.iter().enumerate().map(|(index, kind)| (KindId(index as u16), kind))
+    }
+
+    /// The kinds of the type that an application with this label matches on.
+    pub(crate) fn tagged(&self, label: Label) -> Option<&[KindId]> {
+        self.tagged.get(&label).map(Vec::as_slice)
+    }
+
+    pub(super) fn untagged(&self) -> &[Vec<KindId>] {
+        &self.untagged
+    }
+
+    pub(super) fn num_scott(&self) -> &[KindId] {
+        &self.num_scott
+    }
+}
+
+impl Kind {
+    pub(crate) fn arity(&self) -> usize {
+        self.field_labels.len()
+    }
+
+    pub(crate) fn constructor(&self) -> Option<ConstructorId> {
+        match self.form {
+            Form::Pair => None,
+            Form::Scott { constructor, .. } | Form::NumScott { constructor } => Some(constructor),
+        }
+    }
+
+    /// If applying a value of this kind with these labels is a match: which argument is its arm, and how many
+    /// arguments the match takes.
+    pub(crate) fn selection(&self, labels: impl Iterator<Item = Label>) -> Option<(usize, usize)> {
+        let (expected, chosen, count) = match self.form {
+            Form::Pair => return None,
+            Form::Scott { constructor, label, arm_count } => (label, constructor.index as usize, arm_count),
+            Form::NumScott { .. } => (Label::FUNCTION, 0, 1),
+        };
+        (labels.take(count).filter(|&label| label == expected).count() == count).then_some((chosen, count))
+    }
+
+    /// The number that an arm receives before the fields.
+    pub(crate) fn leading_number(&self) -> Option<u64> {
+        match self.form {
+            Form::NumScott { constructor } => Some(u64::from(constructor.index)),
+            _ => None,
+        }
+    }
+}
+
+impl std::ops::Index<KindId> for Kinds {
+    type Output = Kind;
+
+    fn index(&self, id: KindId) -> &Kind {
+        &self.kinds[usize::from(id.0)]
+    }
+}

@@ -1,0 +1,32 @@
+//! The directed form: nets read as functions from values to a value, which both engines execute.
+//!
+//! A net made from a term has a direction, since its root is an output. [`polarity`] finds that direction for every
+//! wire, and [`direct`] follows it to recover each definition as [`Lambda`]s: straight-line code that says exactly
+//! what the net says. A definition that has no direction stays a template of nodes.
+//!
+//! On first use, [`specialise`] turns a lambda into a [`Procedure`]: it inlines arms and small definitions, and
+//! turns applications of Scott values into branches. Every branch keeps the literal application as its last resort,
+//! so a wrong guess about a value costs time but never changes a result.
+
+mod call_graph;
+mod direct;
+mod kinds;
+mod labels;
+mod lambda;
+mod liveness;
+mod polarity;
+mod print;
+mod procedure;
+mod program;
+mod specialise;
+mod wiring;
+mod work;
+
+pub(crate) use kinds::{Form, KindId};
+pub(crate) use labels::LabelClass;
+pub(crate) use lambda::{LambdaId, Meaning, Variable};
+pub(crate) use procedure::{
+    Action, Block, Branch, Case, Constant, Ending, Operand, Procedure, ProcedureId, Step, Test,
+};
+pub(crate) use program::Program;
+pub(crate) use work::Work;

@@ -1,0 +1,282 @@
+//! Makes a procedure by running a lambda on unknown values and recording what cannot be done yet.
+//!
+//! ```text
+//! Length(list): #List(list, @Length$cons, 0)       if v0 is List.cons from v1:  v3 = Length(v2);  return 1 + v3
+//! Length$cons(head, tail): 1 + Length(tail)        if v0 is List.nil:  return 0
+//! ```
+//!
+//! Constructors and closures are kept apart until something needs them as nodes, so those that meet their match
+//! or their argument within one procedure are never built.
+
+mod branches;
+mod calls;
+mod guesses;
+mod known;
+mod request;
+
+use hashbrown::HashMap;
+use smallvec::smallvec;
+
+pub(super) use request::Request;
+
+use self::known::{Argument, Fact, Known};
+use super::lambda::{Atom, Code, LambdaId, Meaning, Operation, Statement};
+use super::liveness::assign_ownership;
+use super::procedure::{Action, Block, Ending, Operand, Operands, ProcedureId, Step};
+use super::{KindId, Program, Variable, Work};
+use crate::net::hvm2::number::plain_operation;
+use crate::net::{Builtin, DefinitionId, Operator};
+
+/// How many statements may be inlined into one procedure.
+const BUDGET: usize = 300;
+
+pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
+    let procedure = program.procedure(id);
+    let mut specialiser = Specialiser {
+        program,
+        procedure: id,
+        group: procedure.request.group(program),
+        origin: procedure.origin,
+        budget: BUDGET,
+        inlining: Vec::new(),
+        steps: Vec::new(),
+        variable_count: procedure.parameter_count,
+        facts: HashMap::new(),
+        learned: Vec::new(),
+        built: HashMap::new(),
+        building_order: Vec::new(),
+        composite_count: 0,
+    };
+    let mut body = specialiser.block(|specialiser| specialiser.serve(&procedure.request));
+    assign_ownership(&mut body, procedure.parameter_count);
+    body
+}
+
+/// Whether a term's value is the procedure's result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    Tail,
+    Inner,
+}
+
+/// Only a term in tail position can end its block.
+enum Flow {
+    Value(Known),
+    Ended(Ending),
+}
+
+struct Specialiser<'a> {
+    program: &'a Program<'a>,
+    procedure: ProcedureId,
+    /// The recursive group that the procedure belongs to.
+    group: Option<u32>,
+    origin: DefinitionId,
+    budget: usize,
+    inlining: Vec<LambdaId>,
+    // The rest describes the path to the current block.
+    steps: Vec<Step>,
+    variable_count: usize,
+    facts: HashMap<Variable, Fact>,
+    learned: Vec<Variable>,
+    /// The variables of the composites that have been built, by serial number.
+    built: HashMap<usize, Variable>,
+    building_order: Vec<usize>,
+    composite_count: usize,
+}
+
+impl Specialiser<'_> {
+    /// Records a block of its own, and forgets afterwards what held only there.
+    fn block(&mut self, fill: impl FnOnce(&mut Self) -> Flow) -> Block {
+        let outer_steps = std::mem::take(&mut self.steps);
+        let (outer_variables, learned, built) = (self.variable_count, self.learned.len(), self.building_order.len());
+        let ending = match fill(self) {
+            Flow::Ended(ending) => ending,
+            Flow::Value(value) => Ending::Return(self.operand(&value)),
+        };
+        let mut steps = std::mem::replace(&mut self.steps, outer_steps);
+        let mut variable_count = std::mem::replace(&mut self.variable_count, outer_variables);
+        if let Ending::Branch(branch) = &ending {
+            let below = branch.test.blocks().into_iter().chain([&branch.otherwise]);
+            variable_count = below.map(|block| block.variable_count).fold(variable_count, usize::max);
+        }
+        self.learned.drain(learned..).for_each(|variable| _ = self.facts.remove(&variable));
+        self.building_order.drain(built..).for_each(|serial| _ = self.built.remove(&serial));
+        let hole = self.find_hole(&mut steps, &ending);
+        Block { procedure: self.procedure, variable_count, dropped: Vec::new(), steps, ending, hole }
+    }
+
+    /// Looks for recursion under a constructor, and moves the call next to that constructor.
+    fn find_hole(&self, steps: &mut [Step], ending: &Ending) -> Option<usize> {
+        let (last, earlier) = steps.split_last_mut()?;
+        let is_result = matches!(ending, Ending::Return(operand) if operand.variable() == Some(last.result));
+        let is_cheap = |step: &Step| {
+            matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Construct(_) | Action::Close(_))
+        };
+        let call = earlier.iter().rposition(|step| !is_cheap(step))?;
+        let result = Operand::Copy(earlier[call].result);
+        let hole = last.operands.iter().position(|&operand| operand == result)?;
+        let uses = earlier[call..].iter().flat_map(|step| &step.operands).chain(&last.operands);
+        let fits = is_result
+            && matches!(last.action, Action::Construct(_))
+            && earlier[call].action == Action::Call(self.procedure)
+            && uses.filter(|&&operand| operand == result).count() == 1;
+        fits.then(|| {
+            earlier[call..].rotate_left(1);
+            hole
+        })
+    }
+
+    fn fresh(&mut self, count: usize) -> Variable {
+        self.variable_count += count;
+        Variable((self.variable_count - count) as u32)
+    }
+
+    fn record(&mut self, action: Action, operands: Operands) -> Variable {
+        let result = self.fresh(action.result_count());
+        self.steps.push(Step { action, operands, result, is_used: [true; 2], origin: self.origin });
+        result
+    }
+
+    fn record_on(&mut self, action: Action, values: &[Known]) -> Variable {
+        let operands = values.iter().map(|value| self.operand(value)).collect();
+        self.record(action, operands)
+    }
+
+    /// Runs a lambda on all its parameters, and applies its result to `extra`.
+    fn enter(&mut self, id: LambdaId, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
+        let lambda = self.program.lambda(id);
+        let result = match &lambda.meaning {
+            Meaning::Code(code) => {
+                let outer_origin = std::mem::replace(&mut self.origin, self.program.origin(id));
+                self.inlining.push(id);
+                let flow = self.run(code, parameters, extra, position);
+                self.inlining.pop();
+                self.origin = outer_origin;
+                return flow;
+            }
+            &Meaning::Constructor(kind) => self.data(kind, parameters),
+            Meaning::Builtin(Builtin::BlackBox) => parameters[0].clone(),
+            &Meaning::Builtin(builtin) => Known::Variable(self.record_on(Action::Builtin(builtin), &parameters)),
+            Meaning::Template { .. } => {
+                Known::Variable(self.record(Action::Instantiate(lambda.definition), smallvec![]))
+            }
+        };
+        self.apply(result, extra, position)
+    }
+
+    fn run(&mut self, code: &Code, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
+        let mut values = Vec::with_capacity(code.shared.len());
+        parameters.into_iter().for_each(|parameter| self.bind(code, &mut values, parameter));
+        for (index, statement) in code.statements.iter().enumerate() {
+            let operands: Vec<Known> = statement.operands.iter().map(|&atom| self.atom(atom, &values)).collect();
+            let is_result = index + 1 == code.statements.len() && code.result == Atom::Variable(statement.result);
+            if is_result && matches!(statement.operation, Operation::Apply(_) | Operation::Switch(_)) {
+                return self.application(statement, operands, extra, position);
+            }
+            let (first, second) = self.statement(statement, operands);
+            [first].into_iter().chain(second).for_each(|result| self.bind(code, &mut values, result));
+        }
+        let result = self.atom(code.result, &values);
+        self.apply(result, extra, position)
+    }
+
+    /// A closure that is used twice must exist as a node if its uses are to share the work under it.
+    fn bind(&mut self, code: &Code, values: &mut Vec<Known>, value: Known) {
+        let must_exist = code.shared[values.len()] && self.work_under(&value) != Work::None;
+        values.push(if must_exist { self.built(&value) } else { value });
+    }
+
+    fn atom(&mut self, atom: Atom, values: &[Known]) -> Known {
+        match atom {
+            Atom::Variable(variable) => values[variable.index()].clone(),
+            Atom::Number(number) => Known::Number(number),
+            Atom::Eraser => Known::Eraser,
+            Atom::Reference(lambda) => self.reference(lambda),
+        }
+    }
+
+    fn application(
+        &mut self,
+        statement: &Statement,
+        mut operands: Vec<Known>,
+        extra: Vec<Argument>,
+        position: Position,
+    ) -> Flow {
+        let (Operation::Apply(labels) | Operation::Switch(labels)) = &statement.operation else {
+            unreachable!("only applications and switches take arguments")
+        };
+        let own = operands.split_off(operands.len() - labels.len());
+        let arguments = labels.iter().copied().zip(own).chain(extra).collect();
+        match <[Known; 3]>::try_from(operands) {
+            Ok([subject, zero, successor]) => self.switch(subject, [zero, successor], arguments, position),
+            Err(mut function) => self.apply(function.swap_remove(0), arguments, position),
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement, operands: Vec<Known>) -> (Known, Option<Known>) {
+        let both = |first: Variable| (Known::Variable(first), Some(Known::Variable(first.plus(1))));
+        let result = match statement.operation {
+            Operation::Apply(_) | Operation::Switch(_) => {
+                match self.application(statement, operands, Vec::new(), Position::Inner) {
+                    Flow::Value(value) => value,
+                    Flow::Ended(_) => unreachable!("an inner term never ends its block"),
+                }
+            }
+            Operation::Operate(operator) => self.operate(operator, &operands[0], &operands[1]),
+            Operation::Close(lambda) => self.function(lambda, operands),
+            Operation::Pair => self.data(KindId::PAIR, operands),
+            Operation::Superpose(label) => Known::Variable(self.record_on(Action::Superpose(label), &operands)),
+            Operation::Duplicate(label) if self.program.only_copies(label) => {
+                let has_work = self.work_under(&operands[0]) != Work::None;
+                let copied = if has_work { self.built(&operands[0]) } else { operands[0].clone() };
+                return (copied.clone(), Some(copied));
+            }
+            Operation::Duplicate(label) => return both(self.record_on(Action::Duplicate(label), &operands)),
+            Operation::Unpair => {
+                if let Some((KindId::PAIR, fields)) = self.as_data(&operands[0]) {
+                    return (fields[0].clone(), Some(fields[1].clone()));
+                }
+                let subject = self.subject(&operands[0]);
+                let first_field = self.record(Action::Unpair, smallvec![subject]);
+                if let Some(subject) = subject.variable() {
+                    self.learn(subject, Fact::Data { kind: KindId::PAIR, first_field });
+                }
+                return both(first_field);
+            }
+        };
+        (result, None)
+    }
+
+    fn operate(&mut self, operator: Operator, first: &Known, second: &Known) -> Known {
+        let (first, second) = (self.refined(first), self.refined(second));
+        match (&first, &second) {
+            (&Known::Number(first), &Known::Number(second)) => return Known::Number(operator.apply(first, second)),
+            (&Known::Variable(variable), &Known::Number(count))
+            | (&Known::Number(count), &Known::Variable(variable))
+                if operator == Operator::Add =>
+            {
+                if let Some(original) = self.successor_of(variable, count) {
+                    return Known::Variable(original);
+                }
+            }
+            _ => {}
+        }
+        if operator == Operator::Combine {
+            match (&first, &second) {
+                (&Known::Variable(operand), &Known::Number(bare))
+                | (&Known::Number(bare), &Known::Variable(operand))
+                    if plain_operation(bare).is_some_and(|operation| operation.held.is_none()) =>
+                {
+                    return Known::Holding { operand, bare };
+                }
+                (&Known::Holding { operand, bare }, other) | (other, &Known::Holding { operand, bare }) => {
+                    let operands = smallvec![Operand::Copy(operand), self.subject(other)];
+                    return Known::Variable(self.record(Action::OperateWith(bare), operands));
+                }
+                _ => {}
+            }
+        }
+        let operands = smallvec![self.subject(&first), self.subject(&second)];
+        Known::Variable(self.record(Action::Operate(operator), operands))
+    }
+}

@@ -1,0 +1,140 @@
+//! The few functions that every run's machine code needs: the ways in from Rust and out to it.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{
+    AtomicRmwOp, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64,
+};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{FuncId, Module};
+
+use super::batch::{Code, signature};
+use super::callbacks::{self, Callback};
+use crate::runtime::layout::{ADDRESS_SHIFT, ONE_REFERENCE};
+use crate::runtime::{Gates, Registers};
+
+pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+/// These preserve every register, so that a rare call costs the code around it nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Stubs {
+    /// Takes a callback and its two arguments, and leaves the result in [`Registers::answer`].
+    pub(super) callback: FuncId,
+    /// Takes a counted value.
+    pub(super) release: FuncId,
+}
+
+/// Builds a function from its parameters.
+pub(super) fn build(
+    code: &mut Code,
+    signature: Signature,
+    fill: impl FnOnce(&mut Code, &mut FunctionBuilder, &[Value]),
+) -> (FuncId, Function) {
+    let id = code.declare(&signature);
+    let (mut function, mut context) =
+        (Function::with_name_signature(UserFuncName::default(), signature), FunctionBuilderContext::new());
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let parameters = begin(&mut builder);
+    fill(code, &mut builder, &parameters);
+    builder.seal_all_blocks();
+    builder.finalize(code.isa().frontend_config());
+    (id, function)
+}
+
+/// Starts a function's first block, and gives its parameters.
+pub(super) fn begin(builder: &mut FunctionBuilder) -> Vec<Value> {
+    let first = builder.create_block();
+    builder.append_block_params_for_function_params(first);
+    builder.switch_to_block(first);
+    builder.block_params(first).to_vec()
+}
+
+pub(super) fn address_of(builder: &mut FunctionBuilder, callback: Callback) -> Value {
+    builder.ins().iconst(I64, callback as usize as i64)
+}
+
+/// Calls the [`Callback`] at an address.
+pub(super) fn call_back(builder: &mut FunctionBuilder, host: CallConv, address: Value, arguments: [Value; 2]) -> Value {
+    let (signature, registers) = (builder.import_signature(signature(host, 3, 1)), builder.ins().get_pinned_reg(I64));
+    let call = builder.ins().call_indirect(signature, address, &[registers, arguments[0], arguments[1]]);
+    builder.inst_results(call)[0]
+}
+
+pub(super) fn node_address(builder: &mut FunctionBuilder, port: Value) -> Value {
+    let shifted = builder.ins().ushr_imm_u(port, i64::from(ADDRESS_SHIFT));
+    builder.ins().band_imm_s(shifted, !7)
+}
+
+pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stubs), String> {
+    let host = code.isa().default_call_conv();
+    let enter = build(code, signature(host, 2, 1), |_, builder, parameters| {
+        // Rust expects the pinned register to be preserved, and Cranelift does not do it.
+        let outer = builder.ins().get_pinned_reg(I64);
+        builder.ins().set_pinned_reg(parameters[0]);
+        let entry = builder.import_signature(signature(CallConv::Tail, 0, 1));
+        let call = builder.ins().call_indirect(entry, parameters[1], &[]);
+        let result = builder.inst_results(call)[0];
+        builder.ins().set_pinned_reg(outer);
+        builder.ins().return_(&[result]);
+    });
+    let interpret = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
+        let (registers, address) = (builder.ins().get_pinned_reg(I64), address_of(builder, callbacks::interpret));
+        let procedure = builder.ins().load(I64, TRUSTED, registers, Registers::ANSWER);
+        let result = call_back(builder, host, address, [procedure; 2]);
+        builder.ins().return_(&[result]);
+    });
+    let identity = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
+        let registers = builder.ins().get_pinned_reg(I64);
+        let argument = builder.ins().load(I64, TRUSTED, registers, Registers::TRANSFER);
+        builder.ins().return_(&[argument]);
+    });
+    let callback = build(code, signature(CallConv::PreserveAll, 3, 0), |_, builder, parameters| {
+        let result = call_back(builder, host, parameters[0], [parameters[1], parameters[2]]);
+        let registers = builder.ins().get_pinned_reg(I64);
+        builder.ins().store(TRUSTED, result, registers, Registers::ANSWER);
+        builder.ins().return_(&[]);
+    });
+    let release = build(code, signature(CallConv::PreserveAll, 1, 0), |code, builder, parameters| {
+        let destroy = code.jit().declare_func_in_func(callback.0, builder.func);
+        count_down(builder, parameters[0], threads > 1);
+        let address = address_of(builder, callbacks::destroy);
+        builder.ins().call(destroy, &[address, parameters[0], parameters[0]]);
+        builder.ins().return_(&[]);
+    });
+    let (entries, stubs) = ([enter.0, interpret.0, identity.0], Stubs { callback: callback.0, release: release.0 });
+    code.define(vec![enter, interpret, identity, callback, release], 1)?;
+    let [enter, interpret, identity] = entries.map(|id| code.address(id));
+    // SAFETY: `enter` was built above, with the host's convention and this signature.
+    let enter = unsafe { std::mem::transmute::<usize, unsafe extern "C" fn(&Registers, usize) -> u64>(enter) };
+    Ok((Gates { enter, interpret, identity }, stubs))
+}
+
+/// Gives up a reference as `Header::release` does. Returns, or goes on if that was the last.
+fn count_down(builder: &mut FunctionBuilder, port: Value, may_have_company: bool) {
+    let [shared, plain, atomic, last, done] = [(); 5].map(|()| builder.create_block());
+    let node = node_address(builder, port);
+    let header = builder.ins().atomic_load(I64, TRUSTED, node);
+    let is_last = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, header, ONE_REFERENCE as i64);
+    builder.ins().brif(is_last, last, &[], shared, &[]);
+
+    builder.switch_to_block(shared);
+    let registers = builder.ins().get_pinned_reg(I64);
+    let is_alone =
+        if may_have_company { builder.ins().load(I64, TRUSTED, registers, Registers::IS_ALONE) } else { header };
+    builder.ins().brif(is_alone, plain, &[], atomic, &[]);
+
+    builder.switch_to_block(plain);
+    let lowered = builder.ins().iadd_imm_s(header, -(ONE_REFERENCE as i64));
+    builder.ins().store(TRUSTED, lowered, node, 0);
+    builder.ins().return_(&[]);
+
+    builder.switch_to_block(atomic);
+    let minus_one = builder.ins().iconst(I64, -(ONE_REFERENCE as i64));
+    let before = builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Add, node, minus_one);
+    let was_last = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, before, ONE_REFERENCE as i64);
+    builder.ins().brif(was_last, last, &[], done, &[]);
+
+    builder.switch_to_block(done);
+    builder.ins().return_(&[]);
+    builder.switch_to_block(last);
+}

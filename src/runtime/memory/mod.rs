@@ -1,0 +1,26 @@
+//! Ports, nodes and their allocation.
+//!
+//! [`Port`] and [`Value`] own what they point at and cannot be copied, so the borrow checker keeps nets linear. They
+//! are valid until the run's [`Pool`] is dropped, and never leave the run.
+
+mod cells;
+mod counting;
+mod futures;
+mod heap;
+mod nodes;
+mod pool;
+mod port;
+
+pub(super) use cells::{ConstantCell, Mark, State};
+pub(super) use heap::{FreeLists, Heap};
+pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Wire};
+pub(super) use pool::Pool;
+pub(super) use port::{Address, Port};
+pub(crate) use port::{Tag, Value};
+
+/// The facts of the layout that machine code depends on.
+pub(crate) mod layout {
+    pub(crate) use super::cells::{ONE_REFERENCE, header_word};
+    pub(crate) use super::heap::size_class;
+    pub(crate) use super::port::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK};
+}

@@ -1,0 +1,114 @@
+//! What a run is given, and what it reports.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::net::{DefinitionId, NormalForm};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Engine {
+    /// Machine code for the procedures that run often, if it can be had.
+    #[default]
+    Auto,
+    /// Machine code for every procedure, from its first call.
+    Native,
+    General,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) engine: Engine,
+    pub(crate) threads: usize,
+    /// Copy functions whole, and share no work under them.
+    pub(crate) exact: bool,
+    /// In bytes, for the heap and the result. The stacks get a quarter as much.
+    pub(crate) memory_limit: usize,
+    pub(crate) timeout: Option<Duration>,
+    /// Only the general engine counts interactions.
+    pub(crate) interaction_limit: Option<u64>,
+    pub(crate) cancel: Option<Arc<AtomicBool>>,
+    /// Reduce in rounds, on one thread of the general engine, and fill in [`Statistics::rounds`].
+    pub(crate) rounds: bool,
+    pub(crate) check_leaks: bool,
+    /// Unwind and steal at random points.
+    pub(crate) stress_seed: Option<u64>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            engine: Engine::Auto,
+            threads: 1,
+            exact: false,
+            memory_limit: usize::MAX,
+            timeout: None,
+            interaction_limit: None,
+            cancel: None,
+            rounds: false,
+            check_leaks: false,
+            stress_seed: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress {
+    pub(crate) elapsed: Duration,
+    pub(crate) heap_bytes: usize,
+    pub(crate) busy_workers: usize,
+}
+
+pub(crate) enum Output<'a> {
+    Log(&'a NormalForm),
+    Print(&'a NormalForm),
+}
+
+/// What a run needs from outside.
+pub(crate) trait Host: Sync {
+    /// An error stops the run.
+    fn output(&self, output: Output<'_>) -> std::io::Result<()>;
+
+    /// Called about ten times a second.
+    fn progress(&self, _progress: Progress) {}
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Statistics {
+    pub(crate) elapsed: Duration,
+    pub(crate) peak_heap_bytes: usize,
+    pub(crate) steals: u64,
+    pub(crate) compiled_functions: usize,
+    pub(crate) code_generation: Duration,
+    /// By kind, when the general engine ran alone.
+    pub(crate) interactions: Option<Vec<(&'static str, u64)>>,
+    /// The redexes available in each round.
+    pub(crate) rounds: Vec<u64>,
+    pub(crate) leaked_words: Option<usize>,
+    /// One implicit duplicator copied another in mid-copy, so the result may not be the lambda calculus's.
+    pub(crate) doubtful_duplication: bool,
+}
+
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The program is wrong.
+    Fault {
+        message: String,
+        definition: Option<DefinitionId>,
+    },
+    Limit {
+        limit: Limit,
+        running: Vec<DefinitionId>,
+    },
+    Output(std::io::Error),
+    /// The system refused a thread or executable memory.
+    Unavailable(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Memory,
+    Time,
+    Interactions,
+    Cancelled,
+}
