@@ -1,5 +1,6 @@
 //! netc compiles pattern-matching rules to interaction nets and reduces them in parallel.
 
+mod bend;
 mod diagnostics;
 mod directed;
 mod engine;
