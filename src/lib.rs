@@ -1,6 +1,28 @@
 //! netc compiles pattern-matching rules to interaction nets and reduces them in parallel.
+//!
+//! Compile text or load a file to get a [`Program`], run it to get an [`Outcome`], and take its [`Value`] apart:
+//!
+//! ```
+//! let program = netc::Program::compile(
+//!     "Sum [] = 0
+//!      Sum (List.cons head tail) = (+ head (Sum tail))
+//!      main = (Sum [1, 2, 3])",
+//! )?;
+//! let outcome = program.run_with(&netc::RunOptions::new().threads(2))?;
+//! assert_eq!(outcome.value().as_number(), Some(6));
+//! # Ok::<(), netc::Error>(())
+//! ```
+//!
+//! The library never prints or exits: everything that goes wrong is an [`Error`]. Each run has its own heap and
+//! workers, so runs in one process do not disturb each other.
 
+#![warn(missing_docs)]
+
+mod api;
 mod bend;
+#[doc(hidden)]
+pub mod cli;
+mod compiler;
 mod diagnostics;
 mod directed;
 mod engine;
@@ -10,3 +32,8 @@ mod readback;
 mod runtime;
 mod stack;
 mod syntax;
+
+pub use api::{
+    CompileOptions, Diagnostic, Encoding, Engine, Error, Limit, MatchStrategy, Outcome, Position, Program, RunOptions,
+    Severity, Statistics, Value, ValueKind,
+};

@@ -1,0 +1,102 @@
+//! How to compile a program, or load a net.
+
+use crate::compiler::{self, AdtEncoding, Strategy};
+use crate::diagnostics::{Level, Warning};
+use crate::net::{Format, Passes};
+
+/// How data becomes functions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Each type and field has a label, so results print as data and a mismatch is noticed.
+    #[default]
+    TaggedScott,
+    /// Plain lambdas.
+    Scott,
+}
+
+/// How patterns become single-level matches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MatchStrategy {
+    /// A decision tree, unless it outgrows a budget.
+    #[default]
+    Auto,
+    /// A decision tree: no value is tested twice, but the code can grow exponentially.
+    Tree,
+    /// A backtracking automaton, whose code is linear in the rules.
+    Backtracking,
+}
+
+/// The settings of a compilation. The defaults are those of `netc compile`.
+///
+/// ```
+/// use netc::{CompileOptions, Program};
+///
+/// let options = CompileOptions::new().entry("Area").arguments(["6", "7"]);
+/// let outcome = Program::compile_with("Area width height = (* width height)", &options)?.run()?;
+/// assert_eq!(outcome.value().as_number(), Some(42));
+/// # Ok::<(), netc::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct CompileOptions {
+    pub(crate) compiler: compiler::Options,
+    pub(crate) passes: Passes,
+    /// Overrides what the content suggests.
+    pub(crate) format: Option<Format>,
+    pub(crate) arguments: Vec<String>,
+}
+
+impl CompileOptions {
+    /// The defaults.
+    pub fn new() -> CompileOptions {
+        CompileOptions::default()
+    }
+
+    /// Starts from this definition, and not from `main`.
+    pub fn entry(mut self, name: impl Into<String>) -> CompileOptions {
+        self.compiler.entry = Some(name.into());
+        self
+    }
+
+    /// Applies the entry point to these terms, which are source text and may use the program's names.
+    pub fn arguments(self, terms: impl IntoIterator<Item = impl ToString>) -> CompileOptions {
+        CompileOptions { arguments: terms.into_iter().map(|term| term.to_string()).collect(), ..self }
+    }
+
+    /// Chooses how data is encoded.
+    pub fn encoding(mut self, encoding: Encoding) -> CompileOptions {
+        self.compiler.encoding = match encoding {
+            Encoding::TaggedScott => AdtEncoding::TaggedScott,
+            Encoding::Scott => AdtEncoding::Scott,
+        };
+        self
+    }
+
+    /// Chooses the match compiler.
+    pub fn match_strategy(mut self, strategy: MatchStrategy) -> CompileOptions {
+        self.compiler.strategy = match strategy {
+            MatchStrategy::Auto => Strategy::Auto,
+            MatchStrategy::Tree => Strategy::Tree,
+            MatchStrategy::Backtracking => Strategy::Backtracking,
+        };
+        self
+    }
+
+    /// Whether the usual passes run on the nets. They do by default.
+    pub fn optimize(self, optimize: bool) -> CompileOptions {
+        CompileOptions { passes: if optimize { Passes::default() } else { Passes::NONE }, ..self }
+    }
+
+    /// Makes every warning an error.
+    pub fn deny_warnings(mut self) -> CompileOptions {
+        let levels = &mut self.compiler.levels;
+        for warning in Warning::ALL {
+            if levels.wants(warning) {
+                levels.set(warning, Level::Deny);
+            }
+        }
+        self
+    }
+}

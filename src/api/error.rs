@@ -1,0 +1,86 @@
+//! Everything that can go wrong.
+
+use std::fmt;
+use std::time::Duration;
+
+use super::Diagnostic;
+
+/// Why a program could not be compiled, loaded or run.
+///
+/// ```
+/// use netc::{Error, Program};
+///
+/// let Err(Error::Rejected { diagnostics, .. }) = Program::compile("main = missing") else { panic!() };
+/// assert!(diagnostics[0].message().contains("missing"));
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source or the net has errors.
+    #[error("{}", lines(diagnostics))]
+    #[non_exhaustive]
+    Rejected {
+        /// The errors, and any warnings.
+        diagnostics: Vec<Diagnostic>,
+    },
+    /// The program went wrong while it ran, as by adding a number to a function.
+    #[error("{message}{}", naming(", in ", definition.as_slice()))]
+    #[non_exhaustive]
+    Fault {
+        /// What met what.
+        message: String,
+        /// Where, if that is known.
+        definition: Option<String>,
+        /// Whether a function may have been copied wrongly before, so that an exact run might succeed.
+        may_be_inexact: bool,
+    },
+    /// The run was stopped.
+    #[error("{limit}{}", naming(" while running ", running))]
+    #[non_exhaustive]
+    Stopped {
+        /// What stopped it.
+        limit: Limit,
+        /// The definitions that were running.
+        running: Vec<String>,
+    },
+    /// A file could not be read, or the program's output could not be written.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// This system or this program does not allow what the options ask for.
+    #[error("{0}")]
+    Unavailable(String),
+}
+
+/// What stopped a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// It needed more than this many bytes.
+    Memory(usize),
+    /// It lasted longer than this.
+    Time(Duration),
+    /// It needed more than this many interactions.
+    Interactions(u64),
+    /// Its cancellation flag was set.
+    Cancelled,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Limit::Memory(bytes) => write!(formatter, "reached the memory limit of {bytes} bytes"),
+            Limit::Time(duration) => write!(formatter, "reached the time limit of {duration:?}"),
+            Limit::Interactions(count) => write!(formatter, "reached the limit of {count} interactions"),
+            Limit::Cancelled => write!(formatter, "cancelled"),
+        }
+    }
+}
+
+fn lines(diagnostics: &[Diagnostic]) -> String {
+    diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n")
+}
+
+/// The names after an introduction, or nothing if there are none.
+pub(crate) fn naming(introduction: &str, names: &[String]) -> String {
+    if names.is_empty() { String::new() } else { format!("{introduction}`{}`", names.join("`, `")) }
+}

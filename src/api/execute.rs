@@ -1,0 +1,180 @@
+//! One run, from a book to its result as a term.
+
+use std::io::{self, Read, Write};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Instant;
+
+use super::{Error, Limit, Outcome, RunOptions, Statistics};
+use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
+use crate::readback::{self, Halt, Printed, Request, Terms};
+use crate::runtime::{self, Host, Output, Progress, Settings, Stop};
+use crate::{bend, engine};
+
+/// What the running program reads and writes.
+pub(crate) struct Streams<'a> {
+    pub(crate) input: &'a mut (dyn Read + Send),
+    pub(crate) output: &'a mut (dyn Write + Send),
+    pub(crate) errors: &'a mut (dyn Write + Send),
+}
+
+pub(crate) struct Execution<'a> {
+    pub(crate) book: &'a Arc<Book>,
+    pub(crate) settings: &'a Settings,
+    pub(crate) show_duplications: bool,
+    pub(crate) on_progress: &'a (dyn Fn(Progress) + Sync),
+    /// When the time limit began to count.
+    pub(crate) started: Instant,
+}
+
+/// Runs for a user of the library: there is no input, and output goes to the options' handler.
+pub(super) fn run_embedded(book: &Arc<Book>, options: &RunOptions) -> Result<Outcome, Error> {
+    let execution = Execution {
+        book,
+        settings: &options.settings(),
+        show_duplications: options.show_duplications,
+        on_progress: &|_| {},
+        started: Instant::now(),
+    };
+    execution.run(Streams { input: &mut io::empty(), output: &mut Handled(options), errors: &mut io::sink() }).0
+}
+
+struct Handled<'a>(&'a RunOptions);
+
+impl Write for Handled<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let handled = self.0.on_output.as_ref().map_or(Ok(()), |handler| handler(&String::from_utf8_lossy(bytes)));
+        handled.map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Execution<'_> {
+    /// The statistics come with an error too.
+    pub(crate) fn run(&self, streams: Streams<'_>) -> (Result<Outcome, Error>, runtime::Statistics) {
+        let Streams { input, output, errors } = streams;
+        let host = Printer { execution: self, output: Mutex::new(output), halt: OnceLock::new() };
+        let (form, statistics) = engine::run(self.book, self.settings, &host, |session| {
+            if self.book.dialect == Dialect::Hvm2 {
+                return bend::run(session, self.book, bend::Streams { input, output: &mut &host, errors });
+            }
+            let main = session.reference(self.book.entry);
+            session.read(main)
+        });
+        let terms = match (form, host.halt.get()) {
+            // The heap is gone by now, so the term has the whole limit to itself.
+            (Ok(form), _) => self.read(form),
+            (Err(_), Some(&halt)) => Err(self.halted(halt)),
+            (Err(stop), None) => Err(self.stopped(stop, statistics.doubtful_duplication)),
+        };
+        let outcome = terms.map(|terms| Outcome {
+            terms,
+            book: Arc::clone(self.book),
+            statistics: Statistics(statistics.clone()),
+        });
+        (outcome, statistics)
+    }
+
+    /// The limit that has passed, of those that work outside the runtime must watch by itself.
+    pub(crate) fn interruption(&self) -> Option<Limit> {
+        if self.settings.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Limit::Cancelled);
+        }
+        self.settings.timeout.filter(|&timeout| self.started.elapsed() > timeout).map(Limit::Time)
+    }
+
+    /// The error for a limit that was reached while the result was being read or written.
+    pub(crate) fn stopped_at(&self, limit: Limit) -> Error {
+        Error::Stopped { limit, running: vec![self.name(self.book.entry)] }
+    }
+
+    fn read(&self, form: NormalForm) -> Result<Terms, Error> {
+        if self.book.dialect == Dialect::Hvm2 {
+            return Ok(Terms::of_net_text(hvm2::show_result(self.book, &form)));
+        }
+        self.with_request(|request| readback::read(form, self.book, request)).map_err(|halt| self.halted(halt))
+    }
+
+    fn with_request<T>(&self, read: impl FnOnce(Request<'_>) -> T) -> T {
+        read(Request {
+            show_duplications: self.show_duplications,
+            memory_limit: self.settings.memory_limit,
+            interrupted: &|| self.interruption().is_some(),
+        })
+    }
+
+    fn halted(&self, halt: Halt) -> Error {
+        self.stopped_at(match halt {
+            Halt::OutOfMemory => Limit::Memory(self.settings.memory_limit),
+            Halt::Interrupted => self.interruption().unwrap_or(Limit::Cancelled),
+        })
+    }
+
+    fn stopped(&self, stop: Stop, may_be_inexact: bool) -> Error {
+        match stop {
+            Stop::Fault { message, definition } => {
+                Error::Fault { message, definition: definition.map(|id| self.name(id)), may_be_inexact }
+            }
+            Stop::Limit { limit, running } => {
+                let limit = match limit {
+                    runtime::Limit::Memory => Limit::Memory(self.settings.memory_limit),
+                    runtime::Limit::Time => Limit::Time(self.settings.timeout.unwrap_or_default()),
+                    runtime::Limit::Interactions => Limit::Interactions(self.settings.interaction_limit.unwrap_or(0)),
+                    runtime::Limit::Cancelled => Limit::Cancelled,
+                };
+                let mut names = Vec::new();
+                for name in running.into_iter().map(|id| self.name(id)) {
+                    if !names.contains(&name) {
+                        names.push(name);
+                    }
+                }
+                Error::Stopped { limit, running: names }
+            }
+            Stop::Output(error) => Error::Io(error),
+            Stop::Unavailable(reason) => Error::Unavailable(reason),
+        }
+    }
+
+    fn name(&self, definition: DefinitionId) -> String {
+        self.book[self.book.owner(definition)].name.clone()
+    }
+}
+
+/// Prints for the workers, one whole line at a time.
+struct Printer<'a> {
+    execution: &'a Execution<'a>,
+    output: Mutex<&'a mut (dyn Write + Send)>,
+    /// Why a term could not be printed, which the runtime knows only as a failure to write.
+    halt: OnceLock<Halt>,
+}
+
+impl Host for Printer<'_> {
+    fn output(&self, output: Output<'_>) -> io::Result<()> {
+        let book = &**self.execution.book;
+        let line = self.execution.with_request(|request| match output {
+            Output::Log(form) => readback::read(form.clone(), book, request)
+                .map(|terms| Printed::new(&terms, Terms::ROOT, book).to_string()),
+            Output::Print(form) => readback::read_text(form.clone(), book, request),
+        });
+        let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;
+        { self }.write_all((line + "\n").as_bytes())
+    }
+
+    fn progress(&self, progress: Progress) {
+        (self.execution.on_progress)(progress);
+    }
+}
+
+impl Write for &Printer<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut output = self.output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        output.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).flush()
+    }
+}

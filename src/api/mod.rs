@@ -1,0 +1,23 @@
+//! The library's public face: compile or load a [`Program`], run it, and inspect the [`Outcome`].
+
+mod compile_options;
+mod diagnostic;
+mod error;
+mod execute;
+mod memory;
+mod outcome;
+mod program;
+mod run_options;
+mod value;
+
+pub use compile_options::{CompileOptions, Encoding, MatchStrategy};
+pub use diagnostic::{Diagnostic, Position, Severity};
+pub use error::{Error, Limit};
+pub use outcome::{Outcome, Statistics};
+pub use program::Program;
+pub use run_options::{Engine, RunOptions};
+pub use value::{Value, ValueKind};
+
+pub(crate) use error::naming;
+pub(crate) use execute::{Execution, Streams};
+pub(crate) use program::rejected;

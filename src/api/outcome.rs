@@ -1,0 +1,73 @@
+//! What a finished run gives.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Value;
+use crate::net::Book;
+use crate::readback::Terms;
+use crate::runtime;
+
+/// The result of a run. It displays as `netc run` prints it.
+pub struct Outcome {
+    pub(super) terms: Terms,
+    pub(super) book: Arc<Book>,
+    pub(super) statistics: Statistics,
+}
+
+impl Outcome {
+    /// The result, to take apart.
+    pub fn value(&self) -> Value<'_> {
+        Value::new(&self.terms, &self.book)
+    }
+
+    /// Whether a function was copied in a way that can give a wrong result. If so, run again with
+    /// [`RunOptions::exact`](super::RunOptions::exact).
+    pub fn may_be_inexact(&self) -> bool {
+        self.statistics.0.doubtful_duplication
+    }
+
+    /// What the run cost.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.value().fmt(formatter)
+    }
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Outcome").field("value", &self.value()).field("statistics", &self.statistics).finish()
+    }
+}
+
+/// What a run cost.
+#[derive(Clone, Debug)]
+pub struct Statistics(pub(super) runtime::Statistics);
+
+impl Statistics {
+    /// The wall time of the reduction, code generation included.
+    pub fn elapsed(&self) -> Duration {
+        self.0.elapsed
+    }
+
+    /// The largest that the heap was.
+    pub fn peak_heap_bytes(&self) -> usize {
+        self.0.peak_heap_bytes
+    }
+
+    /// How often a worker took work from another.
+    pub fn steals(&self) -> u64 {
+        self.0.steals
+    }
+
+    /// The number of interactions. Only [`Engine::General`](super::Engine::General) counts them.
+    pub fn interactions(&self) -> Option<u64> {
+        Some(self.0.interactions.as_ref()?.iter().map(|(_, count)| count).sum())
+    }
+}

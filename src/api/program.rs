@@ -1,0 +1,178 @@
+//! A program, from its text to its checked nets and back to text.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{CompileOptions, Diagnostic, Error, Outcome, RunOptions, execute};
+use crate::compiler;
+use crate::diagnostics::{self, Levels, Source, Warning, closest};
+use crate::net::{self, Book, Dialect, Fault, Format, Locator, Remark, Role, Topic, hvm_core, hvm2};
+
+/// Checked nets, ready to run any number of times, from any number of threads. Cloning is cheap.
+///
+/// ```
+/// let program = netc::Program::compile("Double n = (* 2 n)  main = (Double 21)")?;
+/// let reloaded = netc::Program::compile(&program.to_net()?)?;
+/// assert_eq!(reloaded.run()?.value().as_number(), Some(42));
+/// # Ok::<(), netc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) book: Arc<Book>,
+    pub(crate) source: Arc<Source>,
+    pub(crate) format: Format,
+    levels: Levels,
+    warnings: Arc<[Diagnostic]>,
+}
+
+/// The name that messages give to text that came from no file.
+const UNNAMED: &str = "<source>";
+
+impl Program {
+    /// Compiles source text, or checks the text of hvm-core or HVM2 nets.
+    pub fn compile(text: &str) -> Result<Program, Error> {
+        Program::compile_with(text, &CompileOptions::new())
+    }
+
+    /// [`Program::compile`], with options.
+    pub fn compile_with(text: &str, options: &CompileOptions) -> Result<Program, Error> {
+        Program::from_source(Arc::new(Source::new(UNNAMED, text)), options)
+    }
+
+    /// Reads a file of source, hvm-core nets or HVM2 nets, in UTF-8 or UTF-16.
+    pub fn load(path: impl AsRef<Path>) -> Result<Program, Error> {
+        Program::load_with(path, &CompileOptions::new())
+    }
+
+    /// [`Program::load`], with options.
+    pub fn load_with(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Program, Error> {
+        let source = Source::decode(path.as_ref().display().to_string(), &std::fs::read(&path)?);
+        Program::from_source(Arc::new(source), options)
+    }
+
+    /// What the compiler had to say.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The text of a `.net` file. HVM2 nets cannot be written so.
+    pub fn to_net(&self) -> Result<String, Error> {
+        if self.book.dialect == Dialect::Hvm2 {
+            return Err(Error::Unavailable("HVM2's nets cannot be written in hvm-core's format".to_owned()));
+        }
+        Ok(hvm_core::print(&self.book))
+    }
+
+    /// Reduces the entry point on all cores.
+    pub fn run(&self) -> Result<Outcome, Error> {
+        self.run_with(&RunOptions::new())
+    }
+
+    /// [`Program::run`], with options.
+    pub fn run_with(&self, options: &RunOptions) -> Result<Outcome, Error> {
+        execute::run_embedded(&self.book, options)
+    }
+
+    pub(crate) fn from_source(source: Arc<Source>, options: &CompileOptions) -> Result<Program, Error> {
+        let format = options.format.unwrap_or_else(|| Format::detect(source.text(), source.name()));
+        let (mut book, warnings) = match format {
+            Format::Source => compiler::compile(&source, &options.compiler),
+            Format::Core => load_net(hvm_core::load(source.text()).map(|book| (book, Vec::new())), options),
+            Format::Hvm2 => load_net(hvm2::load(source.text()), options),
+        }
+        .map_err(|errors| rejected(errors, &source))?;
+        let mut warnings = Diagnostic::all(warnings, &source);
+        for (number, argument) in (1..).zip(&options.arguments) {
+            let argument = Arc::new(Source::new(format!("<argument {number}>"), argument));
+            let applied = compiler::apply_argument(&mut book, &argument, &options.compiler);
+            warnings.extend(Diagnostic::all(applied.map_err(|errors| rejected(errors, &argument))?, &argument));
+        }
+        let remarks = if format == Format::Source { net::optimize(&mut book, options.passes) } else { Vec::new() };
+        let levels = options.compiler.levels;
+        let program = Program { book: Arc::new(book), source, format, levels, warnings: Arc::new([]) };
+        warnings.extend(program.warn(&remarks)?);
+        Ok(Program { warnings: warnings.into(), ..program })
+    }
+
+    /// The text of an HVM2 book, and the warnings about it.
+    pub(crate) fn to_hvm2(&self) -> Result<(String, Vec<Diagnostic>), Error> {
+        match hvm2::export(&self.book) {
+            Ok((text, remarks)) => Ok((text, self.warn(&remarks)?)),
+            Err(remarks) => {
+                let errors = self.locate(&remarks, |remark| diagnostics::Diagnostic::error(&remark.message));
+                Err(rejected(errors, &self.source))
+            }
+        }
+    }
+
+    /// Turns remarks on the nets into warnings, or into an error where those are denied.
+    pub(crate) fn warn(&self, remarks: &[Remark]) -> Result<Vec<Diagnostic>, Error> {
+        let warnings = self.locate(remarks, |remark| {
+            let warning = match remark.topic {
+                Topic::AppliedNumber => Warning::AppliedNumber,
+                Topic::HvmCore => Warning::HvmCore,
+                Topic::Hvm2 => Warning::Hvm2,
+                Topic::Hvm2Duplication => Warning::Hvm2Duplication,
+            };
+            diagnostics::Diagnostic::warning(warning, &remark.message)
+        });
+        let judged = self.levels.judge(warnings).map_err(|errors| rejected(errors, &self.source))?;
+        Ok(Diagnostic::all(judged, &self.source))
+    }
+
+    fn locate(
+        &self,
+        remarks: &[Remark],
+        describe: impl Fn(&Remark) -> diagnostics::Diagnostic,
+    ) -> Vec<diagnostics::Diagnostic> {
+        // The places in a loaded net are those of a source that is not at hand.
+        let has_places = self.format == Format::Source && !remarks.is_empty();
+        let locator = has_places.then(|| Locator::new(&self.book, self.source.text()));
+        let located = |remark| match locator.as_ref().and_then(|locator| locator.range(remark)) {
+            Some(range) => describe(remark).at(range),
+            None => describe(remark),
+        };
+        remarks.iter().map(located).collect()
+    }
+
+    /// Where the definition of that name starts, in words.
+    pub(crate) fn place_of(&self, name: &str) -> Option<String> {
+        let place = self.book.definitions.iter().find(|definition| definition.name == name)?.place?;
+        Some(match self.format {
+            Format::Source => format!("{}:{}:{}", self.source.name(), place.line, place.column),
+            Format::Core | Format::Hvm2 => format!("line {} of its source", place.line),
+        })
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Program");
+        fields.field("file", &self.source.name()).field("warnings", &self.warnings).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn rejected(diagnostics: Vec<diagnostics::Diagnostic>, source: &Arc<Source>) -> Error {
+    Error::Rejected { diagnostics: Diagnostic::all(diagnostics, source) }
+}
+
+/// Finishes the loading of a net: judges what the loader found, and chooses the entry point.
+fn load_net(
+    loaded: Result<(Book, Vec<Fault>), Vec<Fault>>,
+    options: &CompileOptions,
+) -> Result<(Book, Vec<diagnostics::Diagnostic>), Vec<diagnostics::Diagnostic>> {
+    let error = |fault: Fault| diagnostics::Diagnostic::error(fault.message).at(fault.range);
+    let warning = |fault: Fault| diagnostics::Diagnostic::warning(Warning::Hvm2, fault.message).at(fault.range);
+    let judge = |diagnostics| options.compiler.levels.judge(diagnostics);
+    let (mut book, warnings) =
+        loaded.map_err(|faults| judge(faults.into_iter().map(error).collect()).unwrap_or_else(|errors| errors))?;
+    if let Some(name) = &options.compiler.entry {
+        let named = || book.ids().filter(|&id| book[id].role == Role::Named);
+        book.entry = named().find(|&id| book[id].name == *name).ok_or_else(|| {
+            let error = diagnostics::Diagnostic::error(format!("there is no definition `{name}` to start from"));
+            vec![error.suggest(closest(name, named().map(|id| &*book[id].name)))]
+        })?;
+    }
+    Ok((book, judge(warnings.into_iter().map(warning).collect())?))
+}

@@ -1,0 +1,87 @@
+//! The commands, and the flags that all of them take. Each command's own flags are in its file.
+
+use std::ffi::OsString;
+
+use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use super::compile::{Check, Compile, Desugar, Explain};
+use super::console::MessageFormat;
+use super::run::Run;
+
+/// Compiles pattern-matching rules to interaction nets and reduces them natively, in parallel
+#[derive(Parser)]
+#[command(name = "netc", version, after_help = EXAMPLE)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+
+    /// When to colour messages; auto follows the terminal and NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Messages")]
+    pub(super) color: ColorChoice,
+
+    /// Print messages for people, or as one JSON object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", help_heading = "Messages")]
+    pub(super) message_format: MessageFormat,
+}
+
+const EXAMPLE: &str = "Example:
+  netc compile rules.hvm -o out.net
+  netc run --threads 16
+
+Exit status: 0 done, 1 the program is wrong, 2 usage or a file, 3 a limit was reached, 130 interrupted";
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Reduce a program or a net, and print the result
+    #[command(
+        after_help = "Example:\n  netc run --threads 4 --stats rules.hvm\n  echo 'main n = (* n n)' | netc run - 12"
+    )]
+    Run(Run),
+
+    /// `run`, under the name by which Bend calls its C runtime
+    #[command(hide = true)]
+    RunC(Run),
+
+    /// Compile rules to nets
+    #[command(after_help = "Example:\n  netc compile rules.hvm -o out.net\n  netc compile --target hvm2 rules.hvm")]
+    Compile(Compile),
+
+    /// Report the errors and warnings of a program or a net
+    #[command(after_help = "Example:\n  netc check -D all rules.hvm")]
+    Check(Check),
+
+    /// Print a program at a stage of its compilation
+    #[command(after_help = "Example:\n  netc desugar --stage matches rules.hvm")]
+    Desugar(Desugar),
+
+    /// Show how the patterns of a definition are matched
+    #[command(after_help = "Example:\n  netc explain rules.hvm Merge")]
+    Explain(Explain),
+
+    /// Print the script that completes netc's commands in a shell
+    #[command(after_help = "Example:\n  netc completions bash > ~/.local/share/bash-completion/completions/netc")]
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Arguments {
+    /// Parses the process's arguments, or exits with help or a usage error.
+    pub(super) fn from_process() -> Arguments {
+        let parser = Arguments::command().mut_subcommands(|command| command.args_override_self(true));
+        let words = command_first(std::env::args_os().collect(), &parser);
+        Arguments::from_arg_matches(&parser.get_matches_from(words)).unwrap_or_else(|error| error.exit())
+    }
+}
+
+/// hvm-lang takes flags before the command as well as after it, so `netc -e Start run` means `netc run -e Start`.
+fn command_first(mut words: Vec<OsString>, parser: &clap::Command) -> Vec<OsString> {
+    let names_a_command = |index: &usize| {
+        let is_entry_name = ["-e", "--entrypoint"].iter().any(|flag| words[index - 1] == *flag);
+        !is_entry_name && parser.find_subcommand(&words[*index]).is_some()
+    };
+    if words.get(1).is_some_and(|word| word.as_encoded_bytes().starts_with(b"-"))
+        && let Some(index) = (2..words.len()).find(names_a_command)
+    {
+        words[1..=index].rotate_right(1);
+    }
+    words
+}

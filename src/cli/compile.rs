@@ -1,0 +1,134 @@
+//! The commands that compile without running: `compile`, `check`, `desugar` and `explain`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::console::Console;
+use super::failure::Failure;
+use super::files;
+use super::input::{InputFlags, read_source};
+use crate::api::{Diagnostic, Encoding, rejected};
+use crate::compiler::{self, Stage};
+use crate::net::{Format, hvm_core};
+
+#[derive(Args)]
+pub(super) struct Compile {
+    /// The source, or - for standard input
+    file: PathBuf,
+
+    /// Where to write the nets [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// The format to write
+    #[arg(long, default_value = "hvm-core")]
+    target: Target,
+
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Target {
+    #[value(aliases = ["net", "core", "hvmc"])]
+    HvmCore,
+    Hvm2,
+}
+
+impl Compile {
+    pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
+        files::protect_input(&self.file, self.output.as_deref())?;
+        let mut options = self.input.options()?;
+        if self.target == Target::Hvm2 {
+            // HVM2 has no labels, so both encodings come to the same, but the export finds matches by their tags.
+            options = options.encoding(Encoding::TaggedScott);
+        }
+        let program = self.input.load(&self.file, &options, console)?;
+        if program.format == Format::Hvm2 {
+            return Err(Failure::usage(format!("{} already holds HVM2 nets: run it as it is", program.source.name())));
+        }
+        let (text, warnings) = match self.target {
+            Target::HvmCore => (program.to_net()?, program.warn(&hvm_core::notes(&program.book))?),
+            Target::Hvm2 => program.to_hvm2()?,
+        };
+        console.diagnostics(&warnings);
+        files::write(self.output.as_deref(), text)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// Source, a .net or an HVM2 book, or - for standard input
+    file: PathBuf,
+
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+impl Check {
+    pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
+        self.input.load(&self.file, &self.input.options()?, console).map(drop)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Desugar {
+    /// The source, or - for standard input
+    file: PathBuf,
+
+    /// The stage to print
+    #[arg(long, default_value = "linear")]
+    stage: StageName,
+
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StageName {
+    /// Patterns have become single-level matches
+    Matches,
+    /// Data and matches have become functions
+    Scott,
+    /// Each variable is used once, and arms are definitions
+    Linear,
+}
+
+impl Desugar {
+    pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
+        let options = self.input.options()?;
+        let source = read_source(&self.file, &options)?;
+        let stage = match self.stage {
+            StageName::Matches => Stage::Matches,
+            StageName::Scott => Stage::Scott,
+            StageName::Linear => Stage::Linear,
+        };
+        let (text, warnings) =
+            compiler::desugar(&source, &options.compiler, stage).map_err(|errors| rejected(errors, &source))?;
+        console.diagnostics(&Diagnostic::all(warnings, &source));
+        files::write(None, text)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    /// The source, or - for standard input
+    file: PathBuf,
+
+    /// The definition
+    name: String,
+
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+impl Explain {
+    pub(super) fn execute(self) -> Result<(), Failure> {
+        let options = self.input.options()?;
+        let source = read_source(&self.file, &options)?;
+        let explanation =
+            compiler::explain(&source, &options.compiler, &self.name).map_err(|errors| rejected(errors, &source))?;
+        files::write(None, explanation.to_string())
+    }
+}

@@ -1,0 +1,78 @@
+//! Why a command ends without its result, and with which exit status.
+
+use std::io;
+use std::time::Duration;
+
+use super::units::show_size;
+use crate::api::{Diagnostic, Error, Limit, naming};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    WrongProgram = 1,
+    /// The command line, or a file that it names.
+    Usage = 2,
+    Limit = 3,
+    Interrupted = 130,
+}
+
+#[derive(Debug)]
+pub(super) struct Failure {
+    pub(super) status: Status,
+    pub(super) report: Report,
+}
+
+#[derive(Debug)]
+pub(super) enum Report {
+    Line(String),
+    Diagnostics(Vec<Diagnostic>),
+}
+
+impl Failure {
+    pub(super) fn new(status: Status, message: impl Into<String>) -> Failure {
+        Failure { status, report: Report::Line(message.into()) }
+    }
+
+    pub(super) fn usage(message: impl Into<String>) -> Failure {
+        Failure::new(Status::Usage, message)
+    }
+
+    pub(super) fn file(attempt: String, error: &io::Error) -> Failure {
+        let reason = error.to_string();
+        let reason = reason.split(" (os error").next().unwrap_or_default();
+        Failure::usage(format!("{attempt}: {reason}"))
+    }
+
+    pub(super) fn output(error: &io::Error) -> Failure {
+        Failure::file("cannot write to standard output".to_owned(), error)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Failure {
+        match error {
+            Error::Rejected { diagnostics } => {
+                Failure { status: Status::WrongProgram, report: Report::Diagnostics(diagnostics) }
+            }
+            Error::Fault { .. } => Failure::new(Status::WrongProgram, error.to_string()),
+            Error::Stopped { limit, running } => {
+                let (status, message) = match limit {
+                    Limit::Memory(bytes) => {
+                        (Status::Limit, format!("reached the memory limit of {} (--mem)", show_size(bytes)))
+                    }
+                    Limit::Time(timeout) => (Status::Limit, time_limit_message(timeout)),
+                    Limit::Interactions(_) => (Status::Limit, format!("{limit} (-r)")),
+                    Limit::Cancelled => (Status::Interrupted, INTERRUPTED.to_owned()),
+                };
+                Failure::new(status, message + &naming(" while running ", &running))
+            }
+            Error::Io(error) => Failure::output(&error),
+            Error::Unavailable(reason) => Failure::new(Status::Limit, reason),
+        }
+    }
+}
+
+pub(super) const INTERRUPTED: &str = "interrupted by Ctrl-C";
+
+pub(super) fn time_limit_message(timeout: Duration) -> String {
+    format!("reached the time limit of {} s (--timeout)", timeout.as_secs_f64())
+}

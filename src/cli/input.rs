@@ -1,0 +1,114 @@
+//! The flags that say how a file is read and compiled, which every command shares.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+
+use super::console::Console;
+use super::failure::Failure;
+use super::files;
+use super::optimizations;
+use super::warnings::WarningFlags;
+use crate::api::{CompileOptions, MatchStrategy, Program};
+use crate::compiler::{self, Stage};
+use crate::diagnostics::Source;
+use crate::net::Format;
+
+#[derive(Args)]
+#[command(next_help_heading = "Compiling")]
+pub(super) struct InputFlags {
+    /// Start from this definition, and not from main
+    #[arg(short = 'e', long = "entrypoint", alias = "entry", value_name = "NAME")]
+    entry: Option<String>,
+
+    /// Turn a pass on, or off with no- before its name; later flags win
+    #[arg(short = 'O', value_name = "PASS", value_delimiter = ' ', value_parser = optimizations::parser())]
+    optimizations: Vec<String>,
+
+    /// The match compiler
+    #[arg(long = "match", value_name = "STRATEGY", default_value = "auto")]
+    strategy: StrategyName,
+
+    /// What the file holds [default: whatever its content suggests]
+    #[arg(long)]
+    format: Option<FormatName>,
+
+    /// Print the program's linear terms on standard error
+    #[arg(short, long)]
+    verbose: bool,
+
+    /// hvm-lang's lazy mode, which netc lacks
+    #[arg(short = 'L', hide = true)]
+    lazy: bool,
+
+    #[command(flatten)]
+    warnings: WarningFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StrategyName {
+    Auto,
+    Tree,
+    Backtracking,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    #[value(alias = "hvm-lang")]
+    Source,
+    #[value(aliases = ["net", "core", "hvmc"])]
+    HvmCore,
+    Hvm2,
+}
+
+impl InputFlags {
+    pub(super) fn options(&self) -> Result<CompileOptions, Failure> {
+        if self.lazy {
+            let advice = "netc reduces eagerly; `Lazy.delay` and `Lazy.force` postpone a term";
+            return Err(Failure::usage(format!("lazy evaluation (-L) is not supported: {advice}")));
+        }
+        let mut options = CompileOptions::new().match_strategy(match self.strategy {
+            StrategyName::Auto => MatchStrategy::Auto,
+            StrategyName::Tree => MatchStrategy::Tree,
+            StrategyName::Backtracking => MatchStrategy::Backtracking,
+        });
+        options.compiler.entry.clone_from(&self.entry);
+        options.compiler.levels = self.warnings.levels;
+        options.format = self.format.map(|format| match format {
+            FormatName::Source => Format::Source,
+            FormatName::HvmCore => Format::Core,
+            FormatName::Hvm2 => Format::Hvm2,
+        });
+        self.optimizations.iter().for_each(|name| optimizations::apply(name, &mut options));
+        Ok(options)
+    }
+
+    /// Compiles or loads a file, and prints its warnings. `options` are [`Self::options`], perhaps adjusted.
+    pub(super) fn load(&self, file: &Path, options: &CompileOptions, console: Console) -> Result<Program, Failure> {
+        let program = Program::from_source(read(file)?, options)?;
+        console.diagnostics(program.warnings());
+        if self.verbose
+            && program.format == Format::Source
+            && let Ok((terms, _)) = compiler::desugar(&program.source, &options.compiler, Stage::Linear)
+        {
+            console.write(&terms);
+        }
+        Ok(program)
+    }
+}
+
+fn read(file: &Path) -> Result<Arc<Source>, Failure> {
+    Ok(Arc::new(Source::decode(files::input_name(file), &files::read(file)?)))
+}
+
+/// Reads a file for a command that has nothing to show for a net.
+pub(super) fn read_source(file: &Path, options: &CompileOptions) -> Result<Arc<Source>, Failure> {
+    let source = read(file)?;
+    match options.format.unwrap_or_else(|| Format::detect(source.text(), source.name())) {
+        Format::Source => Ok(source),
+        Format::Core | Format::Hvm2 => {
+            Err(Failure::usage(format!("{} holds nets, and this command needs source", source.name())))
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The `netc` command. This is the only part of the crate that prints or exits.
+
+mod arguments;
+mod compile;
+mod console;
+mod failure;
+mod files;
+mod input;
+mod interrupt;
+mod optimizations;
+mod progress;
+mod run;
+mod statistics;
+mod steps;
+mod units;
+mod warnings;
+
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use arguments::{Arguments, Command};
+use console::Console;
+use failure::Failure;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Arguments { command, color, message_format } = Arguments::from_process();
+    let console = Console::new(color, message_format);
+    match dispatch(command, console) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console.fail(&failure);
+            ExitCode::from(failure.status as u8)
+        }
+    }
+}
+
+fn dispatch(command: Command, console: Console) -> Result<(), Failure> {
+    match command {
+        Command::Run(run) => run.execute(console),
+        Command::RunC(run) => run.with_c_floats().execute(console),
+        Command::Compile(compile) => compile.execute(console),
+        Command::Check(check) => check.execute(console),
+        Command::Desugar(desugar) => desugar.execute(console),
+        Command::Explain(explain) => explain.execute(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "netc", &mut script);
+            files::write(None, script)
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `netc` binary.
+
+fn main() -> std::process::ExitCode {
+    netc::cli::main()
+}

@@ -1,0 +1,169 @@
+//! Random lambda terms against a plain normaliser. An exact run must always agree with it; a default run must agree,
+//! warn, or stop at a limit.
+//!
+//! `NETC_TERMS=20000 cargo test --release lambda_terms -- --nocapture` prints the share of each.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use fastrand::Rng;
+use netc::{CompileOptions, Engine, Error, Program, RunOptions};
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
+
+/// A term with de Bruijn indices.
+#[derive(Debug)]
+enum Term {
+    Variable(usize),
+    Lambda(Rc<Term>),
+    Application(Rc<Term>, Rc<Term>),
+}
+
+fn random(rng: &mut Rng, size: usize, bound: usize) -> Rc<Term> {
+    if bound > 0 && size <= 1 {
+        return Rc::new(Term::Variable(rng.usize(..bound).min(rng.usize(..bound))));
+    }
+    if size <= 2 || rng.usize(..bound + 3) == 0 {
+        return Rc::new(Term::Lambda(random(rng, size.saturating_sub(1), bound + 1)));
+    }
+    let left = rng.usize(1..size - 1);
+    // Half of the applications are redexes, or most terms would be nearly normal.
+    let function =
+        if rng.bool() { Rc::new(Term::Lambda(random(rng, left, bound + 1))) } else { random(rng, left, bound) };
+    Rc::new(Term::Application(function, random(rng, size - 1 - left, bound)))
+}
+
+/// Rewrites each variable, given its index and the number of lambdas above it. Gives up when the fuel is spent.
+fn map_variables(
+    term: &Term,
+    depth: usize,
+    fuel: &mut usize,
+    rewrite: &dyn Fn(usize, usize, &mut usize) -> Option<Rc<Term>>,
+) -> Option<Rc<Term>> {
+    *fuel = fuel.checked_sub(1)?;
+    Some(Rc::new(match term {
+        Term::Variable(index) => return rewrite(*index, depth, fuel),
+        Term::Lambda(body) => Term::Lambda(map_variables(body, depth + 1, fuel, rewrite)?),
+        Term::Application(function, argument) => Term::Application(
+            map_variables(function, depth, fuel, rewrite)?,
+            map_variables(argument, depth, fuel, rewrite)?,
+        ),
+    }))
+}
+
+fn substitute(body: &Term, argument: &Term, fuel: &mut usize) -> Option<Rc<Term>> {
+    let variable = |index| Some(Rc::new(Term::Variable(index)));
+    map_variables(body, 0, fuel, &|index, depth, fuel| match index.cmp(&depth) {
+        std::cmp::Ordering::Less => variable(index),
+        std::cmp::Ordering::Greater => variable(index - 1),
+        std::cmp::Ordering::Equal => {
+            map_variables(argument, 0, fuel, &|free, inner, _| variable(if free < inner { free } else { free + depth }))
+        }
+    })
+}
+
+/// Normalises arguments and bodies first, as an eager net does, so that a term with a discarded loop is left out.
+fn normalise(term: &Rc<Term>, fuel: &mut usize, depth: usize) -> Option<Rc<Term>> {
+    *fuel = fuel.checked_sub(1).filter(|_| depth < 200)?;
+    match &**term {
+        Term::Variable(_) => Some(Rc::clone(term)),
+        Term::Lambda(body) => Some(Rc::new(Term::Lambda(normalise(body, fuel, depth + 1)?))),
+        Term::Application(function, argument) => {
+            let (function, argument) = (normalise(function, fuel, depth + 1)?, normalise(argument, fuel, depth + 1)?);
+            match &*function {
+                Term::Lambda(body) => normalise(&substitute(body, &argument, fuel)?, fuel, depth + 1),
+                _ => Some(Rc::new(Term::Application(function, argument))),
+            }
+        }
+    }
+}
+
+fn uses(term: &Term, variable: usize) -> bool {
+    match term {
+        Term::Variable(index) => *index == variable,
+        Term::Lambda(body) => uses(body, variable + 1),
+        Term::Application(function, argument) => uses(function, variable) || uses(argument, variable),
+    }
+}
+
+/// Prints a term as netc does, with names from `names` in order of appearance.
+fn show(term: &Term, scope: &mut Vec<String>, names: &mut dyn Iterator<Item = String>) -> String {
+    match term {
+        Term::Variable(index) => scope[scope.len() - 1 - index].clone(),
+        Term::Lambda(body) => {
+            let name = if uses(body, 0) { names.next().unwrap() } else { "*".to_owned() };
+            scope.push(name);
+            let body = show(body, scope, names);
+            format!("λ{} {body}", scope.pop().unwrap())
+        }
+        Term::Application(function, argument) => {
+            let (head, argument) = (show(function, scope, names), show(argument, scope, names));
+            match **function {
+                Term::Application(..) => format!("{} {argument})", &head[..head.len() - 1]),
+                _ => format!("({head} {argument})"),
+            }
+        }
+    }
+}
+
+fn text(term: &Term) -> String {
+    let letters = || ('a'..='z').map(String::from);
+    let pairs = letters().flat_map(|first| letters().map(move |second| format!("{first}{second}")));
+    show(term, &mut Vec::new(), &mut letters().chain(pairs).filter(|name| name != "as"))
+}
+
+/// A closed term that terminates, and its normal form.
+fn terminating_term(seed: u64) -> (String, String) {
+    let mut rng = Rng::with_seed(seed);
+    loop {
+        let size = rng.usize(8..40);
+        let term = random(&mut rng, size, 0);
+        if let Some(normal) = normalise(&term, &mut 2000, 0) {
+            return (text(&term), text(&normal));
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Agrees,
+    AgreesAndWarns,
+    DiffersAndWarns,
+    StopsAtALimit,
+}
+
+fn verdict(seed: u64) -> Verdict {
+    let (term, expected) = terminating_term(seed);
+    // Eta reduction would change the normal form, though not its meaning.
+    let program = Program::compile_with(&format!("main = {term}"), &CompileOptions::new().optimize(false)).unwrap();
+    let engine = [Engine::General, Engine::Native][seed as usize % 2];
+    let options = RunOptions::new().engine(engine).threads(1).memory_limit(16 << 20);
+    let exact = program.run_with(&options.clone().exact(true).timeout(Duration::from_secs(60)));
+    let exact = exact.unwrap_or_else(|error| panic!("seed {seed}, exact: {term}: {error}"));
+    assert_eq!(exact.to_string(), expected, "seed {seed}, exact: {term}");
+    assert!(!exact.may_be_inexact(), "seed {seed}, exact: {term}");
+    match program.run_with(&options.timeout(Duration::from_secs(1))) {
+        Ok(outcome) => match (outcome.to_string() == expected, outcome.may_be_inexact()) {
+            (true, false) => Verdict::Agrees,
+            (true, true) => Verdict::AgreesAndWarns,
+            (false, true) => Verdict::DiffersAndWarns,
+            (false, false) => panic!("seed {seed}: {term} silently gave {outcome}, not {expected}"),
+        },
+        Err(Error::Fault { may_be_inexact: true, .. }) => Verdict::DiffersAndWarns,
+        Err(Error::Stopped { .. }) => Verdict::StopsAtALimit,
+        Err(error) => panic!("seed {seed}: {term}: {error}"),
+    }
+}
+
+#[test]
+fn no_run_is_silently_wrong() {
+    let count = std::env::var("NETC_TERMS").map_or(1000, |count| count.parse().unwrap());
+    let mut tally = BTreeMap::new();
+    for verdict in (0..count).into_par_iter().map(verdict).collect::<Vec<_>>() {
+        *tally.entry(verdict).or_insert(0u64) += 1;
+    }
+    for (verdict, found) in &tally {
+        println!("{verdict:?}: {found} of {count}, {:.2}%", 100.0 * *found as f64 / count as f64);
+    }
+    assert!(tally[&Verdict::Agrees] > count / 2, "a warning on most terms would tell nothing: {tally:?}");
+}

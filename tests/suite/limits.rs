@@ -1,0 +1,114 @@
+//! Runaway programs stop at a limit that the message names, and large ones that should fit do.
+
+use crate::support::run;
+
+const ENGINES: [&str; 3] = ["auto", "native", "general"];
+const SPIN: &str = "Spin 0 = (Spin 1)\nSpin n = (Spin 0)\nmain = (Spin 0)\n";
+
+/// A small net whose result, written out, doubles in size with each of 60 levels.
+const DOUBLING: &str = "Double 0 f x = x\nDouble 1+n f x = (Double n f (f x x))\nmain = λf λx (Double 60 f x)\n";
+
+#[test]
+fn an_endless_loop_stops_at_the_timeout() {
+    for engine in ENGINES {
+        let finished = run(&["--engine", engine, "--threads", "4", "--timeout", "300ms"], SPIN);
+        assert_eq!(finished.says(3, &["--timeout", "0.3 s", "`Spin`"]).stdout, "");
+    }
+}
+
+#[test]
+fn an_endless_loop_stops_at_the_interaction_limit() {
+    run(&["-r", "5000"], SPIN).says(3, &["5000 interactions", "-r", "`Spin`"]);
+}
+
+#[test]
+fn endless_growth_stops_at_the_memory_limit() {
+    let growing = "Grow n xs = (Grow (+ n 1) (List.cons n xs))\nmain = (Grow 0 [])\n";
+    for engine in ENGINES {
+        let flags = ["--engine", engine, "--mem", "8M", "-A", "all"];
+        run(&flags, growing).says(3, &["--mem", "8 MiB", "`Grow`"]);
+        run(&flags, "Ones = (List.cons 1 Ones)\nmain = Ones\n").says(3, &["--mem", "`Ones`"]);
+    }
+}
+
+#[test]
+fn an_exponentially_large_result_stops_at_a_limit() {
+    assert_eq!(run(&["--mem", "8M"], DOUBLING).says(3, &["--mem", "`main`"]).stdout, "");
+    run(&["--timeout", "200ms"], DOUBLING).says(3, &["--timeout"]);
+    run(&["--mem", "8M"], &DOUBLING.replace("λf λx (Double 60 f x)", "(HVM.log λf λx (Double 60 f x) 0)"))
+        .says(3, &["--mem"]);
+    assert!(run(&["-l"], DOUBLING).result().len() < 10_000);
+    let tree = "Tree 0 = 0\nTree 1+n = let half = (Tree n); (half, half)\nmain = (Tree 60)\n";
+    run(&["--mem", "8M"], tree).says(3, &["--mem"]);
+}
+
+#[test]
+fn a_long_loop_and_a_wide_tree_run_in_little_memory() {
+    let long = "Count 0 total = total\nCount n total = (Count (- n 1) (+ total 1))\nmain = (Count 400000 0)\n";
+    let wide = "Leaves 0 = 1\nLeaves 1+d = (+ (Leaves d) (Leaves d))\nmain = (Leaves 18)\n";
+    for engine in ENGINES {
+        let flags = ["--engine", engine, "--threads", "2", "--mem", "4M"];
+        assert_eq!(run(&flags, long).result(), "400000");
+        assert_eq!(run(&flags, wide).result(), "262144");
+    }
+}
+
+#[test]
+fn long_and_deep_results_print() {
+    let count = 200_000;
+    let program = |cell: &str, end: &str| {
+        format!("data Chain = (Link rest) | End\nMake 0 = {end}\nMake 1+n = {cell}\nmain = (Make {count})\n")
+    };
+    let cases = [
+        (program("(List.cons 7 (Make n))", "[]"), format!("[{}7]", "7, ".repeat(count - 1))),
+        (program("(String.cons 'x' (Make n))", "\"\""), format!("\"{}\"", "x".repeat(count))),
+        (program("(Link (Make n))", "End"), format!("{}End{}", "(Link ".repeat(count), ")".repeat(count))),
+        (program("[(Make n)]", "0"), format!("{}0{}", "[".repeat(count), "]".repeat(count))),
+        (program("(List.cons 7 (Make n))", "0"), format!("{}0{}", "(List.cons 7 ".repeat(count), ")".repeat(count))),
+    ];
+    for (program, expected) in cases {
+        assert!(run(&[], &program).result() == expected, "{program}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod on_linux {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    use super::{ENGINES, SPIN};
+    use crate::support::{Finished, Folder, command};
+
+    #[test]
+    fn ctrl_c_stops_every_worker() {
+        let folder = Folder::with(&[("a.hvm", &SPIN.replace("main = (Spin 0)", "main = (HVM.log 1 (Spin 0))"))]);
+        for engine in ENGINES {
+            let mut netc = command(&["run", "--threads", "4", "--engine", engine]);
+            let mut child =
+                netc.arg(folder.path("a.hvm")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+            // The logged line shows that the run has begun.
+            BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+            assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+            Finished::from(child.wait_with_output().unwrap()).says(130, &["Ctrl-C"]);
+        }
+    }
+
+    #[test]
+    fn the_timeout_holds_while_nobody_reads_the_result() {
+        let folder = Folder::with(&[("a.hvm", "Make 0 = []\nMake 1+n = (List.cons n (Make n))\nmain = (Make 50000)")]);
+        let (_unread, writer) = std::io::pipe().unwrap();
+        let mut netc = command(&["run", "--timeout", "1"]);
+        Finished::from(netc.arg(folder.path("a.hvm")).stdout(writer).output().unwrap()).says(3, &["--timeout"]);
+    }
+
+    #[test]
+    fn a_small_address_space_is_enough() {
+        let small = "Fib 0 = 0\nFib 1 = 1\nFib 2+n = (+ (Fib n) (Fib (+ n 1)))\nmain = (Fib (HVM.black_box 20))\n";
+        let folder = Folder::with(&[("a.hvm", small), ("b.hvm", "Ones = (List.cons 1 Ones)\nmain = Ones\n")]);
+        for engine in ENGINES {
+            let script = format!("ulimit -v 1000000; netc run --threads 16 --engine {engine} a.hvm");
+            assert_eq!(folder.shell(&script).result(), "6765");
+        }
+        folder.shell("ulimit -v 400000; netc run b.hvm").says(3, &["--mem"]);
+    }
+}
