@@ -198,6 +198,26 @@ impl Test {
 }
 
 impl Block {
+    /// Whether some call can start while the variables marked `late` have no value yet.
+    pub(crate) fn can_call_without(&self, late: &mut Vec<bool>) -> bool {
+        for step in &self.steps {
+            let is_late = step.operands.iter().filter_map(|operand| operand.variable()).any(|it| late[it.index()]);
+            if !is_late && matches!(step.action, Action::Call(_) | Action::Apply(_)) {
+                return true;
+            }
+            late.resize(step.result.index(), false);
+            late.resize(step.result.index() + step.action.result_count(), is_late);
+        }
+        let Ending::Branch(branch) = &self.ending else { return false };
+        let (defined, is_blocked) = (late.len(), late[branch.subject.index()]);
+        let can_call = |block: &Block| {
+            late.truncate(defined);
+            late.resize(block.variable_count.max(defined), false);
+            block.can_call_without(late)
+        };
+        !is_blocked && branch.test.blocks().into_iter().any(can_call)
+    }
+
     /// This block and those that its tests lead to, leaving out the literal nets.
     pub(crate) fn tree(&self) -> Vec<&Block> {
         let (mut blocks, mut next) = (vec![self], 0);

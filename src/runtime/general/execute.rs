@@ -259,11 +259,10 @@ impl<'run> Worker<'run> {
             Ending::Jump { procedure, operands } => {
                 let first = self.push_operands(operands, base);
                 self.replace_frame(first, base);
-                match frame.is_wary.then(|| self.promise_depth(base)) {
-                    Some(depth) if depth > if *procedure == block.procedure { RUN_AHEAD } else { 0 } => {
-                        Next::Value(self.suspend(Task::Call(*procedure), base, Wait::All))
-                    }
-                    _ => Next::Call(*procedure),
+                if frame.is_wary && self.must_wait(block.procedure, *procedure, base) {
+                    Next::Value(self.suspend(Task::Call(*procedure), base, Wait::All))
+                } else {
+                    Next::Call(*procedure)
                 }
             }
             Ending::Apply { labels, operands, origin } => {
@@ -280,6 +279,16 @@ impl<'run> Worker<'run> {
                 return None;
             }
         })
+    }
+
+    /// Whether a jump waits for the promises among its arguments. Only a loop with other work to start does not.
+    fn must_wait(&self, from: ProcedureId, to: ProcedureId, base: usize) -> bool {
+        let has_other_work = || {
+            let mut late: Vec<bool> = self.stack[base..].iter().map(Value::is_awaited).collect();
+            self.program.body(to).can_call_without(&mut late)
+        };
+        let depth = self.promise_depth(base);
+        depth > 0 && (from != to || depth > RUN_AHEAD || !has_other_work())
     }
 
     /// Gives nothing if the subject is still a promise.

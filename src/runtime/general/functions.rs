@@ -70,7 +70,7 @@ impl Worker<'_> {
                 self.stack[base..].rotate_right(added);
                 let passed =
                     kind.leading_number().map(|_| Label::FUNCTION).into_iter().chain(kind.field_labels.iter().copied());
-                selected = { passed.chain(labels[count..].iter().copied()).collect() };
+                selected = passed.chain(labels[count..].iter().copied()).collect();
                 labels = &selected;
             } else {
                 break;

@@ -154,6 +154,8 @@ impl Worker<'_> {
                     return self.run.signals.note_running(self.latest.take());
                 }
                 self.answer_signal();
+            } else if self.run.settings.stress_seed.is_some() {
+                self.lower_limit();
             }
             let Some(Redex(first, second)) = self.agenda.rewrites.pop().or_else(|| {
                 self.heap.share_surplus();
