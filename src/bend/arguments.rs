@@ -23,6 +23,10 @@ impl Value {
         Ok(Value { form: Rc::new(session.read(handle)?), id: NormalForm::ROOT })
     }
 
+    pub(super) fn form(&self) -> &NormalForm {
+        &self.form
+    }
+
     /// The payload, whatever the number's kind.
     pub(super) fn number(&self) -> Option<u64> {
         match self.form[self.id] {

@@ -30,9 +30,9 @@ pub(crate) fn run(session: &mut Session, book: &Book, streams: Streams) -> Resul
     }
     let mut driver = Driver { decoder: Decoder::new(book), files: Files::new(streams), start: Instant::now() };
     loop {
-        let Call { name, argument, continuation } = match call::next_step(session, value)? {
+        let Call { name, argument, continuation } = match call::next_step(session, book, value)? {
             Step::Call(call) => call,
-            Step::Done(result) => return session.read(result),
+            Step::Done(result) => return Ok(result),
         };
         let (name, argument) = (Value::read(session, name)?, Value::read(session, argument)?);
         let name = driver.decoder.bytes(session, name)?;

@@ -3,7 +3,7 @@
 use super::memory::{Agent, Binary, Head, Port, State};
 use super::{Stop, Tag, Value, Worker};
 use crate::directed::Constant;
-use crate::net::{DefinitionId, Label, Net, NormalForm};
+use crate::net::{ConstructorId, DefinitionId, Label, Net, NormalForm};
 
 /// One end of a wire into the heap. It means nothing outside its own session.
 #[must_use]
@@ -76,6 +76,13 @@ impl Session<'_> {
                 top => return Ok(top),
             };
         }
+    }
+
+    /// Reduces, and says which constructor the top is, if the runtime keeps it as one node.
+    pub(crate) fn constructor(&mut self, handle: Handle) -> Result<(Handle, Option<ConstructorId>), Stop> {
+        let top = self.reduce(handle.0)?;
+        let kind = if let Agent::Value(value) = &top { value.kind() } else { None };
+        Ok((Handle(top.into()), kind.and_then(|kind| self.0.program.kinds[kind].constructor())))
     }
 
     /// Reduces, unfolds the top, and takes it apart.

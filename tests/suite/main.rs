@@ -3,6 +3,8 @@
 mod cli;
 mod examples;
 mod files;
+mod foreign;
+mod interop;
 mod lambda_terms;
 mod library;
 mod limits;

@@ -10,7 +10,7 @@ pub(crate) use grammar::{show_number, show_result};
 
 use super::infer::infer_types;
 use super::text::{Fault, read_book};
-use super::{Book, Dialect, Node};
+use super::{Book, Dialect, Label, Net, Node, NodeId, NormalForm, Shape, ShapeId};
 
 /// Reads and checks a book, and gives it with its warnings.
 pub(crate) fn load(text: &str) -> Result<(Book, Vec<Fault>), Vec<Fault>> {
@@ -34,4 +34,47 @@ pub(crate) fn use_c_floats(book: &mut Book) {
             *number = number::with_c_floats(*number);
         }
     }
+}
+
+/// The net that a result of an HVM2 book is.
+pub(crate) fn to_net(result: &NormalForm) -> Net {
+    let mut shapes = vec![NormalForm::ROOT];
+    let mut nodes = Vec::new();
+    while let Some(&id) = shapes.get(nodes.len()) {
+        let mut child = |shape: ShapeId| {
+            shapes.push(shape);
+            NodeId(shapes.len() as u32 - 1)
+        };
+        nodes.push(match result[id] {
+            Shape::Eraser => Node::Eraser,
+            Shape::Reference(definition) => Node::Reference(definition),
+            Shape::Number(number) => Node::Number(number),
+            Shape::Wire(wire) => Node::Wire(wire),
+            Shape::Combinator { label, left, right } => {
+                Node::Combinator { label, left: child(left), right: child(right) }
+            }
+            Shape::Fan { left, right, .. } => {
+                Node::Combinator { label: Label::HVM2_DUPLICATOR, left: child(left), right: child(right) }
+            }
+            Shape::Operator { operator, operand, result }
+            | Shape::HeldOperator { operator, first: operand, result } => {
+                Node::Operator { operator, operand: child(operand), result: child(result) }
+            }
+            Shape::Switch { arms, result } => Node::Switch { arms: child(arms), result: child(result) },
+            Shape::Constructor { .. } => unreachable!("only a book of netc's gives constructors whole"),
+        });
+    }
+    // A wire whose other end is caught in a vicious circle occurs once, and ends in nothing that matters.
+    let mut ends = vec![0; result.wire_count as usize];
+    for node in &nodes {
+        if let Node::Wire(wire) = node {
+            ends[wire.0 as usize] += 1;
+        }
+    }
+    for node in &mut nodes {
+        if matches!(node, Node::Wire(wire) if ends[wire.0 as usize] != 2) {
+            *node = Node::Eraser;
+        }
+    }
+    Net { nodes, root: NodeId(0), redexes: Vec::new(), wire_count: result.wire_count }.canonical()
 }
