@@ -38,7 +38,10 @@ impl<'run> Lowering<'_, 'run> {
         kept: &FixedBitSet,
     ) -> Value {
         let (target, arguments) = self.prepare(path, procedure, operands, site, kept, Frame::Stays);
-        self.call_target(target, &arguments)
+        match target {
+            Target::Version(version) if self.should_inline(version) => self.inline(version, arguments),
+            _ => self.call_target(target, &arguments),
+        }
     }
 
     pub(super) fn tail_call(
@@ -172,8 +175,12 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.inst_results(call)[0]
     }
 
-    /// A tail call, unless there is a hole to fill afterwards.
+    /// A tail call, unless this is an inlined callee or there is a hole to fill afterwards.
     pub(super) fn leave_through(&mut self, target: Target, arguments: &[Value]) {
+        if self.join.is_some() {
+            let result = self.call_target(target, arguments);
+            return self.give(result);
+        }
         if let Some(chain) = self.chain {
             let (first, empty) = (self.builder.ins().stack_addr(I64, chain.first, 0), self.builder.create_block());
             let is_empty = self.builder.ins().icmp(IntCC::Equal, chain.hole, first);

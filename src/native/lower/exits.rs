@@ -72,15 +72,17 @@ impl<'run> Lowering<'_, 'run> {
             self.jump(common, &[address]);
         }
         self.builder.switch_to_block(common);
-        let result = self.call_back(callbacks::exit, [descriptor; 2]);
+        let call = if self.join.is_some() { Self::call_back_rarely } else { Self::call_back };
+        let result = call(self, callbacks::exit, [descriptor; 2]);
         self.give(result);
     }
 
     /// Ends the procedure with this value.
     pub(super) fn give(&mut self, result: Value) {
-        match self.chain {
-            Some(chain) => self.jump(chain.end, &[result, chain.hole]),
-            None => _ = self.builder.ins().return_(&[result]),
+        match (self.chain, self.join) {
+            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole]),
+            (_, Some(join)) => self.jump(join, &[result]),
+            _ => _ = self.builder.ins().return_(&[result]),
         }
     }
 

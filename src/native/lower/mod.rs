@@ -5,6 +5,7 @@ mod branches;
 mod calls;
 mod emit;
 mod exits;
+mod inline;
 mod nodes;
 mod ownership;
 mod path;
@@ -37,6 +38,9 @@ struct Lowering<'a, 'run> {
     /// Where a call of this same version jumps to.
     head: ir::Block,
     chain: Option<Chain>,
+    /// Takes the result, while a callee is being lowered in place.
+    join: Option<ir::Block>,
+    inline_budget: usize,
     imports: HashMap<FuncId, FuncRef>,
     exits: Vec<PendingExit<'run>>,
 }
@@ -64,8 +68,17 @@ fn lower(
     let (mut context, target) = (FunctionBuilderContext::new(), workshop.module.isa().frontend_config());
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let (parameters, head) = (begin(&mut builder), builder.create_block());
-    let mut lowering =
-        Lowering { workshop, builder, version, head, chain: None, imports: HashMap::new(), exits: Vec::new() };
+    let mut lowering = Lowering {
+        workshop,
+        builder,
+        version,
+        head,
+        chain: None,
+        join: None,
+        inline_budget: inline::BUDGET,
+        imports: HashMap::new(),
+        exits: Vec::new(),
+    };
     fill(&mut lowering, parameters);
     lowering.builder.seal_all_blocks();
     lowering.builder.finalize(target);
