@@ -6,7 +6,7 @@
 
 use super::labels::{LabelClass, LabelClasses};
 use super::wiring::{End, Wiring};
-use crate::net::{Dialect, Label, Node, NodeId};
+use crate::net::{Book, Dialect, Label, Node, NodeId};
 
 /// How a combinator's left port follows from its principal port. The right port is always opposite to the principal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,14 +29,14 @@ pub(super) struct Polarity {
 
 impl Polarity {
     /// Nothing if some wire would join two inputs or two outputs.
-    pub(super) fn infer(wiring: &Wiring, classes: &LabelClasses, dialect: Dialect, guess: Guess) -> Option<Polarity> {
+    pub(super) fn infer(wiring: &Wiring, classes: &LabelClasses, book: &Book, guess: Guess) -> Option<Polarity> {
         let gives = vec![None; wiring.end_count()];
-        let mut inference = Inference { wiring, classes, dialect, gives, pending: Vec::new() };
+        let mut inference = Inference { wiring, classes, book, gives, pending: Vec::new() };
         inference.assume(wiring.root(), false)?;
         for id in wiring.nodes() {
             inference.seed(id)?;
         }
-        if dialect == Dialect::Hvm2 {
+        if book.dialect == Dialect::Hvm2 {
             inference.guess(guess)?;
         }
         Some(Polarity { gives: inference.gives })
@@ -51,7 +51,7 @@ impl Polarity {
 struct Inference<'a> {
     wiring: &'a Wiring<'a>,
     classes: &'a LabelClasses,
-    dialect: Dialect,
+    book: &'a Book,
     gives: Vec<Option<bool>>,
     pending: Vec<(End, bool)>,
 }
@@ -103,14 +103,13 @@ impl Inference<'_> {
         });
         match self.classes.of(label) {
             LabelClass::Function if holds_arms => Left::Opposite,
-            LabelClass::Function if self.dialect == Dialect::Hvm2 => Left::Free,
+            LabelClass::Function if self.book.dialect == Dialect::Hvm2 => Left::Free,
             LabelClass::Function => Left::Same,
             LabelClass::Pair | LabelClass::Fan => Left::Opposite,
         }
     }
 
-    /// Takes duplicators before superpositions, and functions before pairs. The end of a chain is likeliest to be
-    /// a pair, so it is guessed last.
+    /// Takes duplicators before superpositions, and then functions before pairs, the likeliest first.
     fn guess(&mut self, guess: Guess) -> Option<()> {
         let net = self.wiring.net;
         let mut depths = vec![0_i64; net.nodes.len()];
@@ -123,12 +122,11 @@ impl Inference<'_> {
                 }
                 continue;
             }
-            let depth = depths[id.0 as usize];
-            depths[right.0 as usize] = depth + 1;
-            let is_called = self.wiring.peer(End::principal(id)).and_then(|peer| self.wiring.node_at(peer));
-            let is_called = matches!(is_called, Some(Node::Reference(_)));
-            let is_last = !is_called && !matches!(net[right], Node::Combinator { label: Label::FUNCTION, .. });
-            free.push((is_last, if matches!(guess, Guess::ShallowFirst) { depth } else { -depth }, id));
+            depths[right.0 as usize] = depths[id.0 as usize] + 1;
+            if depths[id.0 as usize] == 0 {
+                let direction = if matches!(guess, Guess::ShallowFirst) { 1 } else { -1 };
+                free.extend(self.rank_chain(id).zip(0..).map(|((rank, id), depth)| (rank, depth * direction, id)));
+            }
         }
         free.sort_unstable();
         // The second round reaches the combinators whose principal port the first one settled.
@@ -143,4 +141,36 @@ impl Inference<'_> {
         let settled = |end: End| self.gives[end.index()].is_some();
         free.iter().all(|&(_, _, id)| settled(End::principal(id)) == settled(End::left(id))).then_some(())
     }
+
+    /// How likely each node of a chain is to be a pair. The last one is likeliest, both in a chain and in the
+    /// callee's, since that is where a result is.
+    fn rank_chain(&self, top: NodeId) -> impl Iterator<Item = (Evidence, NodeId)> {
+        let (net, parent) = (self.wiring.net, self.wiring.peer(End::principal(top)));
+        let length = net.spine(top).count();
+        let callee_length = match parent.and_then(|parent| self.wiring.node_at(parent)) {
+            Some(Node::Reference(callee)) => {
+                let callee = &self.book[callee].net;
+                callee.spine(callee.root).take(length + 1).count().max(2)
+            }
+            _ => 0,
+        };
+        let is_root = parent == Some(self.wiring.root());
+        net.spine(top).zip(1..).map(move |(id, place)| match place {
+            _ if place < callee_length => (Evidence::Argument, id),
+            _ if place < length && is_root => (Evidence::Parameter, id),
+            _ if place == callee_length => (Evidence::LastArgument, id),
+            _ if place < length => (Evidence::Inner, id),
+            _ => (Evidence::None, id),
+        })
+    }
+}
+
+/// Why a combinator is taken for a function or an application, from the strongest reason down.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    Argument,
+    Parameter,
+    LastArgument,
+    Inner,
+    None,
 }

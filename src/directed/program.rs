@@ -229,7 +229,7 @@ fn read_definition(
     let guesses = &[Guess::ShallowFirst, Guess::DeepFirst][..if book.dialect == Dialect::Hvm2 { 2 } else { 1 }];
     let (mut polarity, mut lambda, inner_count) = (None, None, inner.len());
     for &guess in guesses {
-        let Some(inferred) = Polarity::infer(&wiring, classes, book.dialect, guess) else { continue };
+        let Some(inferred) = Polarity::infer(&wiring, classes, book, guess) else { continue };
         lambda = direct(definition, &wiring, &inferred, classes, inner, book.definitions.len() as u32);
         polarity = Some(inferred);
         if lambda.is_some() {

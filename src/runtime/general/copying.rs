@@ -29,6 +29,14 @@ impl Worker<'_> {
     pub(in crate::runtime) fn copy_node(&mut self, port: Port) -> (Port, Port) {
         let node = match port.into_agent() {
             Agent::Binary(node) => node,
+            // A wire that was directed the wrong way round gets its node later.
+            Agent::Wire(wire) => {
+                let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.heap));
+                let head = self.fresh_head();
+                let copier = Binary::new(&mut self.heap, head, first_end, second_end);
+                self.link(wire, copier);
+                return (first.into(), second.into());
+            }
             other => {
                 self.fault("a duplicator met another duplicator's input".to_owned());
                 return (other.into(), Port::ERASER);
@@ -43,10 +51,15 @@ impl Worker<'_> {
             [(self.share(&left), self.share(&right)), (left, right)]
                 .map(|(left, right)| Binary::new(&mut self.heap, head, left, right))
         } else {
-            self.next_fresh_label += MOST_WORKERS as u64;
-            self.commute(node, head, Head::new(Class::Implicit, self.next_fresh_label))
+            let copier = self.fresh_head();
+            self.commute(node, head, copier)
         };
         (first.into(), second.into())
+    }
+
+    fn fresh_head(&mut self) -> Head {
+        self.next_fresh_label += MOST_WORKERS as u64;
+        Head::new(Class::Implicit, self.next_fresh_label)
     }
 
     /// Whether a node copies any closed value whole, having no partner inside one.
