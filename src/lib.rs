@@ -23,11 +23,15 @@ mod bend;
 #[doc(hidden)]
 pub mod cli;
 mod compiler;
+mod desugar;
 mod diagnostics;
 mod directed;
+mod encode;
 mod engine;
+mod matching;
 mod native;
 mod net;
+mod parallel;
 mod readback;
 mod runtime;
 mod stack;

@@ -1,0 +1,54 @@
+//! What `netc explain` shows of one definition.
+
+use std::fmt;
+
+use super::pipeline::Pipeline;
+use super::{Options, declare, entry};
+use crate::desugar::Printer;
+use crate::diagnostics::{Diagnostic, Source};
+use crate::matching::{self, ExplainedMatch, Wording};
+use crate::syntax::{self, Origin};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Explanation {
+    /// Never empty: even a definition without patterns has its one row.
+    pub(crate) matches: Vec<ExplainedMatch>,
+    /// If the definition has matches with many results: it and the rules that they became.
+    rewritten: String,
+}
+
+/// Needs no entry point, and works on a match that misses cases: that is when it helps most.
+pub(crate) fn explain(source: &Source, options: &Options, name: &str) -> Result<Explanation, Vec<Diagnostic>> {
+    let (program, globals, diagnostics) = declare(syntax::parse(source)?, None, options.encoding);
+    let symbol = entry::require_definition(&globals, name).map_err(|error| vec![error])?;
+    let entry = options.entry.as_deref().and_then(|name| entry::definition(&globals, name));
+    let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
+    let (bodies, _) = pipeline.resolve_all();
+    pipeline.stop_at_errors()?;
+
+    let generated = program.names.get(name).map(|parent| Origin::Generated { parent });
+    let family: Vec<_> =
+        bodies.iter().filter(|(other, _)| *other == symbol || Some(globals[*other].origin) == generated).collect();
+    let (mut matches, mut rewritten) = (Vec::new(), String::new());
+    for (member, resolved) in &family {
+        if *member == symbol {
+            let wording = Wording { source, names: &program.names, globals: &globals };
+            matches = matching::explain(symbol, resolved, wording, options.strategy).map_err(|error| vec![error])?;
+        }
+        if family.len() > 1 {
+            let flat = matching::flatten(*member, resolved, &globals, options.strategy, &mut Vec::new());
+            rewritten += &Printer::definition(*member, &flat, &globals, &program.names);
+        }
+    }
+    Ok(Explanation { matches, rewritten })
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}", self.matches.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))?;
+        if !self.rewritten.is_empty() {
+            writeln!(formatter, "\nWhat its matches with many results became\n\n{}", self.rewritten.trim_end())?;
+        }
+        Ok(())
+    }
+}

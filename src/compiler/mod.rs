@@ -1,0 +1,138 @@
+//! The front end as a whole: from source text to a book, or to one of the stages on the way.
+
+mod argument;
+mod entry;
+mod explanation;
+mod pipeline;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use argument::apply_argument;
+pub(crate) use explanation::explain;
+
+pub(crate) use crate::desugar::AdtEncoding;
+pub(crate) use crate::encode::Linearize;
+pub(crate) use crate::matching::Strategy;
+
+use crate::desugar::{Globals, Printer, Symbol};
+use crate::diagnostics::{Diagnostic, Levels, Source, Span};
+use crate::net::{Book, DefinitionId, Dialect, verify};
+use crate::syntax::{Origin, Program};
+use crate::{desugar, encode, syntax};
+use pipeline::Pipeline;
+
+/// A result with its warnings, or else the errors among the warnings.
+pub(crate) type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    /// In place of `main` or `Main`.
+    pub(crate) entry: Option<String>,
+    pub(crate) encoding: AdtEncoding,
+    pub(crate) strategy: Strategy,
+    pub(crate) float_combinators: bool,
+    pub(crate) linearize_matches: Linearize,
+    pub(crate) simplify_main: bool,
+    pub(crate) levels: Levels,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            entry: None,
+            encoding: AdtEncoding::default(),
+            strategy: Strategy::default(),
+            float_combinators: true,
+            linearize_matches: Linearize::default(),
+            simplify_main: false,
+            levels: Levels::default(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// Every match has a single level.
+    Matches,
+    /// Matches are applications, and their arms are lifted.
+    Scott,
+    /// Every variable occurs once.
+    Linear,
+}
+
+pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
+    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options.encoding);
+    let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
+    let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
+    let bodies = pipeline.linear_bodies()?;
+    let (mut diagnostics, entry) = (pipeline.diagnostics, entry.expect("a missing entry point is an error"));
+    drop(program);
+
+    let mut book = Book {
+        dialect: Dialect::Netc,
+        definitions: Vec::new(),
+        entry: DefinitionId(0),
+        types: Vec::new(),
+        tags: Default::default(),
+    };
+    let placement = encode::link(&mut book, &globals, bodies, source);
+    book.entry = placement[entry.0 as usize].expect("the entry point has rules");
+    debug_assert_eq!(verify(&book), Ok(()));
+
+    let mut spans = vec![Span::NOWHERE; book.definitions.len()];
+    for (id, global) in placement.iter().zip(&globals.symbols) {
+        id.inspect(|id| spans[id.0 as usize] = global.span);
+    }
+    diagnostics.extend(encode::find_endless_recursion(&book, |id| spans[id.0 as usize]));
+    Ok((book, options.levels.judge(diagnostics)?))
+}
+
+/// The program's types and definitions at one stage, as text.
+pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compiled<String> {
+    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options.encoding);
+    let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
+    let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
+    let names = &program.names;
+    let definitions: String = match stage {
+        Stage::Matches => pipeline
+            .run(|symbol, flat| Printer::definition(symbol, &flat, &globals, names))?
+            .into_iter()
+            .map(|(_, text)| text)
+            .collect(),
+        Stage::Scott => {
+            let show = |symbol: Symbol, flat| {
+                Printer::definition(
+                    symbol,
+                    &encode::encode(&flat, &globals, options.linearize_matches),
+                    &globals,
+                    names,
+                )
+            };
+            pipeline.run(show)?.into_iter().map(|(_, text)| text).collect()
+        }
+        Stage::Linear => pipeline
+            .linear_bodies()?
+            .iter()
+            .map(|(symbol, linear)| Printer::definition(*symbol, &linear.0, &globals, names))
+            .collect(),
+    };
+    let types = globals.types.iter().filter(|declared| declared.origin != Origin::Prelude);
+    let types: String = types
+        .map(|declared| {
+            if stage == Stage::Matches {
+                desugar::show_declaration(&declared.data)
+            } else {
+                desugar::show_constructors(&declared.data, &globals)
+            }
+        })
+        .collect();
+    Ok(((types + &definitions).trim_end().to_owned() + "\n", options.levels.judge(pipeline.diagnostics)?))
+}
+
+/// Completes a parsed program, and collects its top-level names.
+fn declare(mut program: Program, base: Option<&Book>, encoding: AdtEncoding) -> (Program, Globals, Vec<Diagnostic>) {
+    let mut diagnostics = Vec::new();
+    desugar::expand(&mut program, &mut diagnostics);
+    let globals = Globals::collect(&program, base, encoding, &mut diagnostics);
+    (program, globals, diagnostics)
+}

@@ -1,0 +1,123 @@
+//! Takes each definition through the stages. Definitions are independent, so they go in parallel.
+
+use fixedbitset::FixedBitSet;
+
+use super::{Options, entry};
+use crate::desugar::{Body, CallGraph, Globals, Meaning, ResolvedBody, Symbol, resolve};
+use crate::diagnostics::{Diagnostic, Warning};
+use crate::encode::{self, Linear};
+use crate::matching::{Flat, flatten};
+use crate::parallel;
+use crate::syntax::{Origin, Program};
+
+pub(super) struct Pipeline<'a> {
+    pub(super) program: &'a Program,
+    pub(super) globals: &'a Globals,
+    pub(super) options: &'a Options,
+    pub(super) entry: Option<Symbol>,
+    pub(super) diagnostics: Vec<Diagnostic>,
+}
+
+impl Pipeline<'_> {
+    pub(super) fn linear_bodies(&mut self) -> Result<Vec<(Symbol, Linear)>, Vec<Diagnostic>> {
+        let (globals, options) = (self.globals, self.options);
+        let mut bodies = self.run(|_, flat| {
+            let scott = encode::encode(&flat, globals, options.linearize_matches);
+            drop(flat);
+            encode::linearize(scott)
+        })?;
+        if let Some(entry) = self.entry.filter(|_| options.simplify_main) {
+            encode::simplify_main(&mut bodies, entry);
+        }
+        Ok(bodies)
+    }
+
+    /// Checks every definition, and gives what `finish` makes of its single-level matches, in order of the symbols.
+    pub(super) fn run<T: Send>(
+        &mut self,
+        finish: impl Fn(Symbol, Body<Flat>) -> T + Sync,
+    ) -> Result<Vec<(Symbol, T)>, Vec<Diagnostic>> {
+        let (globals, options) = (self.globals, self.options);
+        let (bodies, broken) = self.resolve_all();
+        let calls = CallGraph::new(globals, &bodies);
+        if broken.is_clear() {
+            self.report_unused(&calls);
+        }
+        let results = parallel::map(bodies, |(symbol, mut resolved)| {
+            let mut diagnostics = Vec::new();
+            // Its patterns are not what was meant, so more messages about them would mislead.
+            if broken.contains(symbol.0 as usize) {
+                return (None, diagnostics);
+            }
+            if options.float_combinators {
+                encode::float_combinators(symbol, &mut resolved, globals, &calls);
+            }
+            let flat = flatten(symbol, &resolved, globals, options.strategy, &mut diagnostics);
+            drop(resolved);
+            diagnostics.retain(|diagnostic| diagnostic.is_error() || globals[symbol].origin == Origin::User);
+            let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+            (is_sound.then(|| (symbol, finish(symbol, flat))), diagnostics)
+        });
+        let (results, diagnostics): (Vec<_>, Vec<_>) = results.into_iter().unzip();
+        self.diagnostics.extend(diagnostics.into_iter().flatten());
+        self.stop_at_errors()?;
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    pub(super) fn stop_at_errors(&mut self) -> Result<(), Vec<Diagnostic>> {
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            self.options.levels.judge(std::mem::take(&mut self.diagnostics))?;
+        }
+        Ok(())
+    }
+
+    /// The program's definitions and those of the prelude that they reach, and which of them have errors.
+    pub(super) fn resolve_all(&mut self) -> (Vec<(Symbol, ResolvedBody)>, FixedBitSet) {
+        let (program, globals, options) = (self.program, self.globals, self.options);
+        let has_rules = |symbol: &Symbol| matches!(globals[*symbol].meaning, Meaning::Rules(_));
+        let mut wave: Vec<_> =
+            globals.all().filter(has_rules).filter(|&it| globals[it].origin != Origin::Prelude).collect();
+        let mut seen = FixedBitSet::with_capacity(globals.symbols.len());
+        seen.extend(wave.iter().map(|symbol| symbol.0 as usize));
+        let (entries, mut bodies, mut broken) = (self.entries(), Vec::new(), FixedBitSet::new());
+        while !wave.is_empty() {
+            let resolved = parallel::map(std::mem::take(&mut wave), |symbol| {
+                let mut diagnostics = Vec::new();
+                let resolved = resolve(program, globals, symbol, entries.contains(&symbol), &mut diagnostics);
+                diagnostics.retain(|diagnostic| diagnostic.warning.is_none_or(|warning| options.levels.wants(warning)));
+                (symbol, resolved, diagnostics)
+            });
+            for (symbol, resolved, diagnostics) in resolved {
+                wave.extend(resolved.body.symbols().filter(|used| !seen.put(used.0 as usize) && has_rules(used)));
+                broken.extend(diagnostics.iter().any(Diagnostic::is_error).then_some(symbol.0 as usize));
+                self.diagnostics.extend(diagnostics);
+                bodies.push((symbol, resolved));
+            }
+        }
+        bodies.sort_by_key(|&(symbol, _)| symbol);
+        (bodies, broken)
+    }
+
+    /// `main` keeps its privileges when another definition is the entry point.
+    fn entries(&self) -> Vec<Symbol> {
+        ["main", "Main"]
+            .into_iter()
+            .filter_map(|name| entry::definition(self.globals, name))
+            .chain(self.entry)
+            .collect()
+    }
+
+    fn report_unused(&mut self, calls: &CallGraph) {
+        if self.entry.is_none() || !self.options.levels.wants(Warning::UnusedDefinitions) {
+            return;
+        }
+        let used = calls.reachable_from(self.entries());
+        for (index, global) in self.globals.symbols.iter().enumerate() {
+            let is_written = global.origin == Origin::User && matches!(global.meaning, Meaning::Rules(_));
+            if is_written && !used.contains(index) && !global.name.starts_with('_') {
+                let message = format!("unused definition `{}`", global.name);
+                self.diagnostics.push(Diagnostic::warning(Warning::UnusedDefinitions, message).at(global.span));
+            }
+        }
+    }
+}
