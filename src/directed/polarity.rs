@@ -6,7 +6,7 @@
 
 use super::labels::{LabelClass, LabelClasses};
 use super::wiring::{End, Wiring};
-use crate::net::{Book, Dialect, Label, Node, NodeId};
+use crate::net::{Dialect, Label, Net, Node, NodeId};
 
 /// How a combinator's left port follows from its principal port. The right port is always opposite to the principal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,11 +16,13 @@ enum Left {
     Free,
 }
 
-/// The order in which free combinators along a chain of applications are guessed to be functions.
+/// How to settle the left ports that HVM2 leaves free.
 #[derive(Clone, Copy)]
-pub(super) enum Guess {
-    ShallowFirst,
-    DeepFirst,
+pub(super) struct Guess<'a> {
+    /// For each definition, at most how many parameters it shows.
+    pub(super) arities: &'a [usize],
+    /// Whether a call with more arguments than that is taken to end in a pair.
+    pub(super) expects_pairs: bool,
 }
 
 pub(super) struct Polarity {
@@ -29,14 +31,19 @@ pub(super) struct Polarity {
 
 impl Polarity {
     /// Nothing if some wire would join two inputs or two outputs.
-    pub(super) fn infer(wiring: &Wiring, classes: &LabelClasses, book: &Book, guess: Guess) -> Option<Polarity> {
+    pub(super) fn infer(
+        wiring: &Wiring,
+        classes: &LabelClasses,
+        dialect: Dialect,
+        guess: Option<Guess>,
+    ) -> Option<Polarity> {
         let gives = vec![None; wiring.end_count()];
-        let mut inference = Inference { wiring, classes, book, gives, pending: Vec::new() };
+        let mut inference = Inference { wiring, classes, dialect, gives, pending: Vec::new() };
         inference.assume(wiring.root(), false)?;
         for id in wiring.nodes() {
             inference.seed(id)?;
         }
-        if book.dialect == Dialect::Hvm2 {
+        if let Some(guess) = guess {
             inference.guess(guess)?;
         }
         Some(Polarity { gives: inference.gives })
@@ -48,10 +55,17 @@ impl Polarity {
     }
 }
 
+/// The nodes along an HVM2 net's root, up to the first that must be a pair.
+pub(super) fn visible_arity(net: &Net, classes: &LabelClasses) -> usize {
+    let polarity = Polarity::infer(&Wiring::new(net), classes, Dialect::Hvm2, None);
+    let is_pair = |id: NodeId| polarity.as_ref().is_some_and(|polarity| polarity.gives(End::left(id)) == Some(false));
+    net.spine(net.root).take_while(|&id| !is_pair(id)).count()
+}
+
 struct Inference<'a> {
     wiring: &'a Wiring<'a>,
     classes: &'a LabelClasses,
-    book: &'a Book,
+    dialect: Dialect,
     gives: Vec<Option<bool>>,
     pending: Vec<(End, bool)>,
 }
@@ -103,74 +117,74 @@ impl Inference<'_> {
         });
         match self.classes.of(label) {
             LabelClass::Function if holds_arms => Left::Opposite,
-            LabelClass::Function if self.book.dialect == Dialect::Hvm2 => Left::Free,
+            LabelClass::Function if self.dialect == Dialect::Hvm2 => Left::Free,
             LabelClass::Function => Left::Same,
             LabelClass::Pair | LabelClass::Fan => Left::Opposite,
         }
     }
 
-    /// Takes duplicators before superpositions, and then functions before pairs, the likeliest first.
+    /// Takes duplicators before superpositions, and then follows the evidence.
     fn guess(&mut self, guess: Guess) -> Option<()> {
         let net = self.wiring.net;
-        let mut depths = vec![0_i64; net.nodes.len()];
+        let mut is_in_chain = vec![false; net.nodes.len()];
         let mut free = Vec::new();
         for id in self.wiring.nodes().rev() {
-            let Node::Combinator { label, right, .. } = net[id] else { continue };
-            if label != Label::FUNCTION {
-                if self.gives[End::principal(id).index()].is_none() {
+            match net[id] {
+                Node::Combinator { label: Label::FUNCTION, .. } if !is_in_chain[id.0 as usize] => {
+                    net.spine(id).for_each(|member| is_in_chain[member.0 as usize] = true);
+                    free.extend(self.weigh_chain(id, guess));
+                }
+                Node::Combinator { label: Label::HVM2_DUPLICATOR, .. }
+                    if self.gives[End::principal(id).index()].is_none() =>
+                {
                     self.assume(End::principal(id), false)?;
                 }
-                continue;
-            }
-            depths[right.0 as usize] = depths[id.0 as usize] + 1;
-            if depths[id.0 as usize] == 0 {
-                let direction = if matches!(guess, Guess::ShallowFirst) { 1 } else { -1 };
-                free.extend(self.rank_chain(id).zip(0..).map(|((rank, id), depth)| (rank, depth * direction, id)));
+                _ => {}
             }
         }
-        free.sort_unstable();
+        free.sort_by_key(|&(evidence, _)| evidence);
         // The second round reaches the combinators whose principal port the first one settled.
-        for &(_, _, id) in free.iter().chain(&free) {
+        for &(evidence, id) in free.iter().chain(&free) {
             let (principal, left) = (End::principal(id), End::left(id));
             match (self.gives[principal.index()], self.gives[left.index()]) {
-                (Some(gives), None) => self.assume(left, gives)?,
+                (Some(gives), None) => self.assume(left, gives != (evidence == Evidence::Result))?,
                 (None, Some(gives)) => self.assume(principal, gives)?,
                 _ => {}
             }
         }
         let settled = |end: End| self.gives[end.index()].is_some();
-        free.iter().all(|&(_, _, id)| settled(End::principal(id)) == settled(End::left(id))).then_some(())
+        free.iter().all(|&(_, id)| settled(End::principal(id)) == settled(End::left(id))).then_some(())
     }
 
-    /// How likely each node of a chain is to be a pair. The last one is likeliest, both in a chain and in the
-    /// callee's, since that is where a result is.
-    fn rank_chain(&self, top: NodeId) -> impl Iterator<Item = (Evidence, NodeId)> {
+    fn weigh_chain(&self, top: NodeId, guess: Guess) -> impl Iterator<Item = (Evidence, NodeId)> {
         let (net, parent) = (self.wiring.net, self.wiring.peer(End::principal(top)));
-        let length = net.spine(top).count();
-        let callee_length = match parent.and_then(|parent| self.wiring.node_at(parent)) {
-            Some(Node::Reference(callee)) => {
-                let callee = &self.book[callee].net;
-                callee.spine(callee.root).take(length + 1).count().max(2)
-            }
-            _ => 0,
+        let (length, is_root) = (net.spine(top).count(), parent == Some(self.wiring.root()));
+        let arity = match parent.and_then(|parent| self.wiring.node_at(parent)) {
+            Some(Node::Reference(callee)) => Some(guess.arities[callee.0 as usize].max(1)),
+            _ => None,
         };
-        let is_root = parent == Some(self.wiring.root());
-        net.spine(top).zip(1..).map(move |(id, place)| match place {
-            _ if place < callee_length => (Evidence::Argument, id),
-            _ if place < length && is_root => (Evidence::Parameter, id),
-            _ if place == callee_length => (Evidence::LastArgument, id),
+        net.spine(top).zip(1..).map(move |(id, place)| match arity {
+            Some(arity) if place <= arity => (Evidence::Argument, id),
+            _ if place < length
+                && is_root
+                && matches!(net[id].children().next().map(|left| net[left]), Some(Node::Wire(_))) =>
+            {
+                (Evidence::Parameter, id)
+            }
+            Some(_) if place == length && guess.expects_pairs => (Evidence::Result, id),
             _ if place < length => (Evidence::Inner, id),
             _ => (Evidence::None, id),
         })
     }
 }
 
-/// Why a combinator is taken for a function or an application, from the strongest reason down.
+/// What is known of a combinator that may be a function or a pair, from the strongest down.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Evidence {
     Argument,
     Parameter,
-    LastArgument,
+    /// The only evidence for a pair: it ends a call that has all its arguments already.
+    Result,
     Inner,
     None,
 }

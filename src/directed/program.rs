@@ -11,7 +11,7 @@ use super::direct::direct;
 use super::kinds::Kinds;
 use super::labels::{LabelClass, LabelClasses, pair_label};
 use super::lambda::{Labels, Lambda, LambdaId, Meaning, Operation};
-use super::polarity::{Guess, Polarity};
+use super::polarity::{Guess, Polarity, visible_arity};
 use super::procedure::{Block, Procedure, ProcedureId};
 use super::specialise::{Request, specialise};
 use super::wiring::{End, Wiring};
@@ -60,6 +60,8 @@ impl<'book> Program<'book> {
         if book.dialect == Dialect::Netc && !is_exact {
             book.tags.keys().for_each(|label| fixed_labels.grow_and_insert(usize::from(label.0)));
         }
+        let guessed = book.definitions.iter().filter(|_| book.dialect == Dialect::Hvm2);
+        let arities: Vec<usize> = guessed.map(|definition| visible_arity(&definition.net, &classes)).collect();
         let (mut lambdas, mut inner) = (Vec::with_capacity(book.definitions.len()), Vec::new());
         for definition in (0..book.definitions.len() as u32).map(DefinitionId) {
             let primitive = |arity: usize, meaning: Meaning| Lambda {
@@ -70,7 +72,7 @@ impl<'book> Program<'book> {
             lambdas.push(match (book[definition].role, constructors.get(&definition)) {
                 (Role::Builtin(builtin), _) => primitive(builtin_arity(builtin), Meaning::Builtin(builtin)),
                 (_, Some(&kind)) => primitive(kinds[kind].arity(), Meaning::Constructor(kind)),
-                _ => read_definition(book, definition, &classes, &mut inner, &mut fixed_labels),
+                _ => read_definition(book, definition, &classes, &arities, &mut inner, &mut fixed_labels),
             });
         }
         lambdas.append(&mut inner);
@@ -222,14 +224,18 @@ fn read_definition(
     book: &Book,
     definition: DefinitionId,
     classes: &LabelClasses,
+    arities: &[usize],
     inner: &mut Vec<Lambda>,
     fixed_labels: &mut FixedBitSet,
 ) -> Lambda {
     let wiring = Wiring::new(&book[definition].net);
-    let guesses = &[Guess::ShallowFirst, Guess::DeepFirst][..if book.dialect == Dialect::Hvm2 { 2 } else { 1 }];
+    let guesses = match book.dialect {
+        Dialect::Hvm2 => [true, false].map(|expects_pairs| Some(Guess { arities, expects_pairs })).to_vec(),
+        Dialect::Netc | Dialect::Core => vec![None],
+    };
     let (mut polarity, mut lambda, inner_count) = (None, None, inner.len());
-    for &guess in guesses {
-        let Some(inferred) = Polarity::infer(&wiring, classes, book, guess) else { continue };
+    for guess in guesses {
+        let Some(inferred) = Polarity::infer(&wiring, classes, book.dialect, guess) else { continue };
         lambda = direct(definition, &wiring, &inferred, classes, inner, book.definitions.len() as u32);
         polarity = Some(inferred);
         if lambda.is_some() {
