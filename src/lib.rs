@@ -41,3 +41,8 @@ pub use api::{
     CompileOptions, Diagnostic, Encoding, Engine, Error, Limit, MatchStrategy, Outcome, Position, Program, RunOptions,
     Severity, Statistics, Value, ValueKind,
 };
+
+/// Runs the manual's example as a doc test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
