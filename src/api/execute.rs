@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::{Error, Limit, Outcome, RunOptions, Statistics};
 use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
-use crate::readback::{self, Halt, Printed, Request, Terms};
+use crate::readback::{self, Halt, Request, Terms};
 use crate::runtime::{self, Host, Output, Progress, Settings, Stop};
 use crate::{bend, engine};
 
@@ -155,8 +155,9 @@ impl Host for Printer<'_> {
     fn output(&self, output: Output<'_>) -> io::Result<()> {
         let book = &**self.execution.book;
         let line = self.execution.with_request(|request| match output {
-            Output::Log(form) => readback::read(form.clone(), book, request)
-                .map(|terms| Printed::new(&terms, Terms::ROOT, book).to_string()),
+            Output::Log(form) => {
+                readback::read(form.clone(), book, request).map(|terms| readback::logged_line(&terms, book))
+            }
             Output::Print(form) => readback::read_text(form.clone(), book, request),
         });
         let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;

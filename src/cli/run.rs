@@ -48,6 +48,10 @@ pub(super) struct Run {
     #[arg(short = 'd', long)]
     debug: bool,
 
+    /// Print each state of match-all, match-first and match-stream as it is reduced, on one thread
+    #[arg(long)]
+    trace_matches: bool,
+
     /// Fail if a node is left in the heap
     #[arg(long, hide = true)]
     check_leaks: bool,
@@ -133,8 +137,11 @@ impl Run {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
         let launched = Instant::now();
         let program = self.load(console)?;
-        let settings =
+        let mut settings =
             Settings { check_leaks: self.check_leaks, stress_seed: self.stress_seed, ..self.flags.settings(console) };
+        if self.trace_matches {
+            settings.threads = 1;
+        }
         if let Some(timeout) = settings.timeout {
             interrupt::enforce(timeout, console);
         }
@@ -180,6 +187,7 @@ impl Run {
             return Err(Failure::usage(format!("there is no {DEFAULT_FILE} here: {advice}")));
         }
         let mut options = self.input.options()?.arguments(&self.arguments);
+        options.compiler.trace_matches = self.trace_matches;
         // What the compiler reduces would be missing from the steps and the counts.
         if self.debug || self.flags.interaction_limit.is_some() {
             options.passes.pre_reduce = false;

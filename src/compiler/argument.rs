@@ -25,7 +25,7 @@ pub(crate) fn apply_argument(
         Some(_) => AdtEncoding::TaggedScott,
         None => options.encoding,
     };
-    let (program, globals, diagnostics) = declare(program, Some(book), encoding);
+    let (program, globals, diagnostics) = declare(program, Some(book), encoding, None);
     let symbol = globals.find(&name, Origin::User).expect("it was just declared");
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry: Some(symbol), diagnostics };
     let bodies = pipeline.linear_bodies()?;

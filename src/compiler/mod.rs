@@ -33,6 +33,8 @@ pub(crate) struct Options {
     pub(crate) float_combinators: bool,
     pub(crate) linearize_matches: Linearize,
     pub(crate) simplify_main: bool,
+    /// Whether matches with many results print their states.
+    pub(crate) trace_matches: bool,
     pub(crate) levels: Levels,
 }
 
@@ -45,6 +47,7 @@ impl Default for Options {
             float_combinators: true,
             linearize_matches: Linearize::default(),
             simplify_main: false,
+            trace_matches: false,
             levels: Levels::default(),
         }
     }
@@ -61,7 +64,8 @@ pub(crate) enum Stage {
 }
 
 pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
-    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options.encoding);
+    let (program, globals, mut diagnostics) =
+        declare(syntax::parse(source)?, None, options.encoding, options.trace_matches.then_some(source));
     let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let bodies = pipeline.linear_bodies()?;
@@ -89,7 +93,8 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
 
 /// The program's types and definitions at one stage, as text.
 pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compiled<String> {
-    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options.encoding);
+    let (program, globals, mut diagnostics) =
+        declare(syntax::parse(source)?, None, options.encoding, options.trace_matches.then_some(source));
     let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let names = &program.names;
@@ -130,9 +135,14 @@ pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compi
 }
 
 /// Completes a parsed program, and collects its top-level names.
-fn declare(mut program: Program, base: Option<&Book>, encoding: AdtEncoding) -> (Program, Globals, Vec<Diagnostic>) {
+fn declare(
+    mut program: Program,
+    base: Option<&Book>,
+    encoding: AdtEncoding,
+    traced: Option<&Source>,
+) -> (Program, Globals, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
-    desugar::expand(&mut program, &mut diagnostics);
+    desugar::expand(&mut program, traced, &mut diagnostics);
     let globals = Globals::collect(&program, base, encoding, &mut diagnostics);
     (program, globals, diagnostics)
 }

@@ -22,11 +22,12 @@ pub(crate) use resolve::resolve;
 pub(crate) use resolved::{Match, MatchKind, Pattern, PatternId, Patterns, Premise, Resolved, ResolvedBody, Row};
 pub(crate) use show::{Printer, Show, show_constructors, show_declaration};
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Source};
 use crate::syntax::Program;
 
-/// Adds the prelude, and rewrites what is sugar for whole rules.
-pub(crate) fn expand(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
+/// Adds the prelude, and rewrites what is sugar for whole rules. Searches print their states if `traced` is the
+/// program's text.
+pub(crate) fn expand(program: &mut Program, traced: Option<&Source>, diagnostics: &mut Vec<Diagnostic>) {
     prelude::add(program);
-    search::rewrite(program, diagnostics);
+    search::rewrite(program, traced, diagnostics);
 }

@@ -3,7 +3,7 @@
 use crate::net::Builtin;
 use crate::syntax::{Program, add_prelude};
 
-const FILES: &[&str] = &[include_str!("prelude.hvm")];
+const FILES: &[&str] = &[include_str!("prelude.hvm"), include_str!("search/prelude.hvm")];
 
 pub(super) const BUILTINS: [(&str, Builtin); 5] = [
     ("HVM.log", Builtin::Log),
@@ -28,5 +28,5 @@ pub(super) fn is_reserved_type(name: &str) -> bool {
 
 /// Whether only generated code may use this name.
 pub(super) fn is_private(name: &str) -> bool {
-    matches!(name, "HVM.fail" | "Outcome.ok" | "Outcome.failed")
+    matches!(name, "HVM.fail" | "Outcome.ok" | "Outcome.failed") || name.starts_with("Search.")
 }

@@ -5,6 +5,7 @@
 //! depth of a result costs memory only. A net that is no term is printed as a net, by [`net_text`].
 
 mod graph;
+mod logged;
 mod names;
 mod net_text;
 mod paths;
@@ -20,6 +21,7 @@ mod tests;
 use graph::{ForeignLabels, Graph};
 use reader::{Failure, Sharing};
 
+pub(crate) use logged::logged_line;
 pub(crate) use print::Printed;
 pub(crate) use sugar::{Sequence, Sugar};
 pub(crate) use term::{Term, TermId, Terms};

@@ -129,7 +129,7 @@ impl Parser<'_> {
         self.advance();
         let (name, parameters) = self.signature()?;
         let clauses = self.braced(Self::clause)?;
-        self.program.matchers.push(MatcherDeclaration { name, parameters, clauses, origin: self.origin });
+        self.program.matchers.push(MatcherDeclaration { name, parameters, clauses });
         Ok(())
     }
 
@@ -163,7 +163,7 @@ impl Parser<'_> {
         self.expect('{')?;
         let body = self.pattern()?;
         self.close('}', opener)?;
-        self.program.pattern_functions.push(PatternFunction { name, parameters, body, origin: self.origin });
+        self.program.pattern_functions.push(PatternFunction { name, parameters, body });
         Ok(())
     }
 

@@ -230,7 +230,7 @@ pub(crate) enum Results {
     First,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Order {
     BreadthFirst,
     DepthFirst,
@@ -241,7 +241,6 @@ pub(crate) struct MatcherDeclaration {
     pub(crate) name: Identifier,
     pub(crate) parameters: Vec<Identifier>,
     pub(crate) clauses: Vec<Clause>,
-    pub(crate) origin: Origin,
 }
 
 /// `head: target -> body`. The arm's one pattern is the target.
@@ -264,7 +263,6 @@ pub(crate) struct PatternFunction {
     pub(crate) name: Identifier,
     pub(crate) parameters: Vec<Identifier>,
     pub(crate) body: PatternId,
-    pub(crate) origin: Origin,
 }
 
 impl Program {

@@ -1,0 +1,167 @@
+//! `[]`, `cons`, `snoc` and `join` on the built-in collections.
+//!
+//! A loop keeps only a cursor into the target. A prefix, or the other elements of a multiset, are computed from that
+//! when some pattern or term first needs them.
+
+use super::Planner;
+use super::state::{Item, Piece, State};
+use crate::desugar::search::Checked;
+use crate::desugar::search::code::{Code, Shape};
+use crate::desugar::search::declarations::Form;
+use crate::desugar::search::goal::{Cursor, Each, Goal, GoalId, Sequence, Step};
+use crate::desugar::search::matchers::{Collection, MatcherId};
+use crate::net::NUMBER_MASK;
+use crate::syntax::{Name, Pattern};
+
+/// A pattern's argument, with its matcher and what it matches.
+type Part = (Piece, MatcherId, Code);
+
+fn call<const COUNT: usize>(name: &'static str, arguments: [Name; COUNT]) -> Code {
+    Code::prelude(name, arguments.map(Code::Variable))
+}
+
+fn reversed(list: Name) -> Code {
+    Code::prelude("Search.reverse", [Code::Variable(list), Code::nil()])
+}
+
+impl Planner<'_, '_> {
+    pub(super) fn collection(
+        &mut self,
+        constructor: &str,
+        (collection, element): (Collection, MatcherId),
+        pieces: &[Piece],
+        item: Item,
+        state: State,
+    ) -> Checked<GoalId> {
+        let sequence = if collection.is_stream() { Sequence::Stream } else { Sequence::List };
+        let (whole, cursor) = (Code::Variable(item.target), self.cursor());
+        let &[first, second] = pieces else {
+            let next = self.proceed(state)?;
+            return Ok(self.goals.step(Step::Open(whole, sequence.nil()), next));
+        };
+        let Cursor { head, tail, index, .. } = cursor;
+        let (one, others) = match (constructor, collection) {
+            ("join", Collection::List | Collection::Stream) => {
+                return self.splits(sequence, element, [first, second], item, state);
+            }
+            ("join", _) => return self.subsequences(collection, [first, second], item, state),
+            ("snoc", _) => (call("Search.last", [head, tail]), call("Search.all_but_last", [head, tail])),
+            (_, Collection::List | Collection::Stream) => (Code::Variable(head), sequence.rest(tail)),
+            (_, Collection::Multiset) => (Code::Variable(head), call("Search.splice", [item.target, index, tail])),
+            (_, Collection::Set | Collection::StreamSet) => (Code::Variable(head), whole.clone()),
+        };
+        let body = self.solve_parts(vec![(first, element, one), (second, item.matcher, others)], item, state)?;
+        Ok(match collection {
+            Collection::List | Collection::Stream => {
+                let next = self.counted("1", body);
+                self.goals.step(Step::Open(whole, sequence.cons(head, tail)), next)
+            }
+            _ => self.each(sequence, whole, cursor, false, body),
+        })
+    }
+
+    fn solve_parts(&mut self, parts: Vec<Part>, item: Item, mut state: State) -> Checked<GoalId> {
+        let (mut items, mut values) = (Vec::new(), Vec::new());
+        for (piece, matcher, value) in parts {
+            let target = if let Code::Variable(variable) = value { variable } else { self.target_for(piece, "part") };
+            values.extend((!matches!(value, Code::Variable(_))).then_some((target, value)));
+            items.push(Item { piece, target, matcher, ..item });
+        }
+        state.push(items);
+        let goal = self.solve(state)?;
+        Ok(values.into_iter().rfold(goal, |goal, (target, value)| self.goals.lazily(target, value, goal)))
+    }
+
+    fn splits(
+        &mut self,
+        sequence: Sequence,
+        element: MatcherId,
+        [prefix, suffix]: [Piece; 2],
+        item: Item,
+        state: State,
+    ) -> Checked<GoalId> {
+        let cursor = self.cursor();
+        let mut parts = vec![match sequence {
+            Sequence::List => (prefix, item.matcher, call("Search.prefix", [item.target, cursor.index])),
+            Sequence::Stream => (prefix, self.rewriter.list_of(element, self.span(item))?, reversed(cursor.passed)),
+        }];
+        // In `(join p (cons q r))` the loop has already opened the suffix.
+        let cell = self.as_cons(suffix, item).filter(|_| self.rewriter.traced.is_none());
+        match cell {
+            Some([head, tail]) => {
+                parts.extend([
+                    (head, element, Code::Variable(cursor.head)),
+                    (tail, item.matcher, sequence.rest(cursor.tail)),
+                ]);
+            }
+            None => parts.push((suffix, item.matcher, Code::Variable(cursor.suffix))),
+        }
+        let body = self.solve_parts(parts, item, state)?;
+        let body = if cell.is_some() { body } else { self.goals.add(Goal::Shared(body)) };
+        Ok(self.each(sequence, Code::Variable(item.target), cursor, cell.is_none(), body))
+    }
+
+    fn subsequences(
+        &mut self,
+        collection: Collection,
+        [chosen, others]: [Piece; 2],
+        item: Item,
+        state: State,
+    ) -> Checked<GoalId> {
+        let names @ [taken, skipped, unseen] = ["taken", "skipped", "unseen"].map(|hint| self.rewriter.variable(hint));
+        let whole = Code::Variable(item.target);
+        let (rest, most) = match collection {
+            Collection::Multiset => (call("Search.reverse", [skipped, unseen]), self.length(chosen, item)),
+            _ => (whole.clone(), None),
+        };
+        let next =
+            self.solve_parts(vec![(chosen, item.matcher, reversed(taken)), (others, item.matcher, rest)], item, state)?;
+        let cursor = self.cursor();
+        let body =
+            self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(Shape::variables(names))), next);
+        let source = Code::prelude("Search.subsequences", [whole, Code::Number(most.unwrap_or(NUMBER_MASK))]);
+        Ok(self.each(Sequence::Stream, source, cursor, false, body))
+    }
+
+    fn as_cons(&self, piece: Piece, item: Item) -> Option<[Piece; 2]> {
+        match self.form(piece.pattern(), item.frame) {
+            Form::Constructor { name, arguments } if &self.rewriter.program[name] == "cons" => {
+                <[_; 2]>::try_from(arguments).ok().map(|arguments| arguments.map(Piece::Whole))
+            }
+            _ => None,
+        }
+    }
+
+    /// The number of elements that a pattern needs, if it says so. No larger subsequence has to be tried.
+    fn length(&self, mut piece: Piece, item: Item) -> Option<u64> {
+        let mut count = 0;
+        while let Some([_, tail]) = self.as_cons(piece, item) {
+            (piece, count) = (tail, count + 1);
+        }
+        if let Pattern::List(items) = &self.rewriter.program[piece.pattern()] {
+            Some(count + items.len() as u64)
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn cursor(&mut self) -> Cursor {
+        let [suffix, head, tail, index, passed] =
+            ["items", "head", "tail", "index", "passed"].map(|hint| self.rewriter.variable(hint));
+        Cursor { suffix, head, tail, index, passed }
+    }
+
+    pub(super) fn each(
+        &mut self,
+        sequence: Sequence,
+        source: Code,
+        cursor: Cursor,
+        includes_end: bool,
+        body: GoalId,
+    ) -> GoalId {
+        let each = Each { sequence, source, cursor, includes_end, body };
+        let note = self.count_positions(&each);
+        let goal = self.goals.add(Goal::Each(each));
+        self.noted(note, goal)
+    }
+}
