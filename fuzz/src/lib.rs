@@ -1,0 +1,19 @@
+//! What the fuzz targets share.
+
+mod books;
+
+pub use books::generate_book;
+use netc::Program;
+
+/// Loads a text, which may be refused but must not panic. What is accepted must survive being written and read.
+pub fn load(text: &str) -> Option<Program> {
+    let program = Program::compile(text).inspect_err(|error| drop(error.to_string())).ok()?;
+    if let Ok(net) = program.to_net() {
+        let reloaded = Program::compile(&net).unwrap_or_else(|error| panic!("{error}\n{net}"));
+        // A vicious circle is written through an identity function, whose wire is renamed the next time.
+        if !net.contains("(link") {
+            assert_eq!(reloaded.to_net().unwrap(), net);
+        }
+    }
+    Some(program)
+}
