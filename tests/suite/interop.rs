@@ -165,7 +165,8 @@ data Colour = Red | Green | Blue
 (Weight Red) = (Sum (Grow 3 1))
 (Weight Green) = Big
 (Weight Blue) = (Spin 0)
-(Spin n) = (Spin (+ n 1))
+(Spin 0) = (Spin 1)
+(Spin 1+n) = (Spin n)
 (Compare a b) = (((<= a b), (>= a b)), ((/ a b), (% a b)))
 Big = (Sum (Grow 9 1))
 (Both x) = (+ x x)

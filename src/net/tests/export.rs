@@ -36,6 +36,8 @@ fn constants_and_chosen_arms_are_evaluated() {
         @Nine = a & @Square ~ (#3 a) @Arm = a & @Square ~ (#4 a) @Loop = a & @Spin ~ (#0 a) @Spin = (a b) & @Spin ~ (a b)";
     for (main, result) in [
         ("@Nine", "9"),
+        ("@Arm", "16"),
+        ("@Ones @Ones = [#1 @Ones]", "(1 @Ones)"),
         ("[a b] & @Nine ~ {7 a b}", "(9 9)"),
         ("a & #0 ~ ?<(@Arm (* @Loop)) a>", "16"),
         ("a & #1 ~ ?<(@Loop (b [b @Nine])) a>", "(0 9)"),

@@ -9,7 +9,7 @@
 //! ```
 //!
 //! An arm must run only if chosen, so a match with such an arm passes the argument to whichever arm it chooses.
-//! Recursive constants stay folded outside arms, since unfolding them would never end.
+//! Elsewhere, a constant stays folded within its own recursion, since unfolding it there would never end.
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
@@ -23,7 +23,7 @@ pub(super) fn run(book: &mut Book) {
         if definition.net.references().any(|id| forcer.is_constant(id)) {
             let (id, net) = (DefinitionId(index as u32), definition.net.clone());
             let net = forcer.delay_arms(id, net);
-            forcer.book.definitions[index].net = forcer.call_constants(net);
+            forcer.book.definitions[index].net = forcer.call_constants(id, net);
         }
         index += 1;
     }
@@ -33,8 +33,8 @@ struct Forcer<'book> {
     book: &'book mut Book,
     /// Definitions that are not visibly functions or constructors.
     constants: FixedBitSet,
-    /// The constants that are safe to evaluate wherever they are mentioned.
-    eager: FixedBitSet,
+    /// Each definition's recursive group.
+    groups: Vec<usize>,
     callable_forms: HashMap<DefinitionId, DefinitionId>,
     types_by_label: HashMap<Label, usize>,
 }
@@ -53,23 +53,23 @@ impl<'book> Forcer<'book> {
         let mut constants: FixedBitSet = book.ids().filter(|&id| !is_function(&book[id].net)).map(index).collect();
         constants.grow(book.definitions.len());
         book.constructor_definitions().for_each(|id| constants.remove(index(id)));
-        let is_eager = |id: DefinitionId| {
-            constants.contains(index(id))
-                && book[id].role == Role::Named
-                && book[id].net.references().all(|used| used != id)
-        };
-        let groups = book.recursive_groups().into_iter();
-        let eager =
-            groups.filter(|group| group.len() == 1 && is_eager(group[0])).map(|group| index(group[0])).collect();
+        let mut groups = vec![0; book.definitions.len()];
+        for (group, members) in book.recursive_groups().into_iter().enumerate() {
+            members.into_iter().for_each(|id| groups[index(id)] = group);
+        }
         let labelled = book.types.iter().enumerate().filter_map(|(position, data_type)| match data_type.encoding {
             Encoding::Scott(label) if label != Label::FUNCTION => Some((label, position)),
             _ => None,
         });
-        Forcer { types_by_label: labelled.collect(), book, constants, eager, callable_forms: HashMap::new() }
+        Forcer { types_by_label: labelled.collect(), book, constants, groups, callable_forms: HashMap::new() }
     }
 
     fn is_constant(&self, id: DefinitionId) -> bool {
         self.constants.contains(index(id))
+    }
+
+    fn is_forced_in(&self, user: DefinitionId, used: DefinitionId) -> bool {
+        self.is_constant(used) && self.groups[index(user)] != self.groups[index(used)]
     }
 
     fn constant_arm(&self, arm: &Net, fields: &[Label]) -> Option<DefinitionId> {
@@ -119,7 +119,7 @@ impl<'book> Forcer<'book> {
                 continue;
             };
             let needs_delay = |((_, fields), tree): (&(_, Vec<_>), &Net)| {
-                tree.references().any(|used| self.eager.contains(index(used)))
+                tree.references().any(|used| self.is_forced_in(id, used))
                     || (!is_applied && self.constant_arm(tree, fields).is_some())
             };
             if !arms.iter().zip(&trees).any(needs_delay) {
@@ -142,14 +142,14 @@ impl<'book> Forcer<'book> {
         net.canonical()
     }
 
-    fn call_constants(&mut self, mut net: Net) -> Net {
+    fn call_constants(&mut self, id: DefinitionId, mut net: Net) -> Net {
         let mut unfolds_anyway = FixedBitSet::with_capacity(net.nodes.len());
         for (reference, other) in net.redexes.iter().flat_map(|&(left, right)| [(left, right), (right, left)]) {
             unfolds_anyway.set(reference.0 as usize, !matches!(net[other], Node::Duplicator { .. }));
         }
         for position in unfolds_anyway.zeroes() {
             if let Node::Reference(constant) = net.nodes[position]
-                && self.eager.contains(index(constant))
+                && self.is_forced_in(id, constant)
             {
                 let wire = Node::Wire(WireId(net.wire_count));
                 let new = |offset| NodeId(net.nodes.len() as u32 + offset);
@@ -175,6 +175,7 @@ impl<'book> Forcer<'book> {
     fn define(&mut self, origin: DefinitionId, suffix: &str, net: Net) -> DefinitionId {
         let (name, role) =
             (format!("{}${suffix}", self.book[origin].name), Role::Lifted { parent: self.book.owner(origin) });
+        self.groups.push(self.groups[index(origin)]);
         self.book.definitions.push(Definition { name, net, role, place: self.book[origin].place });
         DefinitionId(self.book.definitions.len() as u32 - 1)
     }
