@@ -26,6 +26,7 @@ mod compiler;
 mod desugar;
 mod diagnostics;
 mod directed;
+mod draw;
 mod encode;
 mod engine;
 mod matching;

@@ -4,8 +4,10 @@ use std::ffi::OsString;
 
 use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use super::bench::Bench;
 use super::compile::{Check, Compile, Desugar, Explain};
 use super::console::MessageFormat;
+use super::pictures::{Graph, Trace};
 use super::run::Run;
 
 /// Compiles pattern-matching rules to interaction nets and reduces them natively, in parallel
@@ -55,8 +57,24 @@ pub(super) enum Command {
     Desugar(Desugar),
 
     /// Show how the patterns of a definition are matched
-    #[command(after_help = "Example:\n  netc explain rules.hvm Merge")]
+    #[command(after_help = "Example:\n  netc explain rules.hvm Merge\n  netc explain rules.hvm Merge -o tree.svg")]
     Explain(Explain),
+
+    /// Draw a definition's net, or the call graph
+    #[command(
+        after_help = "Example:\n  netc graph rules.hvm --def Merge -o net.svg\n  netc graph rules.hvm --calls -o calls.dot"
+    )]
+    Graph(Graph),
+
+    /// Write a web page that steps through a small reduction
+    #[command(after_help = "Example:\n  netc trace rules.hvm -o trace.html")]
+    Trace(Trace),
+
+    /// Measure how a program speeds up with threads, or how far it could
+    #[command(
+        after_help = "Example:\n  netc bench rules.hvm --threads 1,2,4,8 --plot speed-up.svg\n  netc bench rules.hvm --parallelism --json"
+    )]
+    Bench(Bench),
 
     /// Print the script that completes netc's commands in a shell
     #[command(after_help = "Example:\n  netc completions bash > ~/.local/share/bash-completion/completions/netc")]

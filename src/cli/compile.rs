@@ -6,10 +6,11 @@ use clap::{Args, ValueEnum};
 
 use super::console::Console;
 use super::failure::Failure;
-use super::files;
 use super::input::{InputFlags, read_source};
+use super::{files, pictures};
 use crate::api::{Diagnostic, Encoding, rejected};
 use crate::compiler::{self, Stage};
+use crate::draw;
 use crate::net::{Format, hvm_core};
 
 #[derive(Args)]
@@ -119,16 +120,26 @@ pub(super) struct Explain {
     /// The definition
     name: String,
 
+    /// Write to a file: a picture if its name ends in .svg or .dot, and text if in .txt [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
     #[command(flatten)]
     input: InputFlags,
 }
 
 impl Explain {
     pub(super) fn execute(self) -> Result<(), Failure> {
+        let output = self.output.as_deref();
+        files::protect_input(&self.file, output)?;
+        let language = pictures::language_of(output.filter(|path| path.extension().is_none_or(|it| it != "txt")))?;
         let options = self.input.options()?;
         let source = read_source(&self.file, &options)?;
         let explanation =
             compiler::explain(&source, &options.compiler, &self.name).map_err(|errors| rejected(errors, &source))?;
-        files::write(None, explanation.to_string())
+        match language {
+            Some(language) => files::write(output, draw::decisions(&explanation.matches, language)?),
+            None => files::write(output, explanation.to_string()),
+        }
     }
 }

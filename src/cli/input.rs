@@ -13,7 +13,7 @@ use super::warnings::WarningFlags;
 use crate::api::{CompileOptions, MatchStrategy, Program};
 use crate::compiler::{self, Stage};
 use crate::diagnostics::Source;
-use crate::net::Format;
+use crate::net::{Format, Passes};
 
 #[derive(Args)]
 #[command(next_help_heading = "Compiling")]
@@ -64,6 +64,11 @@ enum FormatName {
 
 impl InputFlags {
     pub(super) fn options(&self) -> Result<CompileOptions, Failure> {
+        self.options_over(Passes::default())
+    }
+
+    /// The options of a command that has its own default passes, which `-O` still overrides.
+    pub(super) fn options_over(&self, passes: Passes) -> Result<CompileOptions, Failure> {
         if self.lazy {
             let advice = "netc reduces eagerly; `Lazy.delay` and `Lazy.force` postpone a term";
             return Err(Failure::usage(format!("lazy evaluation (-L) is not supported: {advice}")));
@@ -73,6 +78,7 @@ impl InputFlags {
             StrategyName::Tree => MatchStrategy::Tree,
             StrategyName::Backtracking => MatchStrategy::Backtracking,
         });
+        options.passes = passes;
         options.compiler.entry.clone_from(&self.entry);
         options.compiler.levels = self.warnings.levels;
         options.format = self.format.map(|format| match format {

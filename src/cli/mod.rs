@@ -1,6 +1,7 @@
 //! The `netc` command. This is the only part of the crate that prints or exits.
 
 mod arguments;
+mod bench;
 mod compile;
 mod console;
 mod failure;
@@ -8,6 +9,7 @@ mod files;
 mod input;
 mod interrupt;
 mod optimizations;
+mod pictures;
 mod progress;
 mod run;
 mod statistics;
@@ -44,6 +46,9 @@ fn dispatch(command: Command, console: Console) -> Result<(), Failure> {
         Command::Check(check) => check.execute(console),
         Command::Desugar(desugar) => desugar.execute(console),
         Command::Explain(explain) => explain.execute(),
+        Command::Graph(graph) => graph.execute(console),
+        Command::Trace(trace) => trace.execute(console),
+        Command::Bench(bench) => bench.execute(console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "netc", &mut script);

@@ -21,7 +21,7 @@ const DEFAULT_FILE: &str = "out.net";
 /// The file through which Bend hands a book to its runtime.
 const BEND_FILE: &str = ".out.hvm";
 
-const INEXACT: &str = "a function that copies its argument was itself copied, so the result may not be the lambda \
+pub(super) const INEXACT: &str = "a function that copies its argument was itself copied, so the result may not be the lambda \
                        calculus's; run with --exact to be sure";
 
 #[derive(Args)]
@@ -32,6 +32,14 @@ pub(super) struct Run {
     /// Terms that main is applied to
     #[arg(value_name = "ARGUMENT")]
     arguments: Vec<String>,
+
+    /// The number of workers [default: one for each core]
+    #[arg(short = 't', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+
+    /// The same as --threads 1
+    #[arg(short = '1', overrides_with = "threads")]
+    single_thread: bool,
 
     #[command(flatten)]
     flags: RunFlags,
@@ -70,14 +78,6 @@ pub(super) struct Run {
 /// The flags that say how a net is reduced.
 #[derive(Args)]
 pub(super) struct RunFlags {
-    /// The number of workers [default: one for each core]
-    #[arg(short = 't', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    threads: Option<u16>,
-
-    /// The same as --threads 1
-    #[arg(short = '1', overrides_with = "threads")]
-    single_thread: bool,
-
     /// What reduces the net
     #[arg(long, default_value = "auto")]
     engine: EngineName,
@@ -107,14 +107,13 @@ enum EngineName {
 }
 
 impl RunFlags {
-    /// The runtime's settings, with Ctrl-C set to cancel.
-    pub(super) fn settings(&self, console: Console) -> Settings {
+    /// The runtime's settings, with Ctrl-C set to cancel. No threads means one for each core.
+    pub(super) fn settings(&self, threads: usize, console: Console) -> Settings {
         let engine = match self.engine {
             EngineName::Auto => Engine::Auto,
             EngineName::Native => Engine::Native,
             EngineName::General => Engine::General,
         };
-        let threads = if self.single_thread { 1 } else { self.threads.map_or(0, usize::from) };
         let mut options = RunOptions::new().engine(engine).threads(threads).exact(self.exact);
         if let Some(bytes) = self.mem {
             options = options.memory_limit(bytes);
@@ -137,11 +136,12 @@ impl Run {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
         let launched = Instant::now();
         let program = self.load(console)?;
-        let mut settings =
-            Settings { check_leaks: self.check_leaks, stress_seed: self.stress_seed, ..self.flags.settings(console) };
-        if self.trace_matches {
-            settings.threads = 1;
-        }
+        let threads = if self.single_thread || self.trace_matches { 1 } else { self.threads.map_or(0, usize::from) };
+        let settings = Settings {
+            check_leaks: self.check_leaks,
+            stress_seed: self.stress_seed,
+            ..self.flags.settings(threads, console)
+        };
         if let Some(timeout) = settings.timeout {
             interrupt::enforce(timeout, console);
         }
@@ -218,7 +218,7 @@ impl Run {
 }
 
 /// Adds to a run-time error where its definition starts.
-fn locate(error: Error, program: &Program) -> Failure {
+pub(super) fn locate(error: Error, program: &Program) -> Failure {
     let Error::Fault { definition: Some(name), .. } = &error else { return error.into() };
     match program.place_of(name) {
         Some(place) => Failure::new(Status::WrongProgram, format!("{error} ({place})")),

@@ -17,7 +17,7 @@ mod show;
 mod specialise;
 mod tree;
 
-pub(crate) use explain::{ExplainedMatch, Wording, explain};
+pub(crate) use explain::{DiagramNode, ExplainedMatch, NodeKind, Wording, explain};
 pub(crate) use flat::{Arm, Flat};
 pub(crate) use flatten::flatten;
 pub(crate) use plan::Strategy;

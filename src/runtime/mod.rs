@@ -25,6 +25,7 @@ mod worker;
 pub(crate) use general::{Hole, Next};
 pub(crate) use memory::{Tag, Value, layout};
 pub(crate) use run::{Compiler, Gates, run};
+pub(crate) use schedule::MOST_WORKERS;
 pub(crate) use session::{Handle, Session, Top};
 pub(crate) use settings::{Engine, Host, Limit, Output, Progress, Settings, Statistics, Stop};
 pub(crate) use worker::{Registers, Worker};

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Folder, netc, run};
 
 const SQUARE: &str = "Square n = (* n n)\nmain = (Square (HVM.black_box 7))\n";
-const COMMANDS: [&str; 6] = ["run", "compile", "check", "desugar", "explain", "completions"];
+const COMMANDS: [&str; 9] = ["run", "compile", "check", "desugar", "explain", "graph", "trace", "bench", "completions"];
 
 #[test]
 fn compile_then_run_needs_no_file_name() {

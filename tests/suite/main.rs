@@ -1,5 +1,8 @@
 //! The integration tests, as one binary, since each binary costs a link.
 
+mod bench;
+#[cfg(unix)]
+mod browser;
 mod cli;
 mod examples;
 mod files;
@@ -10,5 +13,6 @@ mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod pictures;
 mod programs;
 mod support;

@@ -103,7 +103,7 @@ fn links_lead_to_files_and_the_readme_lists_every_page() {
 #[test]
 fn every_flag_is_in_the_manual() {
     let manual: String = pages().iter().map(|page| fs::read_to_string(page).unwrap()).collect();
-    for command in ["run", "compile", "check", "desugar", "explain"] {
+    for command in ["run", "compile", "check", "desugar", "explain", "graph", "trace", "bench"] {
         let help = netc(&[command, "-h"], "").stdout;
         let words = help.split(|character: char| !character.is_ascii_lowercase() && character != '-');
         for flag in words.filter(|word| word.starts_with("--")) {

@@ -5,7 +5,7 @@ mod table;
 
 use std::fmt;
 
-pub(crate) use diagram::Diagram;
+pub(crate) use diagram::{Diagram, DiagramNode, NodeKind};
 
 use super::backtracking;
 use super::decision::Graph;

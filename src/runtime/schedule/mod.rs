@@ -14,4 +14,4 @@ pub(super) use crew::Crew;
 pub(super) use signals::Signals;
 
 /// No more workers than cores run at once, so a larger count would change nothing.
-pub(super) const MOST_WORKERS: usize = 1024;
+pub(crate) const MOST_WORKERS: usize = 1024;
