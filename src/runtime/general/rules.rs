@@ -16,6 +16,8 @@ impl Worker<'_> {
         while first.tag() == Tag::Wire || second.tag() == Tag::Wire {
             let (wire, other) = if first.tag() == Tag::Wire { (first, second) } else { (second, first) };
             let Agent::Wire(wire) = wire.into_agent() else { unreachable!("the tag is a wire's") };
+            // With the other side followed to its end, a ring of wires shows as one wire joined to itself.
+            let other = if other.tag() == Tag::Wire { self.follow(other).into() } else { other };
             let Some(pair) = wire.arrive(other, &mut self.heap) else { return };
             (first, second) = pair;
         }
