@@ -96,6 +96,15 @@ impl Kind {
         }
     }
 
+    /// Whether both have one size and, as far as the encoding tells, one type.
+    pub(crate) fn is_like(&self, other: &Kind) -> bool {
+        let data_type = |kind: &Kind| match kind.form {
+            Form::Scott { constructor, label, .. } if label != Label::FUNCTION => Some(constructor.data_type),
+            _ => None,
+        };
+        self.arity() == other.arity() && data_type(self) == data_type(other)
+    }
+
     /// If applying a value of this kind with these labels is a match: which argument is its arm, and how many
     /// arguments the match takes.
     pub(crate) fn selection(&self, labels: impl Iterator<Item = Label>) -> Option<(usize, usize)> {

@@ -25,8 +25,6 @@ mod work;
 pub(crate) use kinds::{Form, KindId};
 pub(crate) use labels::LabelClass;
 pub(crate) use lambda::{LambdaId, Meaning, Variable};
-pub(crate) use procedure::{
-    Action, Block, Branch, Case, Constant, Ending, Operand, Procedure, ProcedureId, Step, Test,
-};
+pub(crate) use procedure::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
 pub(crate) use program::Program;
 pub(crate) use work::Work;

@@ -6,7 +6,7 @@
 //! Each live variable owns one reference to its value. Operands say whether they take that reference or a new one.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicUsize, Ordering};
 
 use smallvec::SmallVec;
 
@@ -24,26 +24,44 @@ pub(crate) struct Procedure {
     pub(super) body: OnceLock<Block>,
     pub(crate) parameter_count: usize,
     pub(crate) origin: DefinitionId,
-    /// Roughly how often the general engine has run it while it might still get machine code.
-    pub(crate) calls: AtomicU32,
+    pub(crate) profile: Profile,
     /// The address of its machine code, or 0.
     pub(crate) entry: AtomicUsize,
     /// It will get no machine code.
     pub(crate) is_refused: AtomicBool,
 }
 
+/// What the general engine has seen of a procedure before it got machine code. Updates may be lost.
+#[derive(Debug, Default)]
+pub(crate) struct Profile {
+    pub(crate) calls: AtomicU32,
+    /// How many more of the arguments that it took apart were shared than were its own.
+    pub(crate) sharing: AtomicI32,
+    /// Bit `n` is set if it was applied as a function that lacked `n` arguments.
+    pub(crate) applications: AtomicU32,
+}
+
 impl Procedure {
     pub(super) fn new(request: Request, origin: DefinitionId) -> Procedure {
-        let (parameter_count, calls, entry) = (request.parameter_count(), AtomicU32::new(0), AtomicUsize::new(0));
         Procedure {
+            parameter_count: request.parameter_count(),
             request,
             body: OnceLock::new(),
-            parameter_count,
             origin,
-            calls,
-            entry,
+            profile: Profile::default(),
+            entry: AtomicUsize::new(0),
             is_refused: AtomicBool::new(false),
         }
+    }
+
+    #[inline]
+    pub(crate) fn awaits_code(&self) -> bool {
+        self.entry.load(Ordering::Relaxed) == 0 && !self.is_refused.load(Ordering::Relaxed)
+    }
+
+    /// The lambda that it calls, if it is a call.
+    pub(crate) fn lambda(&self) -> Option<LambdaId> {
+        self.request.callee()
     }
 }
 

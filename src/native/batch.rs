@@ -2,7 +2,7 @@
 
 use std::mem::ManuallyDrop;
 use std::sync::Mutex;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use cranelift_codegen::Context;
@@ -17,8 +17,9 @@ use hashbrown::HashMap;
 use super::callbacks::Exit;
 use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
-use super::lower::{Numbers, lower_entry, lower_version};
+use super::lower::{Numbers, lower_applier, lower_entry, lower_version};
 use crate::directed::{ProcedureId, Program};
+use crate::net::Label;
 use crate::runtime::Gates;
 
 /// One reservation keeps all code within reach of a near call.
@@ -31,6 +32,9 @@ const LENDING_VERSIONS: usize = 4;
 /// Instructions that make another thread worth starting.
 const INSTRUCTIONS_PER_THREAD: usize = 300;
 
+/// The most arguments that an applier takes.
+pub(super) const APPLIER_WIDTH: usize = 4;
+
 pub(super) struct Workshop<'run> {
     pub(super) program: &'run Program<'run>,
     pub(super) module: Code,
@@ -40,6 +44,8 @@ pub(super) struct Workshop<'run> {
     pub(super) threads: usize,
     /// Machine code holds their addresses.
     pub(super) exits: boxcar::Vec<Exit<'run>>,
+    /// For each lambda, the address of its applier for one argument, for two, and so on; or 0.
+    pub(super) appliers: Box<[AtomicUsize]>,
     conventions: Conventions,
     versions: HashMap<Version, FuncId>,
     lending_counts: HashMap<ProcedureId, usize>,
@@ -160,6 +166,7 @@ impl<'run> Workshop<'run> {
             numbers: Numbers::of(program.book),
             threads,
             exits: boxcar::Vec::new(),
+            appliers: (0..program.lambda_count() * APPLIER_WIDTH).map(|_| AtomicUsize::new(0)).collect(),
             conventions: Conventions::default(),
             versions: HashMap::new(),
             lending_counts: HashMap::new(),
@@ -179,13 +186,34 @@ impl<'run> Workshop<'run> {
         self.budgets = (WARM_BUDGET, COLD_BUDGET);
         let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
         let mut functions = vec![(entry, lower_entry(self, procedure))];
+        let mut appliers = Vec::new();
+        for (cell, count) in self.wanted_appliers(procedure) {
+            let id = self.module.declare(&signature(CallConv::Tail, count + 1, 1));
+            functions.push((id, lower_applier(self, procedure, count)));
+            appliers.push((cell, id));
+        }
         while let Some(version) = self.queue.pop() {
             functions.push((self.versions[&version], lower_version(self, version)));
         }
         let defined = self.module.define(functions, self.threads);
         debug_assert_eq!(defined, Ok(()));
         self.is_broken = defined.is_err();
-        defined.ok().map(|()| self.module.address(entry))
+        defined.ok()?;
+        appliers
+            .into_iter()
+            .for_each(|(cell, id)| self.appliers[cell].store(self.module.address(id), Ordering::Release));
+        Some(self.module.address(entry))
+    }
+
+    /// The cell and the number of arguments for each untagged way that a procedure has been applied.
+    fn wanted_appliers(&self, id: ProcedureId) -> Vec<(usize, usize)> {
+        let procedure = self.program.procedure(id);
+        let Some(lambda) = procedure.lambda() else { return Vec::new() };
+        let untagged =
+            self.program.lambda(lambda).parameters.iter().rev().take_while(|&&label| label == Label::FUNCTION);
+        let seen = procedure.profile.applications.load(Ordering::Relaxed);
+        let counts = (1..=untagged.count().min(APPLIER_WIDTH)).filter(|count| seen >> count & 1 == 1);
+        counts.map(|count| (lambda.index() * APPLIER_WIDTH + count - 1, count)).collect()
     }
 
     pub(super) fn convention(&mut self, procedure: ProcedureId) -> Option<Convention> {
@@ -197,7 +225,7 @@ impl<'run> Workshop<'run> {
         if self.lending_counts.contains_key(&procedure) {
             return self.convention(procedure);
         }
-        let has_run = self.program.procedure(procedure).calls.load(Ordering::Relaxed) > 0;
+        let has_run = self.program.procedure(procedure).profile.calls.load(Ordering::Relaxed) > 0;
         let mut budget = if has_run { self.budgets.0 } else { self.budgets.1 };
         let convention = (budget > 0).then(|| self.convention(procedure)).flatten()?;
         budget = budget.checked_sub(convention.size)?;

@@ -5,6 +5,7 @@
 
 use std::ptr;
 
+use super::batch::APPLIER_WIDTH;
 use crate::directed::{Action, Block, Ending, ProcedureId, Step, Variable};
 use crate::net::{DefinitionId, Label, Operator};
 use crate::runtime::{Hole, Next, Registers, Value, Worker};
@@ -68,7 +69,12 @@ fn entry_of(worker: &mut Worker, registers: &Registers, procedure: ProcedureId) 
 ///
 /// # Safety
 /// There must be one owned value for the function, and one for each label.
-unsafe fn application(worker: &mut Worker, registers: &Registers, labels: &[Label], origin: DefinitionId) -> u64 {
+unsafe fn application(
+    worker: &mut Worker,
+    registers: &Registers,
+    labels: &[Label],
+    origin: Option<DefinitionId>,
+) -> u64 {
     // SAFETY: the caller's promise.
     let base = unsafe {
         if let Some(entry) = worker.saturate(labels) {
@@ -76,7 +82,7 @@ unsafe fn application(worker: &mut Worker, registers: &Registers, labels: &[Labe
         }
         receive(worker, registers, labels.len() + 1)
     };
-    let result = match worker.application(labels, base, Some(origin)) {
+    let result = match worker.application(labels, base, origin) {
         Next::Call(procedure) if worker.stack.len() - base <= Registers::TRANSFER_WORDS => {
             worker.transfer(base);
             return entry_of(worker, registers, procedure);
@@ -158,13 +164,17 @@ callbacks! {
     fn apply_step(worker, registers, step, _) {
         let step = &*ptr::with_exposed_provenance::<Step>(step as usize);
         let Action::Apply(labels) = &step.action else { unreachable!("lowered from an application") };
-        application(worker, registers, labels, step.origin)
+        application(worker, registers, labels, Some(step.origin))
+    }
+
+    fn apply_untagged(worker, registers, count, _) {
+        application(worker, registers, &[Label::FUNCTION; APPLIER_WIDTH][..count as usize], None)
     }
 
     fn apply_ending(worker, registers, ending, _) {
         let ending = &*ptr::with_exposed_provenance::<Ending>(ending as usize);
         let Ending::Apply { labels, origin, .. } = ending else { unreachable!("lowered from an application") };
-        application(worker, registers, labels, *origin)
+        application(worker, registers, labels, Some(*origin))
     }
 
     fn exit(worker, registers, exit, _) {

@@ -1,16 +1,14 @@
 //! The few functions that every run's machine code needs: the ways in from Rust and out to it.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{
-    AtomicRmwOp, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64,
-};
+use cranelift_codegen::ir::{Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, Module};
 
 use super::batch::{Code, signature};
 use super::callbacks::{self, Callback};
-use crate::runtime::layout::{ADDRESS_SHIFT, ONE_REFERENCE};
+use super::counts::{count_down, count_up};
+use crate::runtime::layout::ADDRESS_SHIFT;
 use crate::runtime::{Gates, Registers};
 
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -20,7 +18,8 @@ pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 pub(super) struct Stubs {
     /// Takes a callback and its two arguments, and leaves the result in [`Registers::answer`].
     pub(super) callback: FuncId,
-    /// Takes a counted value.
+    /// These take a counted value. A worker that is alone does not need `share`.
+    pub(super) share: FuncId,
     pub(super) release: FuncId,
 }
 
@@ -96,45 +95,18 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     });
     let release = build(code, signature(CallConv::PreserveAll, 1, 0), |code, builder, parameters| {
         let destroy = code.jit().declare_func_in_func(callback.0, builder.func);
-        count_down(builder, parameters[0], threads > 1);
+        let dead = count_down(builder, parameters[0], threads > 1);
         let address = address_of(builder, callbacks::destroy);
-        builder.ins().call(destroy, &[address, parameters[0], parameters[0]]);
+        builder.ins().call(destroy, &[address, dead, dead]);
         builder.ins().return_(&[]);
     });
-    let (entries, stubs) = ([enter.0, interpret.0, identity.0], Stubs { callback: callback.0, release: release.0 });
-    code.define(vec![enter, interpret, identity, callback, release], 1)?;
+    let share =
+        build(code, signature(CallConv::PreserveAll, 1, 0), |_, builder, parameters| count_up(builder, parameters[0]));
+    let (entries, stubs) =
+        ([enter.0, interpret.0, identity.0], Stubs { callback: callback.0, share: share.0, release: release.0 });
+    code.define(vec![enter, interpret, identity, callback, share, release], 1)?;
     let [enter, interpret, identity] = entries.map(|id| code.address(id));
     // SAFETY: `enter` was built above, with the host's convention and this signature.
     let enter = unsafe { std::mem::transmute::<usize, unsafe extern "C" fn(&Registers, usize) -> u64>(enter) };
     Ok((Gates { enter, interpret, identity }, stubs))
-}
-
-/// Gives up a reference as `Header::release` does. Returns, or goes on if that was the last.
-fn count_down(builder: &mut FunctionBuilder, port: Value, may_have_company: bool) {
-    let [shared, plain, atomic, last, done] = [(); 5].map(|()| builder.create_block());
-    let node = node_address(builder, port);
-    let header = builder.ins().atomic_load(I64, TRUSTED, node);
-    let is_last = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, header, ONE_REFERENCE as i64);
-    builder.ins().brif(is_last, last, &[], shared, &[]);
-
-    builder.switch_to_block(shared);
-    let registers = builder.ins().get_pinned_reg(I64);
-    let is_alone =
-        if may_have_company { builder.ins().load(I64, TRUSTED, registers, Registers::IS_ALONE) } else { header };
-    builder.ins().brif(is_alone, plain, &[], atomic, &[]);
-
-    builder.switch_to_block(plain);
-    let lowered = builder.ins().iadd_imm_s(header, -(ONE_REFERENCE as i64));
-    builder.ins().store(TRUSTED, lowered, node, 0);
-    builder.ins().return_(&[]);
-
-    builder.switch_to_block(atomic);
-    let minus_one = builder.ins().iconst(I64, -(ONE_REFERENCE as i64));
-    let before = builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Add, node, minus_one);
-    let was_last = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, before, ONE_REFERENCE as i64);
-    builder.ins().brif(was_last, last, &[], done, &[]);
-
-    builder.switch_to_block(done);
-    builder.ins().return_(&[]);
-    builder.switch_to_block(last);
 }

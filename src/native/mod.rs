@@ -9,6 +9,7 @@
 mod batch;
 mod callbacks;
 mod convention;
+mod counts;
 mod gates;
 mod generator;
 mod lower;

@@ -5,7 +5,8 @@ use std::mem::offset_of;
 use std::sync::atomic::AtomicUsize;
 
 use super::general::Interactions;
-use super::memory::{Address, FreeLists, Heap, Port, Value};
+use super::memory::layout::DEFERRED_SLOTS;
+use super::memory::{Address, Deferred, FreeLists, Heap, Port, Value};
 use super::run::Run;
 use super::schedule::Agenda;
 use crate::directed::Program;
@@ -28,6 +29,7 @@ pub(crate) struct Registers {
     pub(crate) worker: Cell<*mut ()>,
     /// What a callback gives back, and the procedure that an entry without machine code is to run.
     pub(crate) answer: Cell<u64>,
+    pub(super) deferred: [Deferred; DEFERRED_SLOTS],
     /// Arguments on their way into or out of machine code.
     pub(crate) transfer: [Cell<u64>; Registers::TRANSFER_WORDS],
 }
@@ -45,6 +47,7 @@ impl Registers {
     pub(crate) const IS_ALONE: i32 = offset_of!(Registers, is_alone) as i32;
     pub(crate) const STRIDE: i32 = offset_of!(Registers, stride) as i32;
     pub(crate) const FREE_LISTS: i32 = offset_of!(Registers, free_lists) as i32;
+    pub(crate) const DEFERRED: i32 = offset_of!(Registers, deferred) as i32;
     pub(crate) const ANSWER: i32 = offset_of!(Registers, answer) as i32;
     pub(crate) const TRANSFER: i32 = offset_of!(Registers, transfer) as i32;
 
@@ -56,6 +59,7 @@ impl Registers {
             free_lists: FreeLists::new(),
             worker: Cell::new(std::ptr::null_mut()),
             answer: Cell::new(0),
+            deferred: std::array::from_fn(|_| Deferred::default()),
             transfer: [const { Cell::new(0) }; Registers::TRANSFER_WORDS],
         }
     }
@@ -111,8 +115,11 @@ impl<'run> Worker<'run> {
         self.registers.is_alone.get() != 0
     }
 
-    /// Makes the free list of a class not empty.
+    /// Makes the free list of a class not empty, for machine code.
     pub(crate) fn refill(&mut self, class: usize) {
+        if self.heap.is_about_to_grow() {
+            self.release_all_deferred();
+        }
         self.heap.refill(class);
     }
 

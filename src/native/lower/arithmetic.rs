@@ -1,12 +1,13 @@
 //! Operators, on numbers that keep their tag bits.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
 
 use super::Lowering;
 use super::path::{Path, Shape, Site, Slot};
 use crate::directed::{Action, Constant, Operand, Step, Variable};
 use crate::native::callbacks;
+use crate::native::convention::Parameters;
 use crate::net::hvm2::number::{Kind, PAYLOAD_MASK, PlainOperation, SHIFT_COUNT_MASK, Type, kind, plain_operation};
 use crate::net::{Book, Dialect, Node, Operator};
 use crate::runtime::layout::{NUMBER_SHIFT, TAG_MASK};
@@ -56,6 +57,13 @@ impl<'run> Lowering<'_, 'run> {
     /// Zero if all the values are numbers.
     pub(super) fn non_number_bits(&mut self, values: &[Value]) -> Value {
         self.any_bits(values, self.workshop.numbers.forbidden_bits())
+    }
+
+    pub(super) fn leave_unless_numbers(&mut self, arguments: &[Value], numbers: Parameters, target: Block) {
+        let checked: Vec<Value> =
+            (0..arguments.len()).filter(|&index| numbers.has(index)).map(|index| arguments[index]).collect();
+        let misfit = self.non_number_bits(&checked);
+        self.leave_if(misfit, target);
     }
 
     /// Exits unless the operands are numbers. Does nothing, and says so, if one is a constant that is not.

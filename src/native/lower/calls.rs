@@ -17,7 +17,7 @@ use crate::runtime::Tag;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Target {
     Version(Version),
-    /// An address, whose code takes transferred arguments.
+    /// Code whose address is only known at run time.
     Entry(Value),
 }
 
@@ -68,9 +68,7 @@ impl<'run> Lowering<'_, 'run> {
         site: Site<'_, 'run>,
         kept: &FixedBitSet,
     ) {
-        self.poll(path, site);
-        self.settle(path, site);
-        let values = self.take(path, operands, kept);
+        let values = self.take_operands(path, operands, site, kept);
         self.transfer(&values);
     }
 
@@ -168,8 +166,8 @@ impl<'run> Lowering<'_, 'run> {
                 self.builder.ins().call(callee, arguments)
             }
             Target::Entry(entry) => {
-                let signature = self.builder.import_signature(signature(CallConv::Tail, 0, 1));
-                self.builder.ins().call_indirect(signature, entry, &[])
+                let signature = self.builder.import_signature(signature(CallConv::Tail, arguments.len(), 1));
+                self.builder.ins().call_indirect(signature, entry, arguments)
             }
         };
         self.builder.inst_results(call)[0]
@@ -195,8 +193,8 @@ impl<'run> Lowering<'_, 'run> {
                 self.builder.ins().return_call(callee, arguments);
             }
             Target::Entry(entry) => {
-                let signature = self.builder.import_signature(signature(CallConv::Tail, 0, 1));
-                self.builder.ins().return_call_indirect(signature, entry, &[]);
+                let signature = self.builder.import_signature(signature(CallConv::Tail, arguments.len(), 1));
+                self.builder.ins().return_call_indirect(signature, entry, arguments);
             }
         }
     }

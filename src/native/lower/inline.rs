@@ -38,10 +38,10 @@ impl Lowering<'_, '_> {
     pub(super) fn inline(&mut self, callee: Version, arguments: Vec<Value>) -> Value {
         let (head, join) = (self.builder.create_block(), self.builder.create_block());
         let result = self.builder.append_block_param(join, I64);
-        let caller = (self.version, self.head, self.chain.take(), std::mem::take(&mut self.exits));
+        let caller = (self.version, self.head, self.chain.take(), std::mem::take(&mut self.exits), self.usually_shared);
         (self.version, self.head, self.join) = (callee, head, Some(join));
         self.procedure(arguments);
-        (self.version, self.head, self.chain, self.exits) = caller;
+        (self.version, self.head, self.chain, self.exits, self.usually_shared) = caller;
         self.join = None;
         self.builder.switch_to_block(join);
         result

@@ -1,5 +1,6 @@
 //! Turns one version of a procedure into a Cranelift function, by walking its tree of blocks.
 
+mod applications;
 mod arithmetic;
 mod branches;
 mod calls;
@@ -10,6 +11,8 @@ mod nodes;
 mod ownership;
 mod path;
 
+use std::sync::atomic::Ordering;
+
 use cranelift_codegen::ir::{
     self, FuncRef, Function, InstBuilder, StackSlot, StackSlotData, StackSlotKind, UserFuncName, Value, types::I64,
 };
@@ -19,6 +22,7 @@ use cranelift_module::FuncId;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
+pub(super) use applications::lower_applier;
 pub(super) use arithmetic::Numbers;
 
 use self::exits::PendingExit;
@@ -41,6 +45,8 @@ struct Lowering<'a, 'run> {
     /// Takes the result, while a callee is being lowered in place.
     join: Option<ir::Block>,
     inline_budget: usize,
+    /// How many of the first variables are expected to have other owners: the parameters, or none.
+    usually_shared: usize,
     imports: HashMap<FuncId, FuncRef>,
     exits: Vec<PendingExit<'run>>,
 }
@@ -76,6 +82,7 @@ fn lower(
         chain: None,
         join: None,
         inline_budget: inline::BUDGET,
+        usually_shared: 0,
         imports: HashMap::new(),
         exits: Vec::new(),
     };
@@ -93,11 +100,8 @@ pub(super) fn lower_entry(workshop: &mut Workshop, procedure: ProcedureId) -> Fu
     lower(workshop, version, 0, |this, _| {
         let arguments: Vec<Value> =
             (0..count).map(|index| this.register(Registers::TRANSFER + 8 * index as i32)).collect();
-        let checked: Vec<Value> =
-            (0..count).filter(|&index| numbers.has(index)).map(|index| arguments[index]).collect();
-        let misfit = this.non_number_bits(&checked);
         let otherwise = this.cold_block();
-        this.leave_if(misfit, otherwise);
+        this.leave_unless_numbers(&arguments, numbers, otherwise);
         let callee = this.import_version(version);
         this.builder.ins().return_call(callee, &arguments);
         this.builder.switch_to_block(otherwise);
@@ -116,6 +120,8 @@ impl<'run> Lowering<'_, 'run> {
     fn procedure(&mut self, mut arguments: Vec<Value>) {
         let body = self.workshop.program.body(self.version.procedure);
         let numbers = self.workshop.convention(self.version.procedure).unwrap_or_default().numbers;
+        let sharing = self.workshop.program.procedure(self.version.procedure).profile.sharing.load(Ordering::Relaxed);
+        self.usually_shared = if sharing > 0 { arguments.len() } else { 0 };
         let mut path = Path::new(body.variable_count);
         for index in 0..arguments.len() {
             let value = self.builder.append_block_param(self.head, I64);
@@ -159,11 +165,10 @@ impl<'run> Lowering<'_, 'run> {
                 self.give(result);
             }
             Ending::Jump { procedure, operands } => self.tail_call(&mut path, *procedure, operands, site),
-            Ending::Apply { operands, .. } => {
-                self.transfer_operands(&mut path, operands, site, &FixedBitSet::new());
+            Ending::Apply { labels, operands, .. } => {
+                let values = self.take_operands(&mut path, operands, site, &FixedBitSet::new());
                 self.clean_up(&mut path, site);
-                let entry = self.call_back_on(callbacks::apply_ending, &block.ending);
-                self.leave_through(calls::Target::Entry(entry), &[]);
+                self.apply(&values, labels, (callbacks::apply_ending, &block.ending), Self::leave_through);
             }
             Ending::Branch(branch) => self.branch(path, branch, site),
         }
@@ -182,10 +187,16 @@ impl<'run> Lowering<'_, 'run> {
             }
             Action::Call(procedure) => self.call(path, procedure, &step.operands, site, next.live),
             Action::Builtin(Builtin::Equal) => self.compare(path, step, site),
-            Action::Apply(_) => {
-                self.transfer_operands(path, &step.operands, site, next.live);
-                let entry = self.call_back_on(callbacks::apply_step, step);
-                self.call_target(calls::Target::Entry(entry), &[])
+            Action::Apply(ref labels) => {
+                let (values, rest) =
+                    (self.take_operands(path, &step.operands, site, next.live), self.builder.create_block());
+                let result = self.builder.append_block_param(rest, I64);
+                self.apply(&values, labels, (callbacks::apply_step, step), |this, target, arguments| {
+                    let result = this.call_target(target, arguments);
+                    this.jump(rest, &[result]);
+                });
+                self.builder.switch_to_block(rest);
+                result
             }
             _ => {
                 self.transfer_operands(path, &step.operands, site, next.live);

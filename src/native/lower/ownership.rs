@@ -1,12 +1,12 @@
 //! Reference counts, placed as late and as seldom as they can be.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::Lowering;
 use super::path::{Hold, Path, Shape, Site, Spare, most_built};
-use crate::directed::{Operand, Variable};
+use crate::directed::{KindId, Operand, Variable};
 use crate::native::callbacks;
 use crate::native::gates::{TRUSTED, node_address};
 use crate::runtime::layout::{COUNTED_BIT, ONE_REFERENCE, header_word};
@@ -51,8 +51,8 @@ impl Lowering<'_, '_> {
             if this.workshop.threads > 1 {
                 let (is_alone, plain) = (this.register(Registers::IS_ALONE), this.builder.create_block());
                 this.leave_if(is_alone, plain);
-                let one = this.word(ONE_REFERENCE);
-                this.builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Add, node, one);
+                let stub = this.import(this.workshop.stubs.share);
+                this.builder.ins().call(stub, &[value]);
                 this.jump(rest, &[]);
                 this.builder.switch_to_block(plain);
             }
@@ -64,7 +64,7 @@ impl Lowering<'_, '_> {
         });
     }
 
-    fn release(&mut self, value: Value, shape: Shape) {
+    pub(super) fn release(&mut self, value: Value, shape: Shape) {
         self.if_counted(value, shape, |this| {
             let stub = this.import(this.workshop.stubs.release);
             this.builder.ins().call(stub, &[value]);
@@ -103,10 +103,15 @@ impl Lowering<'_, '_> {
             }
             let (value, shape) = (self.value(path, variable), path[variable].shape);
             match shape {
-                Shape::Matched { address, arity, .. }
-                    if most_built(site.block, site.position, arity) > path.spare_count(arity) =>
+                // Taking a shared node apart costs a count for each field. Keeping it lets them be lent.
+                Shape::Matched { .. }
+                    if variable.index() < self.usually_shared && path.is_needed(variable, site.live) =>
                 {
-                    self.open_for_reuse(path, variable, address, site);
+                    continue;
+                }
+                Shape::Matched { .. } if variable.index() < self.usually_shared => self.release(value, shape),
+                Shape::Matched { address, kind, .. } if self.wants_spare(path, kind, site) => {
+                    self.open_for_reuse(path, variable, (address, kind), site);
                 }
                 Shape::Matched { address, .. } => self.open(path, variable, address, site),
                 _ => self.release(value, shape),
@@ -117,21 +122,26 @@ impl Lowering<'_, '_> {
 
     /// Before a procedure ends: gives up what is left, now that its last operands have been taken.
     pub(super) fn clean_up(&mut self, path: &mut Path, site: Site) {
-        self.settle(path, Site { position: site.block.steps.len(), live: &FixedBitSet::new(), ..site });
-        std::mem::take(&mut path.spares)
-            .into_iter()
-            .for_each(|spare| self.free(spare.address, spare.contents.len() + 1));
+        let end = Site { position: site.block.steps.len(), live: &FixedBitSet::new(), ..site };
+        self.settle(path, end);
+        self.free_unwanted_spares(path, end);
     }
 
     pub(super) fn free_unwanted_spares(&mut self, path: &mut Path, site: Site) {
         for spare in std::mem::take(&mut path.spares) {
-            let arity = spare.contents.len();
-            if most_built(site.block, site.position, arity) > path.spare_count(arity) {
+            if self.wants_spare(path, spare.kind, site) {
                 path.spares.push(spare);
             } else {
-                self.free(spare.address, arity + 1);
+                self.free(spare.address, spare.contents.len() + 1);
             }
         }
+    }
+
+    /// Only a node of the same type is worth waiting for: others that happen to fit are seldom updates.
+    fn wants_spare(&self, path: &Path, kind: KindId, site: Site) -> bool {
+        let is_alike = |other: KindId| self.workshop.program.kinds[kind].is_like(&self.workshop.program.kinds[other]);
+        most_built(site.block, site.position, &is_alike)
+            > path.spares.iter().filter(|spare| is_alike(spare.kind)).count()
     }
 
     /// Whether a node has another owner, or marks that would be wrong for new contents.
@@ -186,7 +196,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A shared node is copied first, which is the work that building a new one would have been.
-    fn open_for_reuse(&mut self, path: &mut Path, variable: Variable, address: Value, site: Site) {
+    fn open_for_reuse(&mut self, path: &mut Path, variable: Variable, (address, kind): (Value, KindId), site: Site) {
         let (_, unneeded) = self.adopt_fields(path, variable, site);
         let contents: Vec<Option<Value>> = path[variable].fields().map(|field| path[field].value).collect();
         let (is_shared, value) = (self.is_shared(address, contents.len()), self.value(path, variable));
@@ -195,6 +205,6 @@ impl Lowering<'_, '_> {
             node_address(&mut this.builder, copy)
         });
         self.release_fields(address, &unneeded);
-        path.spares.push(Spare { address, contents });
+        path.spares.push(Spare { address, kind, contents });
     }
 }

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::Value;
 use fixedbitset::FixedBitSet;
 
-use crate::directed::{Action, Block, Ending, Variable};
+use crate::directed::{Action, Block, Ending, KindId, Variable};
 
 /// A point in a procedure, where the general engine could take over.
 #[derive(Clone, Copy)]
@@ -35,6 +35,7 @@ pub(super) enum Shape {
     /// A node that this procedure matched.
     Matched {
         address: Value,
+        kind: KindId,
         first_field: Variable,
         arity: usize,
     },
@@ -78,6 +79,7 @@ impl Slot {
 #[derive(Clone)]
 pub(super) struct Spare {
     pub(super) address: Value,
+    pub(super) kind: KindId,
     /// What each field still holds, where that was loaded.
     pub(super) contents: Vec<Option<Value>>,
 }
@@ -108,10 +110,6 @@ impl Path {
         let keeps = |field: Variable| self[field].hold == Hold::FieldOf(variable) && self.is_needed(field, live);
         live.contains(variable.index()) || self[variable].fields().any(keeps)
     }
-
-    pub(super) fn spare_count(&self, arity: usize) -> usize {
-        self.spares.iter().filter(|spare| spare.contents.len() == arity).count()
-    }
 }
 
 impl std::ops::Index<Variable> for Path {
@@ -128,10 +126,10 @@ impl std::ops::IndexMut<Variable> for Path {
     }
 }
 
-/// The most constructors with this many fields that any path builds from a step on.
-pub(super) fn most_built(block: &Block, position: usize, arity: usize) -> usize {
+/// The most constructors of the counted kinds that any path builds from a step on.
+pub(super) fn most_built(block: &Block, position: usize, counts: &impl Fn(KindId) -> bool) -> usize {
     let steps = block.steps[position..].iter();
-    let here = steps.filter(|step| matches!(step.action, Action::Construct(_)) && step.operands.len() == arity).count();
+    let here = steps.filter(|step| matches!(step.action, Action::Construct(kind) if counts(kind))).count();
     let Ending::Branch(branch) = &block.ending else { return here };
-    here + branch.test.blocks().into_iter().map(|block| most_built(block, 0, arity)).max().unwrap_or(0)
+    here + branch.test.blocks().into_iter().map(|block| most_built(block, 0, counts)).max().unwrap_or(0)
 }

@@ -51,10 +51,9 @@ impl<'run> Worker<'run> {
     pub(crate) fn machine_code(&mut self, id: ProcedureId) -> Option<usize> {
         let compiler = self.run.compiler?;
         let procedure = self.program.procedure(id);
-        if procedure.entry.load(Ordering::Acquire) == 0 && !procedure.is_refused.load(Ordering::Relaxed) {
-            // A lost update only delays the code.
-            let calls = procedure.calls.load(Ordering::Relaxed).saturating_add(1);
-            procedure.calls.store(calls, Ordering::Relaxed);
+        if procedure.awaits_code() {
+            let calls = procedure.profile.calls.load(Ordering::Relaxed).saturating_add(1);
+            procedure.profile.calls.store(calls, Ordering::Relaxed);
             if calls < self.run.calls_before_compiling {
                 return None;
             }
@@ -313,12 +312,23 @@ impl<'run> Worker<'run> {
     #[inline]
     fn open_case(&mut self, case: &'run Case, slot: usize, base: usize) -> &'run Block {
         let subject = if case.is_subject_used { self.share(&self.stack[slot]) } else { self.stack[slot].take() };
+        if self.run.compiler.is_some() {
+            self.note_sharing(case, &subject, slot - base);
+        }
         self.unpack(subject);
         for (field, &is_used) in case.is_field_used.iter().enumerate().rev() {
             let value = self.pop();
             if is_used { self.stack[base + case.first_field.index() + field] = value } else { self.release(value) }
         }
         &case.block
+    }
+
+    fn note_sharing(&self, case: &Case, subject: &Value, variable: usize) {
+        let procedure = self.program.procedure(case.block.procedure);
+        let is_taken_apart = variable < procedure.parameter_count && !case.is_subject_used;
+        if let Some(header) = subject.header().filter(|_| is_taken_apart && procedure.awaits_code()) {
+            procedure.profile.sharing.fetch_add(if header.is_unique() { -1 } else { 1 }, Ordering::Relaxed);
+        }
     }
 
     #[inline]

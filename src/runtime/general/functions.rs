@@ -50,7 +50,7 @@ impl Worker<'_> {
                 self.stack[base..].rotate_left(taken);
                 labels = &labels[taken..];
                 function = match (taken == missing.len(), arguments_end - taken) {
-                    (true, _) if labels.is_empty() => return Next::Call(self.program.procedure_of(lambda)),
+                    (true, _) if labels.is_empty() => return Next::Call(self.applied(lambda, taken)),
                     (true, first) => self.call(self.program.procedure_of(lambda), first),
                     (false, first) => self.close(lambda, first),
                 };
@@ -77,6 +77,16 @@ impl Worker<'_> {
             }
         }
         Next::Value(if labels.is_empty() { function } else { self.apply_otherwise(function, labels, base, origin) })
+    }
+
+    /// The procedure of a lambda that has just been given its last `count` arguments.
+    fn applied(&self, lambda: LambdaId, count: usize) -> ProcedureId {
+        let id = self.program.procedure_of(lambda);
+        let (applications, bit) = (&self.program.procedure(id).profile.applications, 1 << count.min(31));
+        if applications.load(Ordering::Relaxed) & bit == 0 {
+            applications.fetch_or(bit, Ordering::Relaxed);
+        }
+        id
     }
 
     /// The usual case of [`Self::application`] for machine code: a function that lacks exactly these arguments and has

@@ -152,6 +152,7 @@ impl<'run> Worker<'run> {
 
     /// Puts off a call until its result is needed.
     pub(crate) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
+        self.release_all_deferred();
         let job = self.new_job(Task::Call(procedure), base, Port::ERASER);
         self.postponed(job)
     }

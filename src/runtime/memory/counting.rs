@@ -123,6 +123,7 @@ impl Worker<'_> {
     pub(crate) fn unshare(&mut self, value: Value) -> Value {
         let (base, kind) = (self.stack.len(), value.detail());
         assert!(value.is(Tag::Data));
+        self.release_deferred(&value);
         self.unpack(value);
         self.pack(Tag::Data, kind, base)
     }

@@ -64,9 +64,16 @@ impl<'run> Heap<'run> {
         unsafe { node.word(0).write(next as u64) };
     }
 
-    /// Makes an empty list not empty.
+    pub(in crate::runtime) fn is_about_to_grow(&self) -> bool {
+        self.slice.len() <= 2 * BATCH_BYTES
+    }
+
+    /// Makes a list not empty.
     #[cold]
     pub(in crate::runtime) fn refill(&mut self, class: usize) {
+        if self.lists.0[class].get() != 0 {
+            return;
+        }
         if let Some(list) = self.pool.take_surplus(class) {
             return self.lists.0[class].set(list);
         }

@@ -5,13 +5,15 @@
 
 mod cells;
 mod counting;
+mod deferred;
 mod futures;
 mod heap;
 mod nodes;
 mod pool;
 mod port;
 
-pub(super) use cells::{ConstantCell, Mark, State};
+pub(super) use cells::{ConstantCell, State};
+pub(super) use deferred::Deferred;
 pub(super) use heap::{FreeLists, Heap};
 pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Wire};
 pub(super) use pool::Pool;
@@ -21,6 +23,7 @@ pub(crate) use port::{Tag, Value};
 /// The facts of the layout that machine code depends on.
 pub(crate) mod layout {
     pub(crate) use super::cells::{ONE_REFERENCE, header_word};
+    pub(crate) use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS};
     pub(crate) use super::heap::size_class;
     pub(crate) use super::port::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK};
 }

@@ -136,6 +136,7 @@ impl Worker<'_> {
     }
 
     pub(super) fn check_company(&mut self) {
+        self.release_all_deferred();
         // Workers that leave a stopped run are no longer counted properly.
         self.registers.is_alone.set((self.run.crew.is_alone(self.agenda.index) && !self.has_stopped()).into());
     }
@@ -159,13 +160,19 @@ impl Worker<'_> {
             }
             let Some(Redex(first, second)) = self.agenda.rewrites.pop().or_else(|| {
                 self.heap.share_surplus();
-                self.agenda.calls.pop().or_else(|| self.agenda.deque.pop())
+                self.agenda.calls.pop().or_else(|| self.agenda.deque.pop()).or_else(|| self.last_redex())
             }) else {
                 return;
             };
             self.culprit = None;
             self.interact(first, second);
         }
+    }
+
+    /// What the deferred references held may have to be erased.
+    fn last_redex(&mut self) -> Option<Redex> {
+        self.release_all_deferred();
+        self.agenda.rewrites.pop().or_else(|| self.agenda.calls.pop())
     }
 
     /// With the limit raised for good, every call is a job of the next round.

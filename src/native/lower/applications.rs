@@ -1,0 +1,116 @@
+//! Applying a function that is only known at run time.
+//!
+//! The call looks up an *applier* by the function's lambda and the number of arguments. That takes the closure apart
+//! and jumps to the lambda's code. Without one, the general engine works out what to do.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Function, InstBuilder, Value, types::I64};
+use fixedbitset::FixedBitSet;
+
+use super::calls::Target;
+use super::path::{Path, Shape, Site};
+use super::{Lowering, lower};
+use crate::directed::{Operand, ProcedureId};
+use crate::native::batch::{APPLIER_WIDTH, Workshop};
+use crate::native::callbacks::{self, Callback};
+use crate::native::convention::{Parameters, Version};
+use crate::native::gates::{TRUSTED, node_address};
+use crate::net::Label;
+use crate::runtime::Tag;
+use crate::runtime::layout::{NUMBER_SHIFT, ONE_REFERENCE, header_word};
+
+/// Takes a function of this procedure's lambda and `count` arguments, all owned.
+pub(in crate::native) fn lower_applier(workshop: &mut Workshop, procedure: ProcedureId, count: usize) -> Function {
+    let version = Version { procedure, lent: Parameters::default() };
+    let numbers = workshop.convention(procedure).unwrap_or_default().numbers;
+    let held = workshop.program.procedure(procedure).parameter_count - count;
+    lower(workshop, version, count + 1, |this, given| {
+        let (function, otherwise) = (given[0], this.cold_block());
+        let is_closure = this.has_tag(function, Tag::Closure);
+        let misfit = this.builder.ins().icmp_imm_u(IntCC::NotEqual, is_closure, i64::from(held > 0));
+        this.leave_if(misfit, otherwise);
+        let node = node_address(&mut this.builder, function);
+        let header = (held > 0).then(|| this.builder.ins().atomic_load(I64, TRUSTED, node));
+        if let Some(header) = header {
+            let size = this.builder.ins().band_imm_u(header, (ONE_REFERENCE - header_word(1)) as i64);
+            let misfit = this.builder.ins().icmp_imm_u(IntCC::NotEqual, size, header_word(held + 2) as i64);
+            this.leave_if(misfit, otherwise);
+        }
+        let mut arguments: Vec<Value> = (0..held).map(|index| this.load(node, 8 * (index as i32 + 2))).collect();
+        arguments.extend(&given[1..]);
+        this.leave_unless_numbers(&arguments, numbers, otherwise);
+        let target = Target::Version(version);
+        if let Some(header) = header {
+            let is_shared =
+                this.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, header, ONE_REFERENCE as i64);
+            let shared = this.builder.create_block();
+            this.leave_if(is_shared, shared);
+            this.free(node, held + 2);
+            this.leave_through(target, &arguments);
+            this.builder.switch_to_block(shared);
+            (0..held)
+                .filter(|&index| !numbers.has(index))
+                .for_each(|index| this.share(arguments[index], Shape::Unknown));
+            this.release(function, Shape::Built);
+        }
+        this.leave_through(target, &arguments);
+
+        this.builder.switch_to_block(otherwise);
+        this.transfer(&given);
+        let count = this.word(count as u64);
+        let entry = this.call_back(callbacks::apply_untagged, [count; 2]);
+        this.leave_through(Target::Entry(entry), &[]);
+    })
+}
+
+impl<'run> Lowering<'_, 'run> {
+    /// Gives the function and its arguments, owned.
+    pub(super) fn take_operands(
+        &mut self,
+        path: &mut Path,
+        operands: &[Operand],
+        site: Site<'_, 'run>,
+        kept: &FixedBitSet,
+    ) -> Vec<Value> {
+        self.poll(path, site);
+        self.settle(path, site);
+        self.take(path, operands, kept)
+    }
+
+    /// Emits the ways to apply the first value to the others, and has `finish` end each. `callback` is given `subject`.
+    pub(super) fn apply<T>(
+        &mut self,
+        values: &[Value],
+        labels: &[Label],
+        (callback, subject): (Callback, &T),
+        mut finish: impl FnMut(&mut Self, Target, &[Value]),
+    ) {
+        if labels.len() <= APPLIER_WIDTH && labels.iter().all(|&label| label == Label::FUNCTION) {
+            let [closure, found] = [(); 2].map(|()| self.builder.create_block());
+            let (lambda, otherwise) = (self.builder.append_block_param(found, I64), self.cold_block());
+            let is_closure = self.has_tag(values[0], Tag::Closure);
+            self.leave_if(is_closure, closure);
+            let is_reference = self.has_tag(values[0], Tag::Reference);
+            self.builder.ins().brif(is_reference, found, &[values[0].into()], otherwise, &[]);
+
+            self.builder.switch_to_block(closure);
+            let node = node_address(&mut self.builder, values[0]);
+            let word = self.load(node, 8);
+            self.jump(found, &[word]);
+
+            self.builder.switch_to_block(found);
+            let index = self.builder.ins().ushr_imm_u(lambda, i64::from(NUMBER_SHIFT));
+            let offset = self.builder.ins().imul_imm_u(index, 8 * APPLIER_WIDTH as i64);
+            let column = self.word(self.workshop.appliers[labels.len() - 1..].as_ptr().expose_provenance() as u64);
+            let cell = self.builder.ins().iadd(column, offset);
+            let applier = self.builder.ins().atomic_load(I64, TRUSTED, cell);
+            let is_missing = self.builder.ins().icmp_imm_u(IntCC::Equal, applier, 0);
+            self.leave_if(is_missing, otherwise);
+            finish(self, Target::Entry(applier), values);
+            self.builder.switch_to_block(otherwise);
+        }
+        self.transfer(values);
+        let entry = self.call_back_on(callback, subject);
+        finish(self, Target::Entry(entry), &[]);
+    }
+}
