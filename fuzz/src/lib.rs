@@ -1,9 +1,10 @@
 //! What the fuzz targets share.
 
-mod books;
+#[path = "../../src/net/tests/random_books.rs"]
+mod random_books;
 
-pub use books::generate_book;
 use netc::Program;
+pub use random_books::generate_book;
 
 /// Loads a text, which may be refused but must not panic. What is accepted must survive being written and read.
 pub fn load(text: &str) -> Option<Program> {

@@ -4,7 +4,9 @@ mod core_format;
 mod export;
 mod hvm2_format;
 mod inference;
+mod oracle;
 mod passes;
+mod random_books;
 mod reduction;
 
 use super::{Book, Fault, Net, NetBuilder, Node, NodeId, Reducer, hvm_core, show_net};

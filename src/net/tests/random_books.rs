@@ -1,4 +1,5 @@
 //! Turns any bytes into a book that loads, since random text seldom has every wire twice.
+//! The fuzz targets use it too.
 
 /// One of the three dialects of net.
 struct Dialect {
