@@ -133,7 +133,7 @@ impl Printer<'_> {
             Term::Eraser => self.text.push('*'),
             Term::Number(number) => write!(self.text, "{number}")?,
             Term::Reference(definition) => self.text.push_str(&self.book[definition].name),
-            Term::Variable(variable) => self.variable(variable),
+            Term::Variable(variable) => self.variable(self.terms.resolve(variable)),
             Term::Lambda { label, variable, body } => {
                 self.tag(Some(label), " ")?;
                 self.text.push('λ');

@@ -3,6 +3,7 @@
 //! ```text
 //! #Maybe λa #Maybe λ* #Maybe.Some.val (a 2)     (Some 2)
 //! #Maybe (x #Maybe.Some.val λv v 0)             match x { (Some v): v; (None): 0 }
+//! (match n { 0: λa a; 1+p: λ* p } y)            match n { 0: y; 1+p: p }
 //! ```
 
 use hashbrown::HashMap;
@@ -15,11 +16,10 @@ struct Resugarer<'a> {
     book: &'a Book,
     types: HashMap<Label, u32>,
     constructors: HashMap<DefinitionId, ConstructorId>,
-    most_fields: usize,
 }
 
 pub(super) fn resugar(terms: &mut Terms, book: &Book, untagged_type: Option<u32>) {
-    let mut resugarer = Resugarer { terms, book, types: HashMap::new(), constructors: HashMap::new(), most_fields: 0 };
+    let mut resugarer = Resugarer { terms, book, types: HashMap::new(), constructors: HashMap::new() };
     for (data_type, declared) in (0..).zip(&book.types).filter(|_| book.dialect == Dialect::Netc) {
         if let Encoding::Scott(label) = declared.encoding
             && (label != Label::FUNCTION || untagged_type == Some(data_type))
@@ -27,31 +27,31 @@ pub(super) fn resugar(terms: &mut Terms, book: &Book, untagged_type: Option<u32>
             resugarer.types.insert(label, data_type);
         }
         for (index, constructor) in (0..).zip(&declared.constructors) {
-            resugarer.most_fields = resugarer.most_fields.max(constructor.fields.len());
             let id = ConstructorId { data_type, index };
             resugarer.constructors.extend(constructor.definition.map(|definition| (definition, id)));
         }
     }
     let mut pending = vec![Terms::ROOT];
     while let Some(id) = pending.pop() {
-        if let Some(term) = resugarer.rewritten(id) {
-            resugarer.terms[id] = term;
-        }
+        resugarer.rewrite(id);
         resugarer.push_subterms(id, &mut pending);
     }
 }
 
 impl Resugarer<'_> {
-    fn rewritten(&mut self, id: TermId) -> Option<Term> {
-        match self.terms[id] {
+    fn rewrite(&mut self, id: TermId) {
+        let rewritten = match self.terms[id] {
             Term::Lambda { label, .. } => self.encoded_constructor(id, label),
-            Term::Reference(_) | Term::Application { label: Label::FUNCTION, .. } => self.constructor_call(id),
+            Term::Reference(_) | Term::Application { label: Label::FUNCTION, .. } => self.call(id),
             Term::Application { label, .. } => self.encoded_match(id, label),
             Term::Switch { successor, .. } => {
                 self.bind(successor, [Label::FUNCTION]);
                 None
             }
             _ => None,
+        };
+        if let Some(term) = rewritten {
+            self.terms[id] = term;
         }
     }
 
@@ -75,18 +75,56 @@ impl Resugarer<'_> {
             .then(|| Term::Constructor { constructor, first_field: self.consecutive(&fields) })
     }
 
-    /// A constructor's name with all its fields, as in an arm that has not run.
-    fn constructor_call(&mut self, id: TermId) -> Option<Term> {
-        let (mut head, mut count) = (id, 0);
-        while let Term::Application { label: Label::FUNCTION, function, .. } = self.terms[head]
-            && count < self.most_fields
-        {
-            (head, count) = (function, count + 1);
+    /// The head of nested untagged applications, and each application with its argument, from the innermost.
+    fn spine(&self, mut id: TermId) -> (TermId, Vec<(TermId, TermId)>) {
+        let mut applications = Vec::new();
+        while let Term::Application { label: Label::FUNCTION, function, argument } = self.terms[id] {
+            applications.push((id, argument));
+            id = function;
         }
-        let Term::Reference(definition) = self.terms[head] else { return None };
-        let constructor = *self.constructors.get(&definition).filter(|&&id| self.book[id].fields.len() == count)?;
-        let (_, fields) = self.arguments(id, std::iter::repeat_n(Label::FUNCTION, count))?;
-        Some(Term::Constructor { constructor, first_field: self.consecutive(&fields) })
+        applications.reverse();
+        (id, applications)
+    }
+
+    /// A constructor's name with all its fields, as in an arm that has not run, or a match with its free variables.
+    fn call(&mut self, id: TermId) -> Option<Term> {
+        let (head, applications) = self.spine(id);
+        if let Term::Reference(definition) = self.terms[head] {
+            let constructor = *self.constructors.get(&definition)?;
+            let fields: Vec<TermId> = applications.iter().map(|&(_, argument)| argument).collect();
+            return (self.book[constructor].fields.len() == fields.len())
+                .then(|| Term::Constructor { constructor, first_field: self.consecutive(&fields) });
+        }
+        if let Term::Application { .. } | Term::Switch { .. } = self.terms[head] {
+            self.rewrite(head);
+            let bodies = self.arm_bodies(head);
+            for (application, argument) in applications {
+                if !self.pass_variable(argument, &bodies) {
+                    break;
+                }
+                self.terms[application] = self.terms[head];
+            }
+        }
+        None
+    }
+
+    /// Applies each arm of a match to `argument`, if that is a variable and they are all lambdas.
+    fn pass_variable(&mut self, argument: TermId, arms: &[TermId]) -> bool {
+        let Term::Variable(passed) = self.terms[argument] else { return false };
+        let passed = self.terms.resolve(passed);
+        let lambda = |&arm: &TermId| match self.terms[arm] {
+            Term::Lambda { label: Label::FUNCTION, variable, body } if !self.terms.variable(variable).scopeless => {
+                Some((arm, variable, body))
+            }
+            _ => None,
+        };
+        let lambdas: Option<Vec<_>> = arms.iter().map(lambda).collect();
+        let Some(lambdas) = lambdas.filter(|lambdas| !lambdas.is_empty()) else { return false };
+        for (arm, variable, body) in lambdas {
+            self.terms.variables[variable.0 as usize].alias = Some(passed);
+            self.terms[arm] = self.terms[body];
+        }
+        true
     }
 
     fn encoded_match(&mut self, id: TermId, label: Label) -> Option<Term> {
@@ -156,6 +194,11 @@ impl Resugarer<'_> {
         match self.terms[id] {
             Term::Eraser | Term::Number(_) | Term::Reference(_) | Term::Variable(_) | Term::Net => {}
             Term::Lambda { body, .. } => pending.push(body),
+            Term::Application { label: Label::FUNCTION, .. } => {
+                let (head, applications) = self.spine(id);
+                pending.extend(applications.iter().rev().map(|&(_, argument)| argument));
+                pending.push(head);
+            }
             Term::Application { function: first, argument: second, .. }
             | Term::Pair(first, second)
             | Term::Superposition { left: first, right: second, .. }
@@ -163,18 +206,26 @@ impl Resugarer<'_> {
             Term::Constructor { constructor, first_field } => {
                 pending.extend((0..self.book[constructor].fields.len()).rev().map(|index| first_field.offset(index)));
             }
-            Term::Switch { subject, zero, successor } => pending.extend([self.body(successor, 1), zero, subject]),
-            Term::Match { data_type, subject, first_arm } => {
-                let constructors = self.book.types[data_type as usize].constructors.iter().enumerate();
-                pending.extend(constructors.map(|(index, arm)| self.body(first_arm.offset(index), arm.fields.len())));
+            Term::Switch { subject, .. } | Term::Match { subject, .. } => {
+                pending.extend(self.arm_bodies(id));
                 pending.push(subject);
             }
             Term::Let { binding, body } => pending.extend([body, self.terms.binding(binding).value]),
         }
     }
 
-    /// What follows the lambdas of an arm, which must stay lambdas whatever they look like.
-    fn body(&self, arm: TermId, lambdas: usize) -> TermId {
-        (0..lambdas).fold(arm, |id, _| if let Term::Lambda { body, .. } = self.terms[id] { body } else { id })
+    /// What follows the lambdas of each arm's pattern, which must stay lambdas whatever they look like.
+    fn arm_bodies(&self, id: TermId) -> Vec<TermId> {
+        let body = |arm, lambdas| {
+            (0..lambdas).fold(arm, |id, _| if let Term::Lambda { body, .. } = self.terms[id] { body } else { id })
+        };
+        match self.terms[id] {
+            Term::Switch { zero, successor, .. } => vec![zero, body(successor, 1)],
+            Term::Match { data_type, first_arm, .. } => {
+                let constructors = self.book.types[data_type as usize].constructors.iter().enumerate();
+                constructors.map(|(index, arm)| body(first_arm.offset(index), arm.fields.len())).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 }

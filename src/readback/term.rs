@@ -78,6 +78,8 @@ pub(super) struct Variable {
     pub(super) uses: u32,
     /// Used outside the body of its binder.
     pub(super) scopeless: bool,
+    /// The variable that this one stands for, once its lambda has been applied to that.
+    pub(super) alias: Option<VariableId>,
 }
 
 /// What a `let` takes apart.
@@ -137,6 +139,10 @@ impl Terms {
 
     pub(super) fn variable(&self, id: VariableId) -> Variable {
         self.variables[id.0 as usize]
+    }
+
+    pub(super) fn resolve(&self, id: VariableId) -> VariableId {
+        self.variable(id).alias.unwrap_or(id)
     }
 
     /// An occurrence of the variable, counted.

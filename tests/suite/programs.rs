@@ -3,7 +3,8 @@
 //! ```text
 //! // expect: TEXT      a line of standard output; repeat it for more lines
 //! // error: WORDS      the run fails, and standard error holds WORDS in any letter case
-//! // warns: WORDS      standard error holds WORDS; with no such line it must hold no warning about --exact
+//! // warns: WORDS      standard error holds WORDS
+//! // allows: --exact   the run may warn that it was not exact, which is otherwise a failure
 //! // exit: N           the exit status, if not 0 or 1
 //! // flags: FLAGS      more flags for `netc run`
 //! // compile: FLAGS    more flags for compiling
@@ -75,7 +76,7 @@ impl Case {
         if let Some(missing) = phrases.into_iter().find(|phrase| !message.contains(&phrase.to_lowercase())) {
             return Err(format!("the message lacks {missing:?}\n{}", finished.stderr));
         }
-        if warnings.is_empty() && message.contains("--exact") {
+        if !warnings.contains(&"--exact") && self.said("allows").is_empty() && message.contains("--exact") {
             return Err(format!("a needless warning\n{}", finished.stderr));
         }
         let expected: String = self.said("expect").iter().map(|line| format!("{line}\n")).collect();
