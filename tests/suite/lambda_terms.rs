@@ -62,20 +62,27 @@ fn substitute(body: &Term, argument: &Term, fuel: &mut usize) -> Option<Rc<Term>
     })
 }
 
-/// Normalises arguments and bodies first, as an eager net does, so that a term with a discarded loop is left out.
-fn normalise(term: &Rc<Term>, fuel: &mut usize, depth: usize) -> Option<Rc<Term>> {
+/// Reduces the head, leftmost first. A discarded argument is normalised too, since an eager net reduces it as well: so
+/// this ends only if every order of reduction does.
+fn reduce_head(term: &Rc<Term>, fuel: &mut usize, depth: usize) -> Option<Rc<Term>> {
     *fuel = fuel.checked_sub(1).filter(|_| depth < 200)?;
-    match &**term {
-        Term::Variable(_) => Some(Rc::clone(term)),
-        Term::Lambda(body) => Some(Rc::new(Term::Lambda(normalise(body, fuel, depth + 1)?))),
-        Term::Application(function, argument) => {
-            let (function, argument) = (normalise(function, fuel, depth + 1)?, normalise(argument, fuel, depth + 1)?);
-            match &*function {
-                Term::Lambda(body) => normalise(&substitute(body, &argument, fuel)?, fuel, depth + 1),
-                _ => Some(Rc::new(Term::Application(function, argument))),
-            }
-        }
+    let Term::Application(function, argument) = &**term else { return Some(Rc::clone(term)) };
+    let function = reduce_head(function, fuel, depth + 1)?;
+    let Term::Lambda(body) = &*function else { return Some(Rc::new(Term::Application(function, Rc::clone(argument)))) };
+    if !uses(body, 0) {
+        normalise(argument, fuel, depth + 1)?;
     }
+    reduce_head(&substitute(body, argument, fuel)?, fuel, depth + 1)
+}
+
+fn normalise(term: &Rc<Term>, fuel: &mut usize, depth: usize) -> Option<Rc<Term>> {
+    let term = reduce_head(term, fuel, depth)?;
+    let mut inner = |subterm| normalise(subterm, fuel, depth + 1);
+    Some(Rc::new(match &*term {
+        Term::Variable(index) => Term::Variable(*index),
+        Term::Lambda(body) => Term::Lambda(inner(body)?),
+        Term::Application(function, argument) => Term::Application(inner(function)?, inner(argument)?),
+    }))
 }
 
 fn uses(term: &Term, variable: usize) -> bool {
@@ -112,13 +119,13 @@ fn text(term: &Term) -> String {
     show(term, &mut Vec::new(), &mut letters().chain(pairs).filter(|name| name != "as"))
 }
 
-/// A closed term that terminates, and its normal form.
+/// A closed term that terminates in any order, and its normal form.
 fn terminating_term(seed: u64) -> (String, String) {
     let mut rng = Rng::with_seed(seed);
     loop {
         let size = rng.usize(8..40);
         let term = random(&mut rng, size, 0);
-        if let Some(normal) = normalise(&term, &mut 2000, 0) {
+        if let Some(normal) = normalise(&term, &mut 5000, 0) {
             return (text(&term), text(&normal));
         }
     }
@@ -138,7 +145,7 @@ fn verdict(seed: u64) -> Verdict {
     let program = Program::compile_with(&format!("main = {term}"), &CompileOptions::new().optimize(false)).unwrap();
     let engine = [Engine::General, Engine::Native][seed as usize % 2];
     let options = RunOptions::new().engine(engine).threads(1).memory_limit(16 << 20);
-    let exact = program.run_with(&options.clone().exact(true).timeout(Duration::from_secs(60)));
+    let exact = program.run_with(&options.clone().exact(true).timeout(Duration::from_secs(20)));
     let exact = exact.unwrap_or_else(|error| panic!("seed {seed}, exact: {term}: {error}"));
     assert_eq!(exact.to_string(), expected, "seed {seed}, exact: {term}");
     assert!(!exact.may_be_inexact(), "seed {seed}, exact: {term}");

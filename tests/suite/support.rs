@@ -1,10 +1,14 @@
 //! Runs the `netc` binary as a user would.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
 pub const NETC: &str = env!("CARGO_BIN_EXE_netc");
+
+const PATIENCE: Duration = Duration::from_secs(300);
 
 /// What a finished command did.
 #[derive(Debug)]
@@ -48,13 +52,25 @@ pub fn command(arguments: &[&str]) -> Command {
     command
 }
 
+/// Runs a command to its end. One that hangs is killed, so that its test fails and the others go on.
 pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut stdin = child.stdin.take().unwrap();
+    let (mut stdin, stdout, stderr) = (child.stdin.take().unwrap(), child.stdout.take(), child.stderr.take());
+    let read_all = |stream: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        stream.read_to_end(&mut bytes).map(|_| bytes).unwrap()
+    };
+    let (sender, closed) = mpsc::channel();
     std::thread::scope(|scope| {
         // A command that fails early closes its input unread.
         scope.spawn(move || stdin.write_all(input).ok());
-        child.wait_with_output().unwrap().into()
+        let stdout = scope.spawn(move || read_all(&mut stdout.unwrap()));
+        scope.spawn(move || sender.send(read_all(&mut stderr.unwrap())));
+        let stderr = closed.recv_timeout(PATIENCE).unwrap_or_else(|_| {
+            child.kill().unwrap();
+            b"killed, since it did not end".to_vec()
+        });
+        Output { status: child.wait().unwrap(), stdout: stdout.join().unwrap(), stderr }.into()
     })
 }
 
