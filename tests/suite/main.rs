@@ -15,4 +15,5 @@ mod limits;
 mod manual;
 mod pictures;
 mod programs;
+mod random_rules;
 mod support;
