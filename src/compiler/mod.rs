@@ -14,8 +14,9 @@ pub(crate) use crate::desugar::AdtEncoding;
 pub(crate) use crate::encode::Linearize;
 pub(crate) use crate::matching::Strategy;
 
-use crate::desugar::{Globals, Printer, Symbol};
+use crate::desugar::{Globals, Printer};
 use crate::diagnostics::{Diagnostic, Levels, Source, Span};
+use crate::encode::Linear;
 use crate::net::{Book, DefinitionId, Dialect, verify};
 use crate::syntax::{Origin, Program};
 use crate::{desugar, encode, syntax};
@@ -98,40 +99,24 @@ pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compi
     let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let names = &program.names;
-    let definitions: String = match stage {
-        Stage::Matches => pipeline
-            .run(|symbol, flat| Printer::definition(symbol, &flat, &globals, names))?
-            .into_iter()
-            .map(|(_, text)| text)
-            .collect(),
-        Stage::Scott => {
-            let show = |symbol: Symbol, flat| {
-                Printer::definition(
-                    symbol,
-                    &encode::encode(&flat, &globals, options.linearize_matches),
-                    &globals,
-                    names,
-                )
-            };
-            pipeline.run(show)?.into_iter().map(|(_, text)| text).collect()
+    let definitions = match stage {
+        Stage::Matches => pipeline.run(|symbol, flat| Ok(Printer::definition(symbol, &flat, &globals, names)))?,
+        Stage::Scott => pipeline.run(|symbol, flat| {
+            let scott = encode::encode(symbol, &flat, &globals, options.linearize_matches)?;
+            Ok(Printer::definition(symbol, &scott, &globals, names))
+        })?,
+        Stage::Linear => {
+            let show = |(symbol, Linear(body))| (symbol, Printer::definition(symbol, &body, &globals, names));
+            pipeline.linear_bodies()?.into_iter().map(show).collect()
         }
-        Stage::Linear => pipeline
-            .linear_bodies()?
-            .iter()
-            .map(|(symbol, linear)| Printer::definition(*symbol, &linear.0, &globals, names))
-            .collect(),
     };
     let types = globals.types.iter().filter(|declared| declared.origin != Origin::Prelude);
-    let types: String = types
-        .map(|declared| {
-            if stage == Stage::Matches {
-                desugar::show_declaration(&declared.data)
-            } else {
-                desugar::show_constructors(&declared.data, &globals)
-            }
-        })
-        .collect();
-    Ok(((types + &definitions).trim_end().to_owned() + "\n", options.levels.judge(pipeline.diagnostics)?))
+    let types = types.map(|declared| match stage {
+        Stage::Matches => desugar::show_declaration(&declared.data),
+        Stage::Scott | Stage::Linear => desugar::show_constructors(&declared.data, &globals),
+    });
+    let text: String = types.chain(definitions.into_iter().map(|(_, text)| text)).collect();
+    Ok((text.trim_end().to_owned() + "\n", options.levels.judge(pipeline.diagnostics)?))
 }
 
 /// Completes a parsed program, and collects its top-level names.

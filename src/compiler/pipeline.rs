@@ -21,10 +21,10 @@ pub(super) struct Pipeline<'a> {
 impl Pipeline<'_> {
     pub(super) fn linear_bodies(&mut self) -> Result<Vec<(Symbol, Linear)>, Vec<Diagnostic>> {
         let (globals, options) = (self.globals, self.options);
-        let mut bodies = self.run(|_, flat| {
-            let scott = encode::encode(&flat, globals, options.linearize_matches);
+        let mut bodies = self.run(|symbol, flat| {
+            let scott = encode::encode(symbol, &flat, globals, options.linearize_matches);
             drop(flat);
-            encode::linearize(scott)
+            scott.map(encode::linearize)
         })?;
         if let Some(entry) = self.entry.filter(|_| options.simplify_main) {
             encode::simplify_main(&mut bodies, entry);
@@ -35,7 +35,7 @@ impl Pipeline<'_> {
     /// Checks every definition, and gives what `finish` makes of its single-level matches, in order of the symbols.
     pub(super) fn run<T: Send>(
         &mut self,
-        finish: impl Fn(Symbol, Body<Flat>) -> T + Sync,
+        finish: impl Fn(Symbol, Body<Flat>) -> Result<T, Diagnostic> + Sync,
     ) -> Result<Vec<(Symbol, T)>, Vec<Diagnostic>> {
         let (globals, options) = (self.globals, self.options);
         let (bodies, broken) = self.resolve_all();
@@ -56,7 +56,8 @@ impl Pipeline<'_> {
             drop(resolved);
             diagnostics.retain(|diagnostic| diagnostic.is_error() || globals[symbol].origin == Origin::User);
             let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-            (is_sound.then(|| (symbol, finish(symbol, flat))), diagnostics)
+            let result = is_sound.then(|| finish(symbol, flat).map_err(|error| diagnostics.push(error)).ok()).flatten();
+            (result.map(|result| (symbol, result)), diagnostics)
         });
         let (results, diagnostics): (Vec<_>, Vec<_>) = results.into_iter().unzip();
         self.diagnostics.extend(diagnostics.into_iter().flatten());

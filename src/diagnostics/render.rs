@@ -9,6 +9,8 @@ use super::{Diagnostic, Severity, Source, Span};
 
 /// Of a line with more bytes than this, only the part around the label is shown.
 const LONGEST_LINE: usize = 240;
+/// ariadne numbers the lines that it is given, so each excerpt is padded with all the lines before it.
+const LAST_PADDED_LINE: u32 = 50_000;
 const CONTEXT_BYTES: usize = 40;
 
 impl Diagnostic {
@@ -16,10 +18,11 @@ impl Diagnostic {
     pub(crate) fn render(&self, source: &Source, colour: bool) -> String {
         let ranges: Vec<_> = self.labels.iter().map(|label| first_line_of(source, label.span)).collect();
         let lines = || ranges.iter().map(|range| source.line_around(range.start));
+        let is_modest = |line: Range<usize>| {
+            line.len() <= LONGEST_LINE && source.position(line.start as u32).line <= LAST_PADDED_LINE
+        };
         match lines().reduce(|all, line| all.start.min(line.start)..all.end.max(line.end)) {
-            Some(excerpt) if lines().all(|line| line.len() <= LONGEST_LINE) => {
-                self.render_excerpt(source, excerpt, &ranges, colour)
-            }
+            Some(excerpt) if lines().all(is_modest) => self.render_excerpt(source, excerpt, &ranges, colour),
             _ => self.render_cropped(source, &ranges),
         }
     }
@@ -38,7 +41,8 @@ impl Diagnostic {
         let name = printable(source.name());
         // A space after each line gives a label at the line's end something to point at.
         let padded = |end: usize| printable(&source.text()[excerpt.start..end]).replace('\n', " \n");
-        let characters = |offset: usize| padded(offset).chars().count();
+        let lines_before = source.position(excerpt.start as u32).line as usize - 1;
+        let characters = |offset: usize| lines_before + padded(offset).chars().count();
         let place = |range: &Range<usize>| {
             let start = characters(range.start);
             (name.as_str(), start..characters(range.end).max(start + 1))
@@ -53,8 +57,7 @@ impl Diagnostic {
             .with_message(message)
             .with_labels(labels);
         report.with_notes(self.notes.iter().map(|note| printable(note)));
-        let first_line = source.position(excerpt.start as u32).line as usize;
-        let lines = ariadne::Source::from(padded(excerpt.end) + " ").with_display_line_offset(first_line - 1);
+        let lines = ariadne::Source::from("\n".repeat(lines_before) + &padded(excerpt.end) + " ");
         let mut bytes = Vec::new();
         report.finish().write((name.as_str(), lines), &mut bytes).expect("writing to memory succeeds");
         let text = String::from_utf8_lossy(&bytes);

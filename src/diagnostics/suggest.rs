@@ -3,7 +3,8 @@
 /// Longer names are not typed by hand, and comparing them is slow.
 const LONGEST_NAME: usize = 100;
 
-/// The candidate nearest to `name`, if any is near enough. Ties go to the first in alphabetical order.
+/// The candidate nearest to `name`, if any is near enough. Ties go to one with the same first letter, and
+/// then to the first in alphabetical order.
 pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > LONGEST_NAME {
         return None;
@@ -22,5 +23,6 @@ pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
         }
     };
     let candidates = candidates.into_iter().filter(|candidate| *candidate != name && !candidate.contains('$'));
-    candidates.filter_map(|candidate| Some((distance(candidate)?, candidate))).min().map(|(_, candidate)| candidate)
+    let rank = |candidate: &'a str| Some((distance(candidate)?, candidate.get(..1) != name.get(..1), candidate));
+    candidates.filter_map(rank).min().map(|(.., candidate)| candidate)
 }

@@ -22,7 +22,7 @@ fn an_excerpt_shows_its_place_without_escape_codes() {
     let source = Source::new("a.hvm", "one\nλtwo \x1b[2J\nthree");
     let diagnostic = Diagnostic::error("wrong").at(6..9).label(20..20, "the end").note("a note");
     let text = diagnostic.render(&source, false);
-    assert!(text.starts_with("error: wrong\n") && text.contains("a.hvm:2:2") && text.contains("λtwo"), "{text}");
+    assert!(text.starts_with("error: wrong\n") && text.contains("a.hvm:2:2") && text.contains("2 │ λtwo"), "{text}");
     assert!(text.contains("the end") && text.contains("a note") && !text.contains('\x1b'), "{text}");
     assert!(diagnostic.render(&source, true).contains('\x1b'));
 }

@@ -16,6 +16,9 @@ use crate::diagnostics::Diagnostic;
 use crate::net::{Label, Operator};
 use crate::stack::deeper;
 
+/// A Scott match spells out an arm for each constructor that a default stands for.
+const MOST_DEFAULT_ARMS: u64 = 4_000_000;
+
 pub(super) struct Flattener<'a> {
     source: &'a Body<Resolved>,
     planner: Planner<'a>,
@@ -23,6 +26,7 @@ pub(super) struct Flattener<'a> {
     /// The occurrence that a pattern's variable is another name for.
     aliases: HashMap<Variable, Variable>,
     jumps: Vec<TermId>,
+    default_arms: u64,
 }
 
 /// A plan, with a variable for each of its occurrences.
@@ -66,8 +70,14 @@ pub(crate) fn flatten(
 ) -> Body<Flat> {
     let planner = Planner { patterns, globals, strategy, owner: &globals[symbol].name, diagnostics };
     let output = Body { variable_names: source.variable_names.clone(), ..Body::default() };
-    let mut flattener = Flattener { source, planner, output, aliases: HashMap::new(), jumps: Vec::new() };
+    let mut flattener =
+        Flattener { source, planner, output, aliases: HashMap::new(), jumps: Vec::new(), default_arms: 0 };
     let roots = source.roots.iter().map(|root| Root { term: flattener.term(root.term), ..root.clone() }).collect();
+    if flattener.default_arms > MOST_DEFAULT_ARMS {
+        let message = format!("the matches of `{}` need too many arms", globals[symbol].name);
+        let note = "each match has an arm for every constructor; compare values of a large type with `^x`";
+        flattener.planner.diagnostics.push(Diagnostic::error(message).at(globals[symbol].span).note(note));
+    }
     flattener.inline_single_jumps();
     Body { roots, ..flattener.output }
 }
@@ -252,7 +262,11 @@ impl Flattener<'_> {
         let runs = with_cases(branches, kind.last_case(self.planner.globals));
         let runs: Vec<_> = runs.map(|(cases, next)| (cases, self.target(writer, next))).collect();
         let fields = |case| matrix.fields(occurrence, case).map(|field| variables[field.0 as usize]);
+        if kind != Kind::Number {
+            self.default_arms += runs.iter().map(|(cases, _)| cases.last - cases.first).sum::<u64>();
+        }
         let term = match kind {
+            _ if self.default_arms > MOST_DEFAULT_ARMS => Term::Eraser,
             Kind::Number => return self.switch_on_number(subject, &runs),
             Kind::Pair => {
                 let (mut sides, value) = (fields(0), self.output.add(Term::Variable(subject)));

@@ -10,6 +10,9 @@ use crate::diagnostics::Diagnostic;
 use crate::net::NUMBER_MASK;
 use crate::stack::deeper;
 
+/// A field with more goals than this is tested after its lighter neighbours, which then need not be carried through it.
+const LIGHT_FIELD: usize = 32;
+
 /// `None` is a pattern that nothing matches.
 type Needs = Option<Conjunction>;
 
@@ -165,9 +168,15 @@ impl Builder<'_> {
             self.matrix.field_ranges.insert((parent, case), first..first + fields.len() as u32);
             (0..fields.len()).for_each(|index| self.add_column(Some(Field { parent, case, index })));
         }
-        let fields = fields.iter().zip(self.matrix.fields(parent, case));
-        let fields: Vec<_> =
-            fields.map(|(&field, occurrence)| self.needs(field, Target { occurrence, ..target })).collect();
+        let occurrences = self.matrix.fields(parent, case);
+        let weigh = |(&field, occurrence)| {
+            let before = self.matrix.goals.len();
+            let needs = self.needs(field, Target { occurrence, ..target });
+            ((self.matrix.goals.len() - before).max(LIGHT_FIELD), needs)
+        };
+        let mut fields: Vec<_> = fields.iter().zip(occurrences).map(weigh).collect();
+        fields.sort_by_key(|&(weight, _)| weight);
+        let fields: Vec<_> = fields.into_iter().map(|(_, needs)| needs).collect();
         if !target.is_negated {
             return self.head(parent, cases, all(fields)?);
         }

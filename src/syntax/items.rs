@@ -73,7 +73,9 @@ impl Parser<'_> {
             let (name, fields) = self.signature()?;
             constructors.push(ConstructorDeclaration { name, fields });
         }
-        if matches!(self.peek(), Kind::Name(_)) && self.ahead(0).gap == Gap::Space && !self.at_rule_head() {
+        let may_be_field =
+            !matches!(self.word(), "" | "data" | "matcher" | "pattern") && self.ahead(0).gap == Gap::Space;
+        if may_be_field && !self.at_rule_head() {
             let hint = "a constructor with fields stands in parentheses: `(Some value)`";
             return Err(Box::new(self.expected("`|` or the next item").note(hint)));
         }

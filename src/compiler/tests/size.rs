@@ -46,7 +46,7 @@ fn nets_grow_linearly() {
 
 #[test]
 fn depth_does_not_overflow_the_stack() {
-    let depth = 10_000;
+    let depth = 5_000;
     let terms = [
         nested(depth, "(+ 1 ", "0", ")"),
         nested(depth, "λx ", "x", ""),

@@ -23,7 +23,7 @@ fn each_stage_prints() {
     assert_eq!(last_definition(text, &tagged, Stage::Scott), "main = λx #Maybe (x #Maybe.Some.val λval val 0)");
     assert_eq!(last_definition(text, &plain, Stage::Scott), "main = λx (x λval val 0)");
     let linear = last_definition("main x y = (+ x x)", &tagged, Stage::Linear);
-    assert_eq!(linear, "main = λx λ*\n  let {x_2 x_3} = x;\n  (+ x_2 x_3)");
+    assert_eq!(linear, "main = λx\n  let {x_2 x_3} = x;\n  λ* (+ x_2 x_3)");
 }
 
 #[test]
@@ -81,7 +81,7 @@ Decision tree
     List.nil: row 1
 
 tree:         size 6 nodes, longest path 3 tests
-backtracking: size 8 nodes, longest path 5 tests
+backtracking: size 7 nodes, longest path 4 tests
 ";
     assert_eq!(explain(&source, &Options::default(), "F").unwrap().to_string(), expected);
 }

@@ -95,6 +95,9 @@ impl Encoder<'_> {
     /// Makes each arm a function of its fields and the passed variables, and applies the chosen one to the latter.
     fn close_arms(&mut self, arms: Vec<OpenArm<'_>>, choose: impl FnOnce(Vec<TermId>) -> Term<Switch>) -> TermId {
         let passed = self.linearize.passed(arms.iter().map(|arm| (&arm.closure.free[..], arm.closure.does_work)));
+        if !self.may_pass(arms.len() * passed.len()) {
+            return self.output.add(Term::Eraser);
+        }
         // The arms that a default stands for can be thousands, and those without fields read the same.
         let mut lifted_jumps = HashMap::new();
         let close = |OpenArm { purpose, fields, closure }: OpenArm<'_>| {

@@ -46,6 +46,9 @@ impl Encoder<'_> {
             return self.term(target);
         }
         let SharedCode { root, variables } = self.shared.get(&target).cloned().unwrap_or_else(|| self.share(target));
+        if !self.may_pass(variables.len()) {
+            return self.output.add(Term::Eraser);
+        }
         let arguments = variables.into_iter().map(|variable| {
             let value = self.look_up(variable);
             self.write(value)

@@ -14,7 +14,8 @@ mod lifting;
 use hashbrown::HashMap;
 
 use super::Linearize;
-use crate::desugar::{Body, Globals, Printer, Root, Show, Term, TermId};
+use crate::desugar::{Body, Globals, Printer, Root, Show, Symbol, Term, TermId};
+use crate::diagnostics::Diagnostic;
 use crate::matching::Flat;
 use crate::net::{Label, Operator};
 use crate::stack::deeper;
@@ -51,9 +52,17 @@ struct Encoder<'a> {
     slots: Vec<Slot>,
     frame: Frame,
     shared: HashMap<TermId, SharedCode>,
+    /// How many more variables may be passed to arms and shared terms. `None` once there were too many.
+    passes_left: Option<usize>,
 }
 
-pub(crate) fn encode(source: &Body<Flat>, globals: &Globals, linearize: Linearize) -> Body<Switch> {
+pub(crate) fn encode(
+    symbol: Symbol,
+    source: &Body<Flat>,
+    globals: &Globals,
+    linearize: Linearize,
+) -> Result<Body<Switch>, Diagnostic> {
+    let passes_left = Some(4_000_000 + 8 * source.terms.len());
     // The roots keep their indices, so the new ones come after them.
     let output = Body { roots: source.roots.clone(), ..Body::default() };
     let mut encoder = Encoder {
@@ -64,15 +73,26 @@ pub(crate) fn encode(source: &Body<Flat>, globals: &Globals, linearize: Lineariz
         slots: Vec::new(),
         frame: Frame::default(),
         shared: HashMap::new(),
+        passes_left,
     };
     for (index, &Root { term, .. }) in source.roots.iter().enumerate() {
         encoder.frame = Frame::default();
         encoder.output.roots[index].term = encoder.term(term);
     }
-    encoder.output
+    encoder.passes_left.map(|_| encoder.output).ok_or_else(|| {
+        Diagnostic::error(format!("the matches of `{}` pass on too many variables", globals[symbol].name))
+            .at(globals[symbol].span)
+            .note("every arm takes all the variables that its match uses; split the definition, or keep them in a list")
+    })
 }
 
 impl Encoder<'_> {
+    /// Counts variables against the budget, which keeps quadratic code from exhausting memory.
+    fn may_pass(&mut self, count: usize) -> bool {
+        self.passes_left = self.passes_left.and_then(|left| left.checked_sub(count));
+        self.passes_left.is_some()
+    }
+
     fn term(&mut self, id: TermId) -> TermId {
         deeper(|| self.term_here(id))
     }
