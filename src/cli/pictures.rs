@@ -48,7 +48,9 @@ impl Graph {
         files::protect_input(&self.file, output)?;
         let language = if self.dot { Language::Dot } else { language_of(output)?.unwrap_or(Language::Svg) };
         // Each pass takes away something that the user wrote, and would look for in the picture.
-        let program = self.input.load(&self.file, &self.input.options_over(Passes::NONE)?, console)?;
+        let mut options = self.input.options_over(Passes::NONE)?;
+        options.compiler.spare_entry = self.names.first().cloned();
+        let program = self.input.load(&self.file, &options, console)?;
         let book = &*program.book;
         let chosen = self.chosen(book)?;
         let picture = if self.calls {

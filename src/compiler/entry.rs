@@ -1,11 +1,12 @@
 //! Finds the entry point.
 
+use super::Options;
 use crate::desugar::{Globals, Meaning, Symbol};
 use crate::diagnostics::{Diagnostic, closest};
 use crate::syntax::Origin;
 
-pub(super) fn find(globals: &Globals, chosen: Option<&str>, diagnostics: &mut Vec<Diagnostic>) -> Option<Symbol> {
-    let found = match (chosen, definition(globals, "main"), definition(globals, "Main")) {
+pub(super) fn find(globals: &Globals, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Option<Symbol> {
+    let found = match (options.entry.as_deref(), definition(globals, "main"), definition(globals, "Main")) {
         (Some(name), ..) if name.ends_with('?') && definition(globals, name).is_some() => {
             Err(Diagnostic::error(format!("`{name}` may fail, so it cannot be the entry point"))
                 .note("call it from `main`"))
@@ -15,6 +16,7 @@ pub(super) fn find(globals: &Globals, chosen: Option<&str>, diagnostics: &mut Ve
             .at(globals[upper].span)
             .label(globals[lower].span, "and here")),
         (None, Some(entry), None) | (None, None, Some(entry)) => Ok(entry),
+        (None, None, None) if let Some(name) = &options.spare_entry => require_definition(globals, name),
         (None, None, None) => Err(Diagnostic::error("the program has no entry point")
             .note("define `main`, or name another definition with `-e`")),
     };

@@ -29,6 +29,8 @@ pub(crate) type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
 pub(crate) struct Options {
     /// In place of `main` or `Main`.
     pub(crate) entry: Option<String>,
+    /// The entry point of a program that has neither.
+    pub(crate) spare_entry: Option<String>,
     pub(crate) encoding: AdtEncoding,
     pub(crate) strategy: Strategy,
     pub(crate) float_combinators: bool,
@@ -43,6 +45,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             entry: None,
+            spare_entry: None,
             encoding: AdtEncoding::default(),
             strategy: Strategy::default(),
             float_combinators: true,
@@ -67,7 +70,7 @@ pub(crate) enum Stage {
 pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     let (program, globals, mut diagnostics) =
         declare(syntax::parse(source)?, None, options.encoding, options.trace_matches.then_some(source));
-    let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
+    let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let bodies = pipeline.linear_bodies()?;
     let (mut diagnostics, entry) = (pipeline.diagnostics, entry.expect("a missing entry point is an error"));
@@ -96,7 +99,7 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
 pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compiled<String> {
     let (program, globals, mut diagnostics) =
         declare(syntax::parse(source)?, None, options.encoding, options.trace_matches.then_some(source));
-    let entry = entry::find(&globals, options.entry.as_deref(), &mut diagnostics);
+    let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let names = &program.names;
     let definitions = match stage {

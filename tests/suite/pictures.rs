@@ -58,6 +58,11 @@ fn a_definition_comes_with_its_arms() {
 }
 
 #[test]
+fn a_file_without_main_can_be_drawn_by_name() {
+    assert_eq!(texts(&graph(&["--def", "Twice"], "Twice f x = (f (f x))"), Some("title")), ["@Twice"]);
+}
+
+#[test]
 fn passes_run_only_when_asked_for() {
     let names = |flags| texts(&graph(flags, "main = (+ 1 2)"), Some("name"));
     assert_eq!(names(&[]), ["1", "2", "+"]);
@@ -132,7 +137,7 @@ fn a_trace_has_each_step_and_the_result() {
     let page = netc(&["trace", "-", "2"], "main n = (+ n 3)").stdout;
     let steps = ["unfold: @main ~ γ", "annihilate: γ ~ γ", "hold an operand: 2 ~ +", "compute: 3 ~ + 2", "Normal form"];
     assert_eq!(rules(&page), steps);
-    assert!(page.contains("Result: <code>5</code>") && !page.contains("id=\"notice\""));
+    assert!(page.contains("Result by the plain rules: <code>5</code>") && !page.contains("id=\"notice\""));
     assert!(["src=", "href=", "url(", "@import"].iter().all(|loads| !page.contains(loads)));
 }
 
@@ -142,7 +147,7 @@ fn a_trace_that_is_cut_off_says_why() {
         let finished = netc(&[&["trace", "-"], flags].concat(), program);
         finished.says(0, &["cut off", reason]);
         let notice = finished.stdout.lines().find(|line| line.contains("id=\"notice\"")).unwrap();
-        assert!(notice.contains(reason) && !finished.stdout.contains("Result:"), "{notice}");
+        assert!(notice.contains(reason) && !finished.stdout.contains("id=\"result\""), "{notice}");
         rules(&finished.stdout).len()
     };
     assert_eq!(cut_off(&["--steps", "7"], "Spin 0 = (Spin 1)  Spin n = (Spin 0)  main = (Spin 0)", "after 7 steps"), 8);

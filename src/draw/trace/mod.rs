@@ -83,7 +83,9 @@ impl Trace {
     pub(crate) fn page(&self, title: &str) -> String {
         let summary = match (&self.end, self.notice()) {
             (_, Some(notice)) => format!("<p id=\"notice\" role=\"note\">Note: {}.</p>", markup(&notice)),
-            (End::NormalForm(Some(term)), _) => format!("<p id=\"result\">Result: <code>{}</code></p>", markup(term)),
+            (End::NormalForm(Some(term)), _) => {
+                format!("<p id=\"result\">Result by the plain rules: <code>{}</code></p>", markup(term))
+            }
             _ => String::new(),
         };
         let title = markup(title);
