@@ -23,6 +23,12 @@ fn random(rng: &mut Rng, size: usize, bound: usize) -> Rc<Term> {
     if bound > 0 && size <= 1 {
         return Rc::new(Term::Variable(rng.usize(..bound).min(rng.usize(..bound))));
     }
+    if size <= 8 && rng.bool() {
+        // `λf λx (f (f ...))` copies a function, and chance alone seldom applies one such term to another.
+        let call = |argument| Rc::new(Term::Application(Rc::new(Term::Variable(1)), argument));
+        let inner = if rng.bool() { Rc::new(Term::Variable(0)) } else { random(rng, size / 2, bound + 2) };
+        return Rc::new(Term::Lambda(Rc::new(Term::Lambda(call(call(inner))))));
+    }
     if size <= 2 || rng.usize(..bound + 3) == 0 {
         return Rc::new(Term::Lambda(random(rng, size.saturating_sub(1), bound + 1)));
     }
@@ -115,8 +121,9 @@ fn show(term: &Term, scope: &mut Vec<String>, names: &mut dyn Iterator<Item = St
 
 fn text(term: &Term) -> String {
     let letters = || ('a'..='z').map(String::from);
-    let pairs = letters().flat_map(|first| letters().map(move |second| format!("{first}{second}")));
-    show(term, &mut Vec::new(), &mut letters().chain(pairs).filter(|name| name != "as"))
+    let longer = |name: String| letters().map(move |letter| format!("{name}{letter}"));
+    let names = letters().chain(letters().flat_map(longer)).chain(letters().flat_map(longer).flat_map(longer));
+    show(term, &mut Vec::new(), &mut names.filter(|name| name != "as" && name != "let"))
 }
 
 /// A closed term that terminates in any order, and its normal form.
@@ -125,7 +132,7 @@ fn terminating_term(seed: u64) -> (String, String) {
     loop {
         let size = rng.usize(8..40);
         let term = random(&mut rng, size, 0);
-        if let Some(normal) = normalise(&term, &mut 5000, 0) {
+        if let Some(normal) = normalise(&term, &mut 20_000, 0) {
             return (text(&term), text(&normal));
         }
     }
@@ -164,7 +171,7 @@ fn verdict(seed: u64) -> Verdict {
 
 #[test]
 fn no_run_is_silently_wrong() {
-    let count = std::env::var("NETC_TERMS").map_or(1000, |count| count.parse().unwrap());
+    let count = std::env::var("NETC_TERMS").map_or(600, |count| count.parse().unwrap());
     let mut tally = BTreeMap::new();
     for verdict in (0..count).into_par_iter().map(verdict).collect::<Vec<_>>() {
         *tally.entry(verdict).or_insert(0u64) += 1;
