@@ -6,7 +6,7 @@
 
 use super::labels::{LabelClass, LabelClasses};
 use super::wiring::{End, Wiring};
-use crate::net::{Dialect, Label, Net, Node, NodeId};
+use crate::net::{Book, Dialect, Label, Node, NodeId};
 
 /// How a combinator's left port follows from its principal port. The right port is always opposite to the principal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,7 +19,7 @@ enum Left {
 /// How to settle the left ports that HVM2 leaves free.
 #[derive(Clone, Copy)]
 pub(super) struct Guess<'a> {
-    /// For each definition, at most how many parameters it shows.
+    /// For each definition, how many arguments it takes.
     pub(super) arities: &'a [usize],
     /// Whether a call with more arguments than that is taken to end in a pair.
     pub(super) expects_pairs: bool,
@@ -55,11 +55,26 @@ impl Polarity {
     }
 }
 
-/// The nodes along an HVM2 net's root, up to the first that must be a pair.
-pub(super) fn visible_arity(net: &Net, classes: &LabelClasses) -> usize {
-    let polarity = Polarity::infer(&Wiring::new(net), classes, Dialect::Hvm2, None);
-    let is_pair = |id: NodeId| polarity.as_ref().is_some_and(|polarity| polarity.gives(End::left(id)) == Some(false));
-    net.spine(net.root).take_while(|&id| !is_pair(id)).count()
+/// How many arguments each definition of an HVM2 book takes: the nodes along its root up to the first that must be
+/// a pair or, since eta reduction hides parameters, as many as some call must be passing.
+pub(super) fn arities(book: &Book, classes: &LabelClasses) -> Vec<usize> {
+    let mut arities = vec![0; book.definitions.len()];
+    for (index, definition) in book.definitions.iter().enumerate() {
+        let (net, wiring) = (&definition.net, Wiring::new(&definition.net));
+        let polarity = Polarity::infer(&wiring, classes, Dialect::Hvm2, None);
+        let takes = |id: NodeId| polarity.as_ref().is_some_and(|it| it.gives(End::left(id)) == Some(false));
+        arities[index] = net.spine(net.root).take_while(|&id| !takes(id)).count().max(arities[index]);
+        for id in wiring.nodes() {
+            if let (Node::Reference(callee), Some(user)) = (net[id], wiring.peer(End::principal(id)))
+                && user.is_principal()
+                && user != wiring.root()
+            {
+                let passed = net.spine(user.node()).zip(1..).filter(|&(id, _)| takes(id)).last();
+                arities[callee.0 as usize] = arities[callee.0 as usize].max(passed.map_or(0, |(_, place)| place));
+            }
+        }
+    }
+    arities
 }
 
 struct Inference<'a> {

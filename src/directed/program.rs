@@ -11,7 +11,7 @@ use super::direct::direct;
 use super::kinds::Kinds;
 use super::labels::{LabelClass, LabelClasses, pair_label};
 use super::lambda::{Labels, Lambda, LambdaId, Meaning, Operation};
-use super::polarity::{Guess, Polarity, visible_arity};
+use super::polarity::{Guess, Polarity, arities};
 use super::procedure::{Block, Procedure, ProcedureId};
 use super::specialise::{Request, specialise};
 use super::wiring::{End, Wiring};
@@ -60,8 +60,7 @@ impl<'book> Program<'book> {
         if book.dialect == Dialect::Netc && !is_exact {
             book.tags.keys().for_each(|label| fixed_labels.grow_and_insert(usize::from(label.0)));
         }
-        let guessed = book.definitions.iter().filter(|_| book.dialect == Dialect::Hvm2);
-        let arities: Vec<usize> = guessed.map(|definition| visible_arity(&definition.net, &classes)).collect();
+        let arities = if book.dialect == Dialect::Hvm2 { arities(book, &classes) } else { Vec::new() };
         let (mut lambdas, mut inner) = (Vec::with_capacity(book.definitions.len()), Vec::new());
         for definition in (0..book.definitions.len() as u32).map(DefinitionId) {
             let primitive = |arity: usize, meaning: Meaning| Lambda {

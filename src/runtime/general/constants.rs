@@ -3,6 +3,7 @@
 //! A reference is copied by name, so a constant that is used many times would be computed as often. Its value is
 //! remembered instead, unless it is used just once: remembering would keep a long list whole while it is consumed.
 
+use super::Interaction;
 use crate::directed::LambdaId;
 use crate::runtime::memory::State;
 use crate::runtime::{Tag, Value, Worker};
@@ -77,6 +78,7 @@ impl Worker<'_> {
         self.latest = Some(self.program.origin(lambda));
         let cell = &self.run.constants[lambda.index()];
         if let Some(word) = cell.value() {
+            self.count(Interaction::Call);
             // SAFETY: the table owns the value until the run ends.
             return self.share(&unsafe { Value::from_word(word) });
         }
