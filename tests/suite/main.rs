@@ -16,4 +16,5 @@ mod manual;
 mod pictures;
 mod programs;
 mod random_rules;
+mod search;
 mod support;

@@ -21,6 +21,8 @@ struct Mode {
 enum Source {
     Shared(GoalId),
     Loop(GoalId),
+    /// The sides of an or-pattern, from this one on.
+    Sides(GoalId, usize),
     Procedure(ProcedureId),
 }
 
@@ -73,25 +75,45 @@ impl<'r, 'a> Emitter<'r, 'a> {
         Global::Own(name)
     }
 
-    fn add_rule(&mut self, name: Name, mut shapes: Vec<Shape>, goal: GoalId, mode: Mode, outer: &Trail) {
+    fn add_rule(
+        &mut self,
+        name: Name,
+        mut shapes: Vec<Shape>,
+        outer: &Trail,
+        body: impl FnOnce(&mut Self, &Trail) -> TermId,
+    ) {
         let (trail, parameter) = self.trail_parameter(outer);
         shapes.extend(parameter.map(Shape::Variable));
-        let body = self.goal(goal, mode, &trail, None);
+        let body = deeper(|| body(self, &trail));
         self.rewriter.add_rule(name, &shapes, body);
     }
 
     fn shared(&mut self, goal: GoalId, role: &str, mode: Mode, trail: &Trail) -> Code {
-        let free = &self.goals[goal].free;
-        let (mut shapes, mut arguments) =
-            (Shape::variables(free.iter().copied()), Code::variables(free.iter().copied()));
+        self.closed(Source::Shared(goal), goal, role, mode, trail, |emitter, trail| {
+            emitter.goal(goal, mode, trail, None)
+        })
+    }
+
+    /// Calls a rule that takes the free variables of `goal`.
+    fn closed(
+        &mut self,
+        source: Source,
+        goal: GoalId,
+        role: &str,
+        mode: Mode,
+        outer: &Trail,
+        body: impl FnOnce(&mut Self, &Trail) -> TermId,
+    ) -> Code {
+        let free = || self.goals[goal].free.iter().copied();
+        let (mut shapes, mut arguments) = (Shape::variables(free()), Code::variables(free()));
         // A definition without parameters would be evaluated anew for each use of its value.
-        if free.is_empty() {
+        if shapes.is_empty() {
             shapes.push(Shape::Any);
             arguments.push(Code::Number(0));
         }
-        arguments.extend(trail.code());
-        let write = |emitter: &mut Self, name| emitter.add_rule(name, shapes, goal, mode, trail);
-        Code::Call(self.rules(Source::Shared(goal), role, mode, write), arguments)
+        arguments.extend(outer.code());
+        let write = |emitter: &mut Self, name| emitter.add_rule(name, shapes, outer, body);
+        Code::Call(self.rules(source, role, mode, write), arguments)
     }
 
     /// The results of a goal, and then those of `rest`, which is small enough to be repeated.
@@ -110,7 +132,7 @@ impl<'r, 'a> Emitter<'r, 'a> {
             // A recursive pattern function returns to the callers of both searches, but only one has called it.
             (Goal::Found(_) | Goal::Witness | Goal::Step(..), None) => gathering.nothing(),
             (Goal::Each(each), None) => self.each(id, each, mode, trail),
-            (Goal::Either(sides), None) => self.either(sides, mode, trail),
+            (Goal::Either(sides), None) => Code::Term(self.either(id, sides, 0, mode, &trail.choose())),
             (&Goal::Shared(goal), None) => self.shared(goal, "then", mode, trail),
             (&Goal::Call { procedure, ref arguments, descends }, None) => {
                 self.call(procedure, arguments.clone(), descends, mode, trail)
@@ -187,55 +209,54 @@ impl<'r, 'a> Emitter<'r, 'a> {
         let [head, index, passed] = [cursor.head, cursor.index, cursor.passed].map(Code::Variable);
         // Each parameter, with its value at the first position and at the next one.
         let mut parameters = vec![(cursor.suffix, each.source.clone(), each.sequence.rest(cursor.tail))];
-        if used.contains(&cursor.index) {
+        if used.contains(&cursor.index) || each.skips.is_some() {
             parameters.push((cursor.index, Code::Number(0), Code::operate(Operator::Add, index, Code::Number(1))));
         }
         if used.contains(&cursor.passed) {
             parameters.push((cursor.passed, Code::nil(), Code::prelude("List.cons", [head, passed])));
         }
-        let constants = used.iter().filter(|name| !cursor.variables().contains(name));
+        let constants = used.iter().chain(&each.skips).filter(|name| !cursor.variables().contains(name));
         parameters.extend(constants.map(|&name| (name, Code::Variable(name), Code::Variable(name))));
-        let write = |emitter: &mut Self, name| {
-            let (trail, trail_name) = emitter.trail_parameter(outer);
-            let next = parameters.iter().map(|parameter| parameter.2.clone()).chain(trail.advance().code());
-            let at_cell = emitter.goal(each.body, mode, &trail, Some(&Code::Call(Global::Own(name), next.collect())));
+        let body = |emitter: &mut Self, name, trail: &Trail| {
+            let next = |trail: &Trail| {
+                let arguments = parameters.iter().map(|parameter| parameter.2.clone()).chain(trail.code());
+                Code::Call(Global::Own(name), arguments.collect())
+            };
+            let mut at_cell = emitter.goal(each.body, mode, trail, Some(&next(&trail.advance())));
+            if let Some(skipped) = each.skips {
+                let is_skipped = Code::operate(Operator::Equal, Code::Variable(cursor.index), Code::Variable(skipped));
+                let onward = emitter.rewriter.term(&next(trail));
+                at_cell = emitter.rewriter.branch(&is_skipped, Shape::Number(0), at_cell, onward);
+            }
             let at_end = match each.includes_end {
-                true => emitter.goal(each.body, mode, &trail, None),
+                true => emitter.goal(each.body, mode, trail, None),
                 false => emitter.rewriter.term(&mode.gathering.nothing()),
             };
             let cell = each.sequence.cons(cursor.head, cursor.tail);
-            let body = emitter.rewriter.branch(&Code::Variable(cursor.suffix), cell, at_cell, at_end);
-            let names = parameters.iter().map(|parameter| parameter.0).chain(trail_name);
-            emitter.rewriter.add_rule(name, &Shape::variables(names), body);
+            emitter.rewriter.branch(&Code::Variable(cursor.suffix), cell, at_cell, at_end)
+        };
+        let shapes = Shape::variables(parameters.iter().map(|parameter| parameter.0));
+        let write = |emitter: &mut Self, name| {
+            emitter.add_rule(name, shapes, outer, |emitter, trail| body(emitter, name, trail))
         };
         let function = self.rules(Source::Loop(id), "each", mode, write);
-        Code::Call(
-            function,
-            parameters.into_iter().map(|parameter| parameter.1).chain(outer.choose(0).code()).collect(),
-        )
+        Code::Call(function, parameters.into_iter().map(|parameter| parameter.1).chain(outer.choose().code()).collect())
     }
 
-    fn either(&mut self, sides: &[GoalId], mode: Mode, trail: &Trail) -> Code {
-        let mut rest = None;
-        for (position, &side) in sides.iter().enumerate().rev() {
-            let trail = trail.choose(position as u64);
-            let (inner, variable) = self.trail_parameter(&trail);
-            let mut first = self.goal(side, mode, &inner, None);
-            if let Some((variable, value)) = variable.zip(trail.code()) {
-                first = self.rewriter.bind(variable, &value, first);
-            }
-            let all =
-                rest.map_or(Code::Term(first), |rest| self.both(Code::Term(first), Code::Term(rest), mode.gathering));
-            rest = Some(self.rewriter.term(&all));
-        }
-        rest.map_or(mode.gathering.nothing(), Code::Term)
+    /// The results of the sides from `position` on.
+    fn either(&mut self, id: GoalId, sides: &[GoalId], position: usize, mode: Mode, trail: &Trail) -> TermId {
+        let rest = (position + 1 < sides.len()).then(|| {
+            let body = |emitter: &mut Self, trail: &Trail| emitter.either(id, sides, position + 1, mode, trail);
+            self.closed(Source::Sides(id, position + 1), id, "or", mode, &trail.advance(), body)
+        });
+        self.goal(sides[position], mode, trail, rest.as_ref())
     }
 
     fn call(&mut self, id: ProcedureId, mut arguments: Vec<Code>, descends: bool, mode: Mode, trail: &Trail) -> Code {
         let procedure = &self.goals[id];
         let function = self.rules(Source::Procedure(id), &procedure.role, mode, |emitter, name| {
             for (shapes, goal) in &procedure.rows {
-                emitter.add_rule(name, shapes.clone(), *goal, mode, trail);
+                emitter.add_rule(name, shapes.clone(), trail, |emitter, trail| emitter.goal(*goal, mode, trail, None));
             }
         });
         arguments.extend(if descends && matches!(trail, Trail::Cost(_)) {

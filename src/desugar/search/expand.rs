@@ -75,7 +75,7 @@ impl Rewriter<'_> {
     }
 
     fn first_of(&mut self, arms: Vec<Searched>) -> TermId {
-        let message = format!("a `match-first` in `{}` has no result", &self.program[self.parent]);
+        let message = "a `match-first` has no result".to_owned();
         let mut rest = self.add(Term::Fail(message));
         for Searched { results, pending } in arms.into_iter().rev() {
             let (variables, body) = pending.expect("the body of a match-first stays outside");

@@ -5,13 +5,14 @@
 
 use std::collections::BTreeSet;
 
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use super::declarations::{Declarations, Form};
 use super::parts::{Part, subpatterns};
 use crate::stack::deeper;
-use crate::syntax::{Identifier, Name, Pattern, PatternId, Program};
+use crate::syntax::{Identifier, Name, Pattern, PatternFunction, PatternId, Program};
 
 /// Positions among a pattern function's parameters.
 type Positions = BTreeSet<usize>;
@@ -24,6 +25,8 @@ pub(super) struct Flow {
     pub(super) before: Vec<Positions>,
     /// Whether it must become rules of its own. Every cycle of calls has such a function, so all others can be inlined.
     pub(super) is_recursive: bool,
+    /// Set if it recurses only by ending in a call of itself on its own parameters: those that may be matched first.
+    pub(super) matched_before_repeating: Option<Positions>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,11 +38,18 @@ pub(super) enum Leaf {
 impl Declarations {
     /// Starts from "everything is matched" and removes what is not, until nothing changes.
     pub(super) fn analyse_flows(&mut self, program: &Program) {
-        let (order, recursive) = self.callees_first(program);
+        let calls = self.calls(program);
+        let (order, recursive) = callees_first(&calls);
+        let groups = kosaraju_scc(&calls);
+        let alone: BTreeSet<usize> =
+            groups.iter().filter(|group| group.len() == 1).map(|group| group[0].index()).collect();
         for (index, function) in program.pattern_functions.iter().enumerate() {
             let all: Positions = (0..function.parameters.len()).collect();
             let before = vec![all.clone(); all.len()];
-            self.flows.push(Flow { surely: all, before, is_recursive: recursive.contains(&index) });
+            let is_recursive = recursive.contains(&index);
+            let may_loop = is_recursive && alone.contains(&index);
+            let matched_before_repeating = may_loop.then(|| self.matched_before_repeating(program, index)).flatten();
+            self.flows.push(Flow { surely: all, before, is_recursive, matched_before_repeating });
         }
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
@@ -53,8 +63,7 @@ impl Declarations {
         }
     }
 
-    /// The functions in post-order, and those that some call leads back to.
-    fn callees_first(&self, program: &Program) -> (Vec<usize>, BTreeSet<usize>) {
+    fn calls(&self, program: &Program) -> DiGraph<(), ()> {
         let mut calls = DiGraph::<(), ()>::new();
         program.pattern_functions.iter().for_each(|_| _ = calls.add_node(()));
         for (caller, function) in program.pattern_functions.iter().enumerate() {
@@ -66,17 +75,40 @@ impl Declarations {
                 }
             }
         }
-        let (mut order, mut recursive, mut finished) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
-        let mut search = DfsPostOrder::empty(&calls);
-        for start in calls.node_indices() {
-            search.move_to(start);
-            while let Some(function) = search.next(&calls) {
-                recursive.extend(calls.neighbors(function).map(NodeIndex::index).filter(|it| !finished.contains(it)));
-                finished.insert(function.index());
-                order.push(function.index());
+        calls
+    }
+
+    fn matched_before_repeating(&self, program: &Program, index: usize) -> Option<Positions> {
+        let PatternFunction { parameters, body, .. } = &program.pattern_functions[index];
+        let form = |id| self.form(program, id, parameters);
+        let is_own = |(position, id)| matches!(form(id), Form::Parameter(parameter) if parameter == position);
+        let mut matched = Positions::new();
+        // Patterns in tail position, each with the parameters that occur on the way to it.
+        let mut pending = vec![(*body, Positions::new())];
+        while let Some((id, mut earlier)) = pending.pop() {
+            let mut parts = subpatterns(program, id);
+            let last = match (form(id), &program[id]) {
+                (Form::Call { function, arguments }, _) if function == index => {
+                    arguments.into_iter().enumerate().all(is_own).then(|| matched.extend(earlier))?;
+                    continue;
+                }
+                (_, Pattern::Or(_)) => {
+                    pending.extend(parts.into_iter().map(|side| (side, earlier.clone())));
+                    continue;
+                }
+                (Form::Call { .. }, _) | (_, Pattern::Not(_) | Pattern::List(_)) => None,
+                _ => parts.pop(),
+            };
+            for part in parts.into_iter().flat_map(|part| Part::Pattern(part).descendants(program)) {
+                match if let Part::Pattern(id) = part { form(id) } else { Form::Other } {
+                    Form::Call { function, .. } if function == index => return None,
+                    Form::Parameter(parameter) => _ = earlier.insert(parameter),
+                    _ => {}
+                }
             }
+            pending.extend(last.map(|last| (last, earlier)));
         }
-        (order, recursive)
+        Some(matched)
     }
 
     /// Gathers what `leaf` says of the variables and parameters that every result of the pattern has passed.
@@ -137,4 +169,19 @@ impl Declarations {
             }
         });
     }
+}
+
+/// The functions in post-order, and those that some call leads back to.
+fn callees_first(calls: &DiGraph<(), ()>) -> (Vec<usize>, BTreeSet<usize>) {
+    let (mut order, mut recursive, mut finished) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
+    let mut search = DfsPostOrder::empty(calls);
+    for start in calls.node_indices() {
+        search.move_to(start);
+        while let Some(function) = search.next(calls) {
+            recursive.extend(calls.neighbors(function).map(NodeIndex::index).filter(|it| !finished.contains(it)));
+            finished.insert(function.index());
+            order.push(function.index());
+        }
+    }
+    (order, recursive)
 }

@@ -61,12 +61,10 @@ impl Trail {
         }
     }
 
-    pub(super) fn choose(&self, position: u64) -> Trail {
+    /// Starts a choice at its first position.
+    pub(super) fn choose(&self) -> Trail {
         match self.clone() {
-            Trail::Cost(cost) if position > 0 => {
-                Trail::Cost(Code::operate(Operator::Add, cost, Code::Number(position)))
-            }
-            Trail::Path(path) => Trail::Path(Code::prelude("List.cons", [Code::Number(position), path])),
+            Trail::Path(path) => Trail::Path(Code::prelude("List.cons", [Code::Number(0), path])),
             same => same,
         }
     }
@@ -75,7 +73,8 @@ impl Trail {
     pub(super) fn advance(&self) -> Trail {
         match self.clone() {
             Trail::Path(path) => Trail::Path(Code::prelude("Search.next_choice", [path])),
-            other => other.choose(1),
+            Trail::Cost(cost) => Trail::Cost(Code::operate(Operator::Add, cost, Code::Number(1))),
+            Trail::None => Trail::None,
         }
     }
 }

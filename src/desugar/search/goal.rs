@@ -80,6 +80,8 @@ pub(super) struct Each {
     pub(super) cursor: Cursor,
     /// Whether the end is a position too. Then the body uses no head and no tail.
     pub(super) includes_end: bool,
+    /// The index of an element that does not count as a position.
+    pub(super) skips: Option<Name>,
     pub(super) body: GoalId,
 }
 
@@ -150,6 +152,13 @@ impl Sequence {
     }
 }
 
+impl Each {
+    /// Has one position for each element.
+    pub(super) fn new(sequence: Sequence, source: Code, cursor: Cursor, body: GoalId) -> Each {
+        Each { sequence, source, cursor, includes_end: false, skips: None, body }
+    }
+}
+
 impl Cursor {
     pub(super) fn variables(self) -> [Name; 5] {
         [self.suffix, self.head, self.tail, self.index, self.passed]
@@ -168,7 +177,11 @@ impl Goals {
             Goal::Found(code) => (Vec::new(), Vec::new(), code.uses()),
             Goal::Witness => Default::default(),
             Goal::Step(step, next) => (vec![*next], binds(step), self.uses(step)),
-            Goal::Each(each) => (vec![each.body], each.cursor.variables().into(), each.source.uses()),
+            Goal::Each(each) => (
+                vec![each.body],
+                each.cursor.variables().into(),
+                each.source.uses().into_iter().chain(each.skips).collect(),
+            ),
             Goal::Either(sides) => (sides.clone(), Vec::new(), Vec::new()),
             Goal::Shared(shared) => (vec![*shared], Vec::new(), Vec::new()),
             Goal::Call { arguments, .. } => (Vec::new(), Vec::new(), arguments.iter().flat_map(Code::uses).collect()),

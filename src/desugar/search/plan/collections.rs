@@ -35,7 +35,7 @@ impl Planner<'_, '_> {
     ) -> Checked<GoalId> {
         let sequence = if collection.is_stream() { Sequence::Stream } else { Sequence::List };
         let (whole, cursor) = (Code::Variable(item.target), self.cursor());
-        let &[first, second] = pieces else {
+        let &[first, mut second] = pieces else {
             let next = self.proceed(state)?;
             return Ok(self.goals.step(Step::Open(whole, sequence.nil()), next));
         };
@@ -47,6 +47,10 @@ impl Planner<'_, '_> {
             ("join", _) => return self.subsequences(collection, [first, second], item, state),
             ("snoc", _) => (call("Search.last", [head, tail]), call("Search.all_but_last", [head, tail])),
             (_, Collection::List | Collection::Stream) => (Code::Variable(head), sequence.rest(tail)),
+            (_, Collection::Multiset) if self.takes_one_element(second, item) => {
+                second = Piece::Without(second.pattern(), index);
+                (Code::Variable(head), whole.clone())
+            }
             (_, Collection::Multiset) => (Code::Variable(head), call("Search.splice", [item.target, index, tail])),
             (_, Collection::Set | Collection::StreamSet) => (Code::Variable(head), whole.clone()),
         };
@@ -56,7 +60,7 @@ impl Planner<'_, '_> {
                 let next = self.counted("1", body);
                 self.goals.step(Step::Open(whole, sequence.cons(head, tail)), next)
             }
-            _ => self.each(sequence, whole, cursor, false, body),
+            _ => self.each(Each { skips: item.piece.skipped(), ..Each::new(sequence, whole, cursor, body) }),
         })
     }
 
@@ -98,7 +102,10 @@ impl Planner<'_, '_> {
         }
         let body = self.solve_parts(parts, item, state)?;
         let body = if cell.is_some() { body } else { self.goals.add(Goal::Shared(body)) };
-        Ok(self.each(sequence, Code::Variable(item.target), cursor, cell.is_none(), body))
+        Ok(self.each(Each {
+            includes_end: cell.is_none(),
+            ..Each::new(sequence, Code::Variable(item.target), cursor, body)
+        }))
     }
 
     fn subsequences(
@@ -120,7 +127,7 @@ impl Planner<'_, '_> {
         let body =
             self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(Shape::variables(names))), next);
         let source = Code::prelude("Search.subsequences", [whole, Code::Number(most.unwrap_or(NUMBER_MASK))]);
-        Ok(self.each(Sequence::Stream, source, cursor, false, body))
+        Ok(self.each(Each::new(Sequence::Stream, source, cursor, body)))
     }
 
     fn as_cons(&self, piece: Piece, item: Item) -> Option<[Piece; 2]> {
@@ -130,6 +137,17 @@ impl Planner<'_, '_> {
             }
             _ => None,
         }
+    }
+
+    /// Whether a pattern is `(cons p _)` or its negation, which can look through a multiset that was never built.
+    fn takes_one_element(&self, piece: Piece, item: Item) -> bool {
+        let piece = match self.rewriter.program[piece.pattern()] {
+            Pattern::Not(negated) => Piece::Whole(negated),
+            _ => piece,
+        };
+        let ignores_others =
+            |[_, others]: [Piece; 2]| matches!(self.form(others.pattern(), item.frame), Form::Wildcard);
+        self.rewriter.traced.is_none() && self.as_cons(piece, item).is_some_and(ignores_others)
     }
 
     /// The number of elements that a pattern needs, if it says so. No larger subsequence has to be tried.
@@ -151,15 +169,7 @@ impl Planner<'_, '_> {
         Cursor { suffix, head, tail, index, passed }
     }
 
-    pub(super) fn each(
-        &mut self,
-        sequence: Sequence,
-        source: Code,
-        cursor: Cursor,
-        includes_end: bool,
-        body: GoalId,
-    ) -> GoalId {
-        let each = Each { sequence, source, cursor, includes_end, body };
+    pub(super) fn each(&mut self, each: Each) -> GoalId {
         let note = self.count_positions(&each);
         let goal = self.goals.add(Goal::Each(each));
         self.noted(note, goal)

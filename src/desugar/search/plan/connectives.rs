@@ -14,19 +14,10 @@ impl Planner<'_, '_> {
             self.check_same_names(sides)?;
         }
         if !state.stack.is_empty() || matches!(state.end, End::Accept) {
-            let (mut after, mut variables) = (state.clone(), Vec::new());
-            for key in self.binds(item.piece.pattern(), item.frame).into_iter().filter(|&key| state.own(key).is_none())
-            {
-                let (variable, span) = (self.rewriter.variable_like(key.1), self.span(item));
-                let is_printable = !self.rewriter.matchers[item.matcher].has_stream;
-                after.bindings.insert(key, Binding { variable, is_outer: false, is_printable, span });
-                variables.push((key, variable));
-            }
             let environment = state.environment.map(|_| self.rewriter.variable("arguments"));
-            after.environment = environment;
-            let stack = if self.rewriter.traced.is_some() { after.items() } else { Vec::new() };
-            let goal = self.solve(after)?;
-            state.end = End::Join { goal: self.goals.add(Goal::Shared(goal)), variables, environment, stack };
+            let (goal, variables) = self.join_point(item, State { environment, ..state.clone() })?;
+            let stack = if self.rewriter.traced.is_some() { state.items() } else { Vec::new() };
+            state.end = End::Join { goal, variables, environment, stack };
             state.stack.clear();
         }
         let mut goals = Vec::new();
@@ -37,6 +28,21 @@ impl Planner<'_, '_> {
         }
         let goal = self.goals.add(Goal::Either(goals));
         Ok(self.counted(&sides.len().to_string(), goal))
+    }
+
+    /// The goal for what follows an item, and the variables in which it expects the item's bindings.
+    pub(super) fn join_point(&mut self, item: Item, mut after: State) -> Checked<(GoalId, Vec<(Key, Name)>)> {
+        let (is_printable, span) = (!self.rewriter.matchers[item.matcher].has_stream, self.span(item));
+        let mut variables = Vec::new();
+        for key in self.binds(item.piece.pattern(), item.frame) {
+            if after.own(key).is_none() {
+                let variable = self.rewriter.variable_like(key.1);
+                after.bindings.insert(key, Binding { variable, is_outer: false, is_printable, span });
+                variables.push((key, variable));
+            }
+        }
+        let goal = self.solve(after)?;
+        Ok((self.goals.add(Goal::Shared(goal)), variables))
     }
 
     /// A pattern function's variables are private, so only those of the arm need to agree.

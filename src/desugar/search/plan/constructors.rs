@@ -3,7 +3,7 @@
 use super::Planner;
 use super::state::{Item, Piece, State};
 use crate::desugar::search::code::{Code, Global, Shape};
-use crate::desugar::search::goal::{Effort, GoalId, Sequence, Step};
+use crate::desugar::search::goal::{Each, Effort, GoalId, Sequence, Step};
 use crate::desugar::search::matchers::{Collection, Matcher, MatcherId};
 use crate::desugar::search::{Checked, error_at};
 use crate::diagnostics::{Diagnostic, closest, counted};
@@ -66,7 +66,7 @@ impl Planner<'_, '_> {
             }
             let (list, cursor, next) = (self.rewriter.variable("ways"), self.cursor(), self.solve(state)?);
             let body = self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(parts)), next);
-            let goal = self.each(Sequence::List, Code::Variable(list), cursor, false, body);
+            let goal = self.each(Each::new(Sequence::List, Code::Variable(list), cursor, body));
             return Ok(self.goals.step(Step::Let(list, ways), goal));
         }
         match self.matcher(item) {

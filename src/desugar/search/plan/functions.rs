@@ -26,9 +26,15 @@ impl Planner<'_, '_> {
             let message = format!("the pattern function `{name}` takes {wanted}, but has {}", written.len());
             return Err(Box::new(error_at(self.span(item), message).label(declared.name.span, "declared here")));
         }
-        let arguments = written.iter().map(|&pattern| self.argument(pattern, item.frame)).collect();
+        let arguments: Vec<_> = written.iter().map(|&pattern| self.argument(pattern, item.frame)).collect();
         if self.rewriter.declarations.flows[function].is_recursive {
-            let goal = self.recursive_call(function, arguments, item, state)?;
+            let goal = if self.loops.get(&item.frame).is_some_and(|repeated| repeated.function == function) {
+                self.repeat(item.frame, item)?
+            } else if self.can_loop(function, &arguments) {
+                self.start_loop(function, arguments, item, state)?
+            } else {
+                self.recursive_call(function, arguments, item, state)?
+            };
             return Ok(self.counted("1", goal));
         }
         let frame = self.add_frame(Frame { parameters: declared.parameters, arguments: Arguments::Known(arguments) });

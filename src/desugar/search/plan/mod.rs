@@ -4,11 +4,14 @@ mod collections;
 mod connectives;
 mod constructors;
 mod functions;
+mod loops;
 mod recursion;
 mod state;
 mod trace;
 
 use std::collections::BTreeSet;
+
+use hashbrown::HashMap;
 
 use super::code::{Aliases, Code};
 use super::declarations::Form;
@@ -21,11 +24,12 @@ use crate::diagnostics::{Diagnostic, Span, Warning};
 use crate::net::Operator;
 use crate::stack::deeper;
 use crate::syntax::{Arm, Name, Pattern, PatternId, Premise, Term, TermId};
+use loops::Loop;
 use recursion::Recursion;
 use state::{Arguments, Binding, End, Frame, FrameId, Item, Piece, State, Task};
 
 /// How many steps and goals one arm may take. Pattern functions can make that exponential in the size of the source.
-const BUDGET: usize = 1_000_000;
+const BUDGET: usize = 200_000;
 
 /// What a result of the search is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +62,7 @@ struct Planner<'r, 'a> {
     request: &'r Request<'r>,
     goals: Goals,
     frames: Vec<Frame>,
+    loops: HashMap<FrameId, Loop>,
     recursion: Recursion,
     returned: Vec<Name>,
     steps: usize,
@@ -82,6 +87,7 @@ pub(super) fn plan(rewriter: &mut Rewriter<'_>, request: &Request<'_>) -> Checke
         request,
         goals: Goals::default(),
         frames: vec![Frame { parameters: Vec::new(), arguments: Arguments::Known(Vec::new()) }],
+        loops: HashMap::new(),
         recursion: Recursion::default(),
         returned: Vec::new(),
         steps: 0,

@@ -8,7 +8,7 @@ use crate::desugar::search::matchers::MatcherId;
 use crate::diagnostics::Span;
 use crate::syntax::{Identifier, Name, PatternId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct FrameId(pub(super) usize);
 
 impl FrameId {
@@ -58,6 +58,8 @@ pub(super) enum Piece {
     Whole(PatternId),
     /// A list pattern without its first so many items.
     Items(PatternId, usize),
+    /// A pattern for a multiset without the element at this index.
+    Without(PatternId, Name),
 }
 
 #[derive(Clone, Copy)]
@@ -104,14 +106,22 @@ pub(super) struct State {
 
 impl Piece {
     pub(super) fn pattern(self) -> PatternId {
-        let (Piece::Whole(id) | Piece::Items(id, _)) = self;
+        let (Piece::Whole(id) | Piece::Items(id, _) | Piece::Without(id, _)) = self;
         id
+    }
+
+    pub(super) fn skipped(self) -> Option<Name> {
+        if let Piece::Without(_, index) = self { Some(index) } else { None }
     }
 }
 
 impl Item {
+    /// The same target against another pattern.
     pub(super) fn with(self, pattern: PatternId) -> Item {
-        Item { piece: Piece::Whole(pattern), ..self }
+        Item {
+            piece: self.piece.skipped().map_or(Piece::Whole(pattern), |index| Piece::Without(pattern, index)),
+            ..self
+        }
     }
 }
 

@@ -1,0 +1,194 @@
+//! Matching with many results: its order against a model, its errors, and what the tools show of it.
+
+mod generator;
+mod model;
+
+use netc::{Engine, Error, Program, RunOptions};
+
+use crate::support::{netc, run};
+use generator::{Case, DECLARATIONS};
+use model::Value;
+
+const BATCHES: u64 = 12;
+const CASES_IN_A_BATCH: usize = 20;
+
+/// Every way to run a case, in the order in which [`check`] reads them.
+fn all_searches(case: &Case) -> String {
+    let Case { target, matcher, pattern, variables } = case;
+    let (head, result) = (format!("{target} as {matcher}"), format!("[{}]", variables.join(", ")));
+    let of_order = |suffix: &str| {
+        format!(
+            "match-all{suffix} {head} {{ {pattern}: {result} }},
+             (Stream.take 100000 match-stream{suffix} {head} {{ {pattern}: {result} }}),
+             match-first{suffix} {head} {{ {pattern}: [{result}]; _: [] }}"
+        )
+    };
+    format!("[{}, {}]", of_order("-dfs"), of_order(""))
+}
+
+fn check(case: &Case, found: &[Vec<String>]) {
+    let shown =
+        |results: Vec<Vec<Value>>| results.into_iter().map(|it| Value::List(it).to_string()).collect::<Vec<_>>();
+    let (deep, mut wide) = (shown(model::depth_first(case)), shown(model::breadth_first(case)));
+    let context = all_searches(case);
+    if !case.pattern.has_stated_order() {
+        let (mut sorted, all) = (found[3].clone(), found[3].clone());
+        sorted.sort();
+        wide.sort();
+        assert_eq!(sorted, wide, "{context}");
+        wide = all;
+    }
+    let first = |results: &[String]| results.iter().take(1).cloned().collect::<Vec<_>>();
+    assert_eq!(
+        found,
+        [deep.clone(), deep.clone(), first(&deep), wide.clone(), wide.clone(), first(&wide)],
+        "{context}"
+    );
+}
+
+#[test]
+fn random_searches_agree_with_the_matching_state_machine() {
+    let mut orders_differ = 0;
+    for seed in 0..BATCHES {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let cases: Vec<Case> = (0..CASES_IN_A_BATCH).map(|_| Case::random(&mut random)).collect();
+        let searches: Vec<String> = cases.iter().map(all_searches).collect();
+        let source = format!("{DECLARATIONS}\nmain = [\n{}\n]", searches.join(",\n"));
+        let program = Program::compile(&source).unwrap_or_else(|error| panic!("{error}"));
+        let engine = if seed % 6 == 0 { Engine::Native } else { Engine::General };
+        let outcome = program.run_with(&RunOptions::new().engine(engine).threads(1 + seed as usize % 4)).unwrap();
+        let all = outcome.value().as_list().unwrap();
+        assert_eq!(all.len(), cases.len());
+        for (case, found) in cases.iter().zip(all) {
+            let lists = found.as_list().unwrap().into_iter().map(|results| results.as_list().unwrap());
+            let found: Vec<Vec<String>> =
+                lists.map(|results| results.iter().map(ToString::to_string).collect()).collect();
+            check(case, &found);
+            orders_differ += usize::from(case.pattern.has_stated_order() && found[0] != found[3]);
+        }
+    }
+    assert!(orders_differ >= 10, "only {orders_differ} cases tell the two orders apart");
+}
+
+/// Asserts that the first error holds `words`, and starts at the first `place` of a one-line program.
+#[track_caller]
+fn rejects(source: &str, words: &str, place: &str) {
+    let Err(Error::Rejected { diagnostics, .. }) = Program::compile(source) else { panic!("accepted: {source}") };
+    let error = diagnostics.iter().find(|diagnostic| diagnostic.severity() == netc::Severity::Error).unwrap();
+    assert!(error.message().contains(words), "{}", error.message());
+    assert_eq!(error.start().unwrap().column as usize, source.find(place).unwrap() + 1, "{}", error.message());
+}
+
+fn search(matcher: &str, pattern: &str) -> String {
+    format!("main = match-all [] as {matcher} {{ {pattern}: 0 }}")
+}
+
+#[test]
+fn a_pattern_that_the_matcher_lacks_is_an_error() {
+    rejects(
+        &search("(multiset eq)", "(cons _ (snoc x _))"),
+        "`(multiset eq)` does not offer the pattern `snoc`",
+        "(snoc",
+    );
+    rejects(&search("(stream-set eq)", "(join _ _)"), "does not offer the pattern `join`", "(join");
+    rejects(&search("(list something)", "[_, 3]"), "`something` does not offer value patterns", "3");
+    rejects(&search("(set (list something))", "^[]"), "`something` does not offer value patterns", "^");
+    rejects(&search("(stream eq)", "^1"), "does not offer value patterns", "^");
+    rejects(&search("(list eq)", "(a, b)"), "does not offer pair patterns", "(a");
+    rejects(&format!("matcher m {{ (one eq): x -> [x] }} {}", search("m", "^1")), "`m` does not offer value", "^");
+    rejects(&format!("pattern (f p) {{ (cons p _) }} {}", search("eq", "(f _)")), "the pattern `cons`", "(cons");
+}
+
+#[test]
+fn a_wrong_number_of_arguments_is_an_error() {
+    rejects(&search("(list eq)", "(cons x)"), "takes 2 arguments, but has 1", "(cons");
+    rejects(&search("(list eq eq)", "_"), "`list` takes 1 argument, but has 2", "(list");
+    rejects(&search("(set multiset)", "_"), "`multiset` takes 1 argument, but has 0", "multiset");
+    rejects(&format!("pattern (f p) {{ p }} {}", search("eq", "(f a b)")), "`f` takes 1 argument", "(f a");
+    rejects(&format!("matcher m {{ (one eq): x -> [x] }} {}", search("m", "(one)")), "takes 1 argument", "(one)");
+    rejects(&format!("data T = (Two a b) {}", search("(Two eq eq)", "(Two x)")), "takes 2 arguments", "(Two x");
+}
+
+#[test]
+fn an_unbound_value_pattern_is_an_error() {
+    rejects(&search("(list eq)", "(cons ^x (cons x _))"), "unbound name `x`", "x (cons");
+    rejects(&search("(list eq)", "(& (! [y]) [^y])"), "unbound name `y`", "y]):");
+    rejects(&format!("pattern (f) {{ ^y }} {}", search("(list eq)", "[y, (f)]")), "unbound name `y`", "y }");
+    rejects(&format!("pattern (f) {{ [y] }} {}", search("(list eq)", "(& (f) ^y)")), "unbound name `y`", "y):");
+    let every = "pattern (every p) { (| [] (cons p (every p))) }";
+    rejects(&format!("{every} {}", search("(list eq)", "(& (every y) ^y)")), "unbound name `y`", "y):");
+}
+
+#[test]
+fn faulty_declarations_are_errors() {
+    rejects(&search("(multset eq)", "_"), "unknown matcher `multset`", "(multset");
+    rejects(&search("(list 3)", "_"), "found the number 3", "3");
+    rejects(&search("(list eq)", "(| [x] [x, y])"), "does not bind `y`", "[x]");
+    rejects("pattern (f) { _ } pattern (f p) { p } main = 0", "`f` is declared twice", "f p");
+    let growing = "matcher (m e) { (in (m (e, e))): x -> [x] } pattern (f) { (in (f)) }";
+    rejects(&format!("{growing} {}", search("(m eq)", "(f)")), "grows too large", "(e, e)");
+}
+
+#[test]
+fn pattern_functions_that_multiply_are_refused_in_time() {
+    let functions: String = (0..60).map(|it| format!("pattern (f{it}) {{ (& (f{0}) (f{0})) }} ", it + 1)).collect();
+    rejects(&format!("{functions}pattern (f60) {{ _ }} {}", search("eq", "(f0) ")), "too large", "(f0) :");
+}
+
+#[test]
+fn a_row_of_or_patterns_compiles_to_code_of_linear_size() {
+    let size = |count| {
+        let source = format!("main xs = match-all xs as (list eq) {{ [{}]: 0 }}", vec!["(| 1 2)"; count].join(", "));
+        Program::compile(&source).unwrap().to_net().unwrap().len()
+    };
+    assert!(size(40) < 3 * size(20));
+}
+
+#[test]
+fn a_failing_value_pattern_prunes_the_rest_of_the_pattern() {
+    let interactions = |count: u64, length: u64| {
+        let source = include_str!("../../../benches/search/runs.hvm");
+        let program = Program::compile_with(source, &netc::CompileOptions::new().arguments([length, count])).unwrap();
+        let outcome = program.run_with(&RunOptions::new().engine(Engine::General).threads(1)).unwrap();
+        assert_eq!(outcome.to_string(), "[]");
+        outcome.statistics().interactions().unwrap()
+    };
+    assert!(interactions(200, 3) < 5 * interactions(100, 3));
+    assert!(interactions(200, 6) < 2 * interactions(200, 3));
+}
+
+#[test]
+fn explain_shows_the_rules_that_a_match_became() {
+    let source = "Twins xs = match-all-dfs xs as (multiset eq) { (cons x (cons ^x _)): x }";
+    let explained = netc(&["explain", "-", "Twins"], source);
+    assert_eq!(explained.result().lines().filter(|line| line.starts_with("Twins.each$")).count(), 2);
+    assert!(explained.result().contains("Data.equal"));
+}
+
+#[test]
+fn a_trace_shows_states_in_the_order_of_the_search() {
+    let choices = |keyword: &str| {
+        let source = format!("main = {keyword} [1, 2, 3] as (set eq) {{ (cons _ (cons _ _)): 0 }}");
+        let traced = run(&["--trace-matches"], &source);
+        let lines: Vec<&str> = traced.result().lines().collect();
+        let results = lines.windows(4).filter(|state| state[3] == "  result");
+        results.take(4).map(|state| state[0].trim_start_matches("state ").to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(choices("match-all"), ["[0, 0]", "[0, 1]", "[1, 0]", "[0, 2]"]);
+    assert_eq!(choices("match-all-dfs"), ["[0, 0]", "[0, 1]", "[0, 2]", "[1, 0]"]);
+    assert_eq!(choices("match-first"), ["[0, 0]"]);
+}
+
+#[test]
+fn a_trace_does_not_change_the_result() {
+    for source in [
+        include_str!("../../programs/search/recursion_that_binds.hvm"),
+        include_str!("../../programs/search/endless_searches_are_fair.hvm"),
+        include_str!("../../programs/search/failure_in_a_search.hvm"),
+        include_str!("../../programs/search/matchers_that_search.hvm"),
+    ] {
+        let traced = run(&["--trace-matches", "--timeout", "60"], source);
+        assert!(traced.result().starts_with("state []\n"));
+        assert_eq!(traced.result().lines().last(), source.lines().next().unwrap().strip_prefix("// expect: "));
+    }
+}
