@@ -13,7 +13,7 @@ use super::input::InputFlags;
 use super::progress::{self, Around};
 use super::{interrupt, statistics, steps, units};
 use crate::api::{Engine, Error, Execution, Outcome, Program, RunOptions, Severity, Streams};
-use crate::net::{Dialect, hvm2};
+use crate::net::{Dialect, Format, hvm2};
 use crate::runtime::Settings;
 
 const DEFAULT_FILE: &str = "out.net";
@@ -193,6 +193,9 @@ impl Run {
             options.passes.pre_reduce = false;
         }
         let mut program = self.input.load(&file, &options, console)?;
+        if self.trace_matches && program.format != Format::Source {
+            return Err(Failure::usage("--trace-matches needs source: a net has no matches left to trace".to_owned()));
+        }
         if self.c_floats && program.book.dialect == Dialect::Hvm2 {
             hvm2::use_c_floats(Arc::make_mut(&mut program.book));
         }

@@ -5,7 +5,7 @@ use super::failure::{Block, Failure, Pending};
 use super::patterns::{Context, Place};
 use crate::desugar::{Match, MatchKind, Pattern, PatternId, Premise, Resolved, Row, Term, TermId};
 use crate::diagnostics::{Diagnostic, Span, Warning};
-use crate::syntax::{self, Arm, Identifier, Name, Subject};
+use crate::syntax::{self, Arm, Identifier, Name, Origin, Subject};
 
 /// A row of which it is not yet known whether it gives an `Outcome`.
 pub(super) struct OpenRow {
@@ -103,6 +103,13 @@ impl Resolver<'_> {
             }
         };
         self.scoped(|resolver| {
+            // Generated rules give their variables the names that written terms use, which needs no `let`.
+            if let (Origin::Generated { .. }, Some(name), &Term::Variable(variable)) =
+                (resolver.origin, name, &resolver.body[value])
+            {
+                resolver.bind_to(name, variable);
+                return resolver.term(body);
+            }
             let variable = name.map(|name| resolver.bind(name));
             resolver.around(body, span, |body| Term::Let { variable, value, body })
         })

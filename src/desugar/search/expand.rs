@@ -13,6 +13,8 @@ use crate::syntax::{Arm, Name, Order, Results, Search, Term, TermId};
 /// An arm's results: a list, a stream or an option.
 struct Searched {
     results: Code,
+    /// Whether the arm has a result for every target.
+    is_certain: bool,
     /// For results that are only the values of these variables, the body that is still to be evaluated.
     pending: Option<(Vec<Name>, TermId)>,
 }
@@ -71,13 +73,21 @@ impl Rewriter<'_> {
         };
         let used = captured.into_iter().filter(|(_, variable)| goals[root].free.contains(variable));
         let results = Code::Aliased(used.map(|(written, variable)| (variable, written)).collect(), Box::new(results));
-        Ok(Searched { results, pending: (outcome == Outcome::Bindings).then_some((returned, arm.body)) })
+        Ok(Searched {
+            results,
+            is_certain: goals.is_certain(root),
+            pending: (outcome == Outcome::Bindings).then_some((returned, arm.body)),
+        })
     }
 
     fn first_of(&mut self, arms: Vec<Searched>) -> TermId {
         let message = "a `match-first` has no result".to_owned();
         let mut rest = self.add(Term::Fail(message));
-        for Searched { results, pending } in arms.into_iter().rev() {
+        for Searched { results, is_certain, pending } in arms.into_iter().rev() {
+            // Later arms are still compiled, so that their mistakes are reported.
+            if is_certain && matches!(self.program[rest], Term::Fail(_)) {
+                rest = self.add(Term::Eraser);
+            }
             let (variables, body) = pending.expect("the body of a match-first stays outside");
             let found = Shape::prelude("Search.some", [Shape::Tuple(Shape::variables(variables))]);
             let arms = vec![self.row(&[found], body), self.row(&[Shape::prelude("Search.none", [])], rest)];
@@ -88,7 +98,7 @@ impl Rewriter<'_> {
 
     fn all_of(&mut self, arms: Vec<Searched>, kind: Results, scope: &Scope) -> TermId {
         let mut rest = None;
-        for Searched { mut results, pending } in arms.into_iter().rev() {
+        for Searched { mut results, pending, .. } in arms.into_iter().rev() {
             if let Some((variables, body)) = pending {
                 results = self.map_failing(results, variables, body, scope);
             }

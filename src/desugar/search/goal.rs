@@ -225,6 +225,11 @@ impl Goals {
         }
     }
 
+    /// Whether a goal is a result and nothing more, as that of a variable or a wildcard is.
+    pub(super) fn is_certain(&self, id: GoalId) -> bool {
+        matches!(self[id].goal, Goal::Found(_))
+    }
+
     pub(super) fn add_procedure(&mut self, role: String) -> ProcedureId {
         self.procedures.push(Procedure { role, rows: Vec::new() });
         ProcedureId(self.procedures.len() - 1)

@@ -192,3 +192,17 @@ fn a_trace_does_not_change_the_result() {
         assert_eq!(traced.result().lines().last(), source.lines().next().unwrap().strip_prefix("// expect: "));
     }
 }
+
+#[test]
+fn a_net_cannot_be_traced() {
+    run(&["--trace-matches"], "@main = #1").says(2, &["needs source"]);
+}
+
+#[test]
+fn a_match_first_that_ends_in_a_wildcard_cannot_fail() {
+    let compile = |last: &str| {
+        netc(&["compile", "-"], &format!("main xs = match-first xs as (set integer) {{ (cons 1 _): 1; {last}: 0 }}"))
+    };
+    assert_eq!(compile("_").says(0, &[]).stderr, "");
+    compile("[]").says(0, &["no run-time errors"]);
+}

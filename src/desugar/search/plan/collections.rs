@@ -34,12 +34,12 @@ impl Planner<'_, '_> {
         state: State,
     ) -> Checked<GoalId> {
         let sequence = if collection.is_stream() { Sequence::Stream } else { Sequence::List };
-        let (whole, cursor) = (Code::Variable(item.target), self.cursor());
+        let whole = Code::Variable(item.target);
         let &[first, mut second] = pieces else {
             let next = self.proceed(state)?;
             return Ok(self.goals.step(Step::Open(whole, sequence.nil()), next));
         };
-        let Cursor { head, tail, index, .. } = cursor;
+        let cursor @ Cursor { head, tail, index, .. } = self.cursor(Some(first).filter(|_| constructor == "cons"));
         let (one, others) = match (constructor, collection) {
             ("join", Collection::List | Collection::Stream) => {
                 return self.splits(sequence, element, [first, second], item, state);
@@ -84,13 +84,13 @@ impl Planner<'_, '_> {
         item: Item,
         state: State,
     ) -> Checked<GoalId> {
-        let cursor = self.cursor();
+        // In `(join p (cons q r))` the loop has already opened the suffix.
+        let cell = self.as_cons(suffix, item).filter(|_| self.rewriter.traced.is_none());
+        let cursor = self.cursor(cell.map(|[head, _]| head));
         let mut parts = vec![match sequence {
             Sequence::List => (prefix, item.matcher, call("Search.prefix", [item.target, cursor.index])),
             Sequence::Stream => (prefix, self.rewriter.list_of(element, self.span(item))?, reversed(cursor.passed)),
         }];
-        // In `(join p (cons q r))` the loop has already opened the suffix.
-        let cell = self.as_cons(suffix, item).filter(|_| self.rewriter.traced.is_none());
         match cell {
             Some([head, tail]) => {
                 parts.extend([
@@ -123,7 +123,7 @@ impl Planner<'_, '_> {
         };
         let next =
             self.solve_parts(vec![(chosen, item.matcher, reversed(taken)), (others, item.matcher, rest)], item, state)?;
-        let cursor = self.cursor();
+        let cursor = self.cursor(None);
         let body =
             self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(Shape::variables(names))), next);
         let source = Code::prelude("Search.subsequences", [whole, Code::Number(most.unwrap_or(NUMBER_MASK))]);
@@ -163,9 +163,14 @@ impl Planner<'_, '_> {
         }
     }
 
-    pub(super) fn cursor(&mut self) -> Cursor {
-        let [suffix, head, tail, index, passed] =
-            ["items", "head", "tail", "index", "passed"].map(|hint| self.rewriter.variable(hint));
+    /// `element` is the pattern that the head will meet.
+    pub(super) fn cursor(&mut self, element: Option<Piece>) -> Cursor {
+        let [suffix, tail, index, passed] =
+            ["items", "tail", "index", "passed"].map(|hint| self.rewriter.variable(hint));
+        let head = match element {
+            Some(piece) => self.target_for(piece, "head"),
+            None => self.rewriter.variable("head"),
+        };
         Cursor { suffix, head, tail, index, passed }
     }
 

@@ -64,7 +64,7 @@ impl Planner<'_, '_> {
                     .goals
                     .step(Step::Open(ways, Shape::prelude("List.cons", [Shape::Tuple(parts), Shape::Any])), next));
             }
-            let (list, cursor, next) = (self.rewriter.variable("ways"), self.cursor(), self.solve(state)?);
+            let (list, cursor, next) = (self.rewriter.variable("ways"), self.cursor(None), self.solve(state)?);
             let body = self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(parts)), next);
             let goal = self.each(Each::new(Sequence::List, Code::Variable(list), cursor, body));
             return Ok(self.goals.step(Step::Let(list, ways), goal));
