@@ -83,10 +83,12 @@ impl Program {
         }
         .map_err(|errors| rejected(errors, &source))?;
         let mut warnings = Diagnostic::all(warnings, &source);
+        let entry_name = book[book.entry].name.clone();
         for (number, argument) in (1..).zip(&options.arguments) {
             let argument = Arc::new(Source::new(format!("<argument {number}>"), argument));
             let applied = compiler::apply_argument(&mut book, &argument, &options.compiler);
             warnings.extend(Diagnostic::all(applied.map_err(|errors| rejected(errors, &argument))?, &argument));
+            book.definitions[book.entry.0 as usize].name = format!("{entry_name}${}", book.entry.0);
         }
         let remarks = if format == Format::Source { net::optimize(&mut book, options.passes) } else { Vec::new() };
         let levels = options.compiler.levels;

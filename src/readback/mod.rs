@@ -17,6 +17,7 @@ mod sugar;
 mod term;
 #[cfg(test)]
 mod tests;
+mod use_times;
 
 use graph::{ForeignLabels, Graph};
 use reader::{Failure, Sharing};

@@ -5,6 +5,7 @@
 
 use super::paths::Paths;
 use super::term::{BindingId, Term, TermId, Terms, VariableId};
+use super::use_times::UseTimes;
 use crate::net::ShapeId;
 
 /// A lambda, or the whole of a closed term.
@@ -17,7 +18,8 @@ struct Scope {
     body: TermId,
     /// Absent for a closed term.
     path_mark: Option<usize>,
-    last_used: u64,
+    /// The depth of the innermost closed term, out of which no `let` moves.
+    floor: u32,
     /// The latest `let` placed here: an index into [`Scopes::placed`].
     last_placed: Option<u32>,
 }
@@ -51,6 +53,7 @@ pub(super) struct Scopes {
     placed: Vec<(BindingId, Option<u32>)>,
     /// The passable lambda that closed last, and where `let`s that pass it end up.
     last_passable: Option<(TermId, TermId)>,
+    use_times: UseTimes,
     clock: u64,
 }
 
@@ -88,7 +91,9 @@ impl Scopes {
         path_mark: Option<usize>,
     ) {
         let id = self.tick();
-        self.open.push(Scope { id, binder, passable, body, path_mark, last_used: 0, last_placed: None });
+        let floor =
+            self.open.last().filter(|_| path_mark.is_some()).map_or(self.open.len() as u32, |outer| outer.floor);
+        self.open.push(Scope { id, binder, passable, body, path_mark, floor, last_placed: None });
     }
 
     /// Closes the innermost scope, and writes its `let`s.
@@ -123,7 +128,7 @@ impl Scopes {
         let variable = match *self.binder(node) {
             Binder::Open { variable, depth } => {
                 let (variable, depth) = self.choose_copy(variable, depth, paths);
-                self.open[depth as usize].last_used = self.tick();
+                self.record_use(depth as usize);
                 return terms.occurrence(variable);
             }
             Binder::Awaited(variable) | Binder::Closed(variable) => variable,
@@ -161,8 +166,8 @@ impl Scopes {
 
     /// Places a `let` whose value was read from the time `started` until now.
     pub(super) fn place(&mut self, binding: BindingId, started: u64) -> Anchor {
-        let is_closed_term = |scope: &Scope| scope.path_mark.is_none();
-        let depth = self.open.iter().rposition(|scope| scope.last_used > started || is_closed_term(scope)).unwrap_or(0);
+        let floor = self.open.last().map_or(0, |scope| scope.floor as usize);
+        let depth = self.use_times.deepest_since(started, self.open.len()).unwrap_or(0).max(floor);
         let scope = &mut self.open[depth];
         self.placed.push((binding, scope.last_placed.replace(self.placed.len() as u32)));
         Anchor { depth, id: scope.id }
@@ -170,9 +175,16 @@ impl Scopes {
 
     /// Records a use of a `let`'s variable. False if its scope has ended.
     pub(super) fn use_anchor(&mut self, anchor: Anchor) -> bool {
+        let is_open = self.open.get(anchor.depth).is_some_and(|scope| scope.id == anchor.id);
+        if is_open {
+            self.record_use(anchor.depth);
+        }
+        is_open
+    }
+
+    fn record_use(&mut self, depth: usize) {
         let now = self.tick();
-        let scope = self.open.get_mut(anchor.depth).filter(|scope| scope.id == anchor.id);
-        scope.map(|scope| scope.last_used = now).is_some()
+        self.use_times.record(depth, now);
     }
 
     pub(super) fn tick(&mut self) -> u64 {
@@ -188,6 +200,9 @@ impl Scopes {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.open[..]) + size_of_val(&self.binders[..]) + size_of_val(&self.placed[..])
+        size_of_val(&self.open[..])
+            + size_of_val(&self.binders[..])
+            + size_of_val(&self.placed[..])
+            + self.use_times.bytes()
     }
 }

@@ -1,6 +1,6 @@
 //! Runaway programs stop at a limit that the message names, and large ones that should fit do.
 
-use crate::support::run;
+use crate::support::{netc, run};
 
 const ENGINES: [&str; 3] = ["auto", "native", "general"];
 const SPIN: &str = "Spin 0 = (Spin 1)\nSpin n = (Spin 0)\nmain = (Spin 0)\n";
@@ -34,6 +34,8 @@ fn endless_growth_stops_at_the_memory_limit() {
 #[test]
 fn an_exponentially_large_result_stops_at_a_limit() {
     assert_eq!(run(&["--mem", "8M"], DOUBLING).says(3, &["--mem", "`main`"]).stdout, "");
+    netc(&["run", "--mem", "8M", "-", "60"], &DOUBLING.replace("main = λf λx (Double 60", "main n = λf λx (Double n"))
+        .says(3, &["--mem", "`main`"]);
     run(&["--timeout", "200ms"], DOUBLING).says(3, &["--timeout"]);
     run(&["--mem", "8M"], &DOUBLING.replace("λf λx (Double 60 f x)", "(HVM.log λf λx (Double 60 f x) 0)"))
         .says(3, &["--mem"]);
