@@ -10,6 +10,8 @@ use crate::matching::{Flat, flatten};
 use crate::parallel;
 use crate::syntax::{Origin, Program};
 
+const MOST_SUGGESTIONS: usize = 20;
+
 pub(super) struct Pipeline<'a> {
     pub(super) program: &'a Program,
     pub(super) globals: &'a Globals,
@@ -81,16 +83,26 @@ impl Pipeline<'_> {
         let mut seen = FixedBitSet::with_capacity(globals.symbols.len());
         seen.extend(wave.iter().map(|symbol| symbol.0 as usize));
         let (entries, mut bodies, mut broken) = (self.entries(), Vec::new(), FixedBitSet::new());
+        let resolve_one = |symbol, most_suggestions| {
+            let mut diagnostics = Vec::new();
+            let resolved =
+                resolve(program, globals, symbol, entries.contains(&symbol), most_suggestions, &mut diagnostics);
+            diagnostics.retain(|diagnostic| diagnostic.warning.is_none_or(|warning| options.levels.wants(warning)));
+            (symbol, resolved, diagnostics)
+        };
+        let mut suggestions_left = MOST_SUGGESTIONS;
         while !wave.is_empty() {
-            let resolved = parallel::map(std::mem::take(&mut wave), |symbol| {
-                let mut diagnostics = Vec::new();
-                let resolved = resolve(program, globals, symbol, entries.contains(&symbol), &mut diagnostics);
-                diagnostics.retain(|diagnostic| diagnostic.warning.is_none_or(|warning| options.levels.wants(warning)));
-                (symbol, resolved, diagnostics)
-            });
-            for (symbol, resolved, diagnostics) in resolved {
+            for (symbol, resolved, mut diagnostics) in
+                parallel::map(std::mem::take(&mut wave), |symbol| resolve_one(symbol, 0))
+            {
                 wave.extend(resolved.body.symbols().filter(|used| !seen.put(used.0 as usize) && has_rules(used)));
-                broken.extend(diagnostics.iter().any(Diagnostic::is_error).then_some(symbol.0 as usize));
+                let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+                broken.extend((errors > 0).then_some(symbol.0 as usize));
+                // Only now is it known which errors come first.
+                if errors > 0 && suggestions_left > 0 {
+                    (_, _, diagnostics) = resolve_one(symbol, suggestions_left);
+                    suggestions_left = suggestions_left.saturating_sub(errors);
+                }
                 self.diagnostics.extend(diagnostics);
                 bodies.push((symbol, resolved));
             }

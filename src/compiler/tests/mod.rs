@@ -1,6 +1,7 @@
 //! Short programs, each for one behaviour. They run by the plain rules, so no engine has a part in the result.
 
 mod messages;
+mod mutants;
 mod size;
 mod stages;
 

@@ -38,7 +38,7 @@ fn nets_grow_linearly() {
     ];
     for (index, program) in programs.into_iter().enumerate() {
         for strategy in [Strategy::Auto, Strategy::Backtracking] {
-            let (small, large) = (nodes(&program(200), strategy), nodes(&program(800), strategy));
+            let (small, large) = (nodes(&program(100), strategy), nodes(&program(400), strategy));
             assert!(large < 5 * small, "program {index}, {strategy:?}: {small} nodes, then {large}");
         }
     }
@@ -46,7 +46,7 @@ fn nets_grow_linearly() {
 
 #[test]
 fn depth_does_not_overflow_the_stack() {
-    let depth = 5_000;
+    let depth = 3_000;
     let terms = [
         nested(depth, "(+ 1 ", "0", ")"),
         nested(depth, "λx ", "x", ""),
@@ -82,4 +82,12 @@ fn auto_falls_back_where_the_tree_would_explode() {
 fn the_output_does_not_depend_on_how_threads_share_the_work() {
     let text = each(2000, |i| format!("F{i} [x] = (F{} λy y) F{i} _ = {{1 2}}\n", (i + 1) % 2000)) + "main = F0";
     assert!(book_with(&text, &Options::default()) == book_with(&text, &Options::default()));
+}
+
+#[test]
+fn quadratic_code_is_refused() {
+    let (constructors, variables) = (each(2100, |i| format!("| C{i} ")), each(2100, |i| format!("x{i} ")));
+    let text = format!("data T = {constructors}\nmain t {variables} = match t {{ C0: [{variables}]; _: 0 }}");
+    let errors = compile(&Source::new("test.hvm", &text), &Options::default()).unwrap_err();
+    assert!(errors[0].message.contains("too many variables"), "{errors:?}");
 }

@@ -6,8 +6,6 @@ use crate::diagnostics::{Diagnostic, Span, closest, counted};
 use crate::net::{Builtin, Label, Operator};
 use crate::syntax::{self, Name, Origin};
 
-const SUGGESTION_BUDGET: usize = 10_000_000;
-
 impl<'a> Resolver<'a> {
     fn head_and_arguments(&self, id: syntax::TermId) -> (syntax::TermId, &'a [syntax::TermId]) {
         match self.program[id] {
@@ -145,10 +143,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn suggestion<'name>(&self, name: &str, names: impl Iterator<Item = &'name str>) -> Option<&'name str> {
-        let candidates = self.scope.locals.len() + self.globals.symbols.len();
-        // Each search takes time in the size of the program, so a large one gets them near its start only.
-        let is_early = (self.symbol.0 as usize + self.diagnostics.len()).saturating_mul(candidates) < SUGGESTION_BUDGET;
-        is_early.then(|| closest(name, names))?
+        (self.errors < self.most_suggestions).then(|| closest(name, names))?
     }
 
     /// An unknown constructor in a file that declares none is how HVM1 source shows.

@@ -20,7 +20,6 @@ use scope::Scope;
 struct Resolver<'a> {
     program: &'a Program,
     globals: &'a Globals,
-    symbol: Symbol,
     origin: Origin,
     body: Body<Resolved>,
     patterns: Patterns,
@@ -29,14 +28,18 @@ struct Resolver<'a> {
     /// What must hold for the enclosing blocks and rows not to fail, outermost first.
     pending: Vec<Pending>,
     diagnostics: &'a mut Vec<Diagnostic>,
+    errors: usize,
+    most_suggestions: usize,
 }
 
-/// `symbol` must have rules. A failure may reach it only if it `is_entry`, or its name ends in `?`.
+/// `symbol` must have rules. A failure may reach it only if it `is_entry`, or its name ends in `?`. Only the first
+/// errors get a "did you mean", since each takes time in the size of the program.
 pub(crate) fn resolve(
     program: &Program,
     globals: &Globals,
     symbol: Symbol,
     is_entry: bool,
+    most_suggestions: usize,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> ResolvedBody {
     let Meaning::Rules(indices) = &globals[symbol].meaning else { unreachable!("only rules need resolving") };
@@ -49,7 +52,6 @@ pub(crate) fn resolve(
     let mut resolver = Resolver {
         program,
         globals,
-        symbol,
         origin: globals[symbol].origin,
         body: Body::default(),
         patterns: Patterns::default(),
@@ -57,6 +59,8 @@ pub(crate) fn resolve(
         failure,
         pending: Vec::new(),
         diagnostics,
+        errors: 0,
+        most_suggestions,
     };
     let root = resolver.definition(&rules);
     resolver.body.lift(root, "");
@@ -97,6 +101,7 @@ impl Resolver<'_> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
         if diagnostic.is_error() || self.origin == Origin::User {
             self.diagnostics.push(diagnostic);
         }
