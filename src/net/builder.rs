@@ -63,11 +63,6 @@ impl NetBuilder {
 }
 
 impl Net {
-    /// A net of one node without children.
-    pub(crate) fn leaf(node: Node) -> Net {
-        Net { nodes: vec![node], root: NodeId(0), redexes: Vec::new(), wire_count: 0 }
-    }
-
     /// The same net with its nodes in post-order, the root's first, and its wires numbered as they appear, so that
     /// nets which read the same are equal. A tree linked to a wire moves to the wire's other end, unless that end
     /// lies within the tree itself.
@@ -79,8 +74,9 @@ impl Net {
         let mut redexes = Vec::new();
         for only_true_redexes in [true, false] {
             for (index, &(left, right)) in self.redexes.iter().enumerate() {
+                let has_tree = !copier.is_wire(left) || !copier.is_wire(right);
                 let wanted = !copier.copied_links[index]
-                    && !(copier.is_wire(left) && copier.is_wire(right))
+                    && has_tree
                     && (!only_true_redexes || (copier.leads_to_tree(left) && copier.leads_to_tree(right)));
                 if wanted {
                     copier.copied_links[index] = true;

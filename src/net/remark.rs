@@ -43,17 +43,16 @@ pub(crate) struct Locator<'a> {
     text: &'a str,
     line_starts: Vec<usize>,
     /// Where the definitions that the user wrote start, in order.
-    definition_starts: Vec<usize>,
+    definition_places: Vec<Place>,
 }
 
 impl<'a> Locator<'a> {
     pub(crate) fn new(book: &Book, text: &'a str) -> Self {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(index, _)| index + 1)).collect();
-        let mut locator = Locator { text, line_starts, definition_starts: Vec::new() };
         let named = book.ids().filter(|&id| book.owner(id) == id);
-        locator.definition_starts = named.filter_map(|id| locator.offset(book[id].place?)).collect();
-        locator.definition_starts.sort_unstable();
-        locator
+        let mut definition_places: Vec<Place> = named.filter_map(|id| book[id].place).collect();
+        definition_places.sort_unstable();
+        Locator { text, line_starts, definition_places }
     }
 
     fn offset(&self, Place { line, column }: Place) -> Option<usize> {
@@ -64,14 +63,14 @@ impl<'a> Locator<'a> {
 
     pub(crate) fn range(&self, remark: &Remark) -> Option<Range<usize>> {
         let start = self.offset(remark.place?)?;
-        let next = self.definition_starts.partition_point(|&other| other <= start);
-        let end = self.definition_starts.get(next).copied().unwrap_or(self.text.len());
+        let next = self.definition_places.partition_point(|&other| Some(other) <= remark.place);
+        let end = self.definition_places.get(next).and_then(|&place| self.offset(place)).unwrap_or(self.text.len());
         let is_mentioned = |word: &str| match &remark.mention {
             Mention::Definition => true,
             Mention::Number(number) => parse_number(word) == Some(*number),
             Mention::Text(text) => word == text,
         };
-        let words = || words(&self.text[start..end]);
+        let words = || words(self.text.get(start..end).unwrap_or_default());
         let word = words().find(|word| is_mentioned(word)).or_else(|| words().next())?;
         let offset = word.as_ptr().addr() - self.text.as_ptr().addr();
         Some(offset..offset + word.len())

@@ -105,7 +105,7 @@ fn random_operation(random: &mut fastrand::Rng, result: &str) -> String {
         0 => format!("@cast{} ~ ({second} {result})", random.u8(..3)),
         1 => format!("{second} ~ $([{operator}{first}] {result})"),
         2 => format!("{first} ~ $([{operator}] {result})"),
-        3 if index % 2 == 0 => format!("{first} ~ $({second} {result})"),
+        3 if index.is_multiple_of(2) => format!("{first} ~ $({second} {result})"),
         _ => format!("@operator{index} ~ ({first} ({second} {result}))"),
     }
 }

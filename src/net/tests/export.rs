@@ -1,5 +1,5 @@
 use super::{netc_book, normalise};
-use crate::net::{Book, Locator, Operator, Place, hvm2};
+use crate::net::{Book, Locator, Net, Operator, Place, hvm2};
 
 const SQUARE: &str = "@Square = ({7 <* a b> a} b)";
 const APPLY_TWICE: &str = "@Twice = ({7 (a b) (b c)} (a c))";
@@ -11,7 +11,7 @@ fn exported(definitions: &str) -> Book {
 }
 
 fn largest_definition(book: &Book) -> usize {
-    let size = |net: &crate::net::Net| net.nodes.iter().filter(|node| node.children().next().is_some()).count();
+    let size = |net: &Net| net.nodes.iter().filter(|node| node.children().next().is_some()).count();
     book.definitions.iter().map(|definition| size(&definition.net)).max().unwrap()
 }
 

@@ -1,7 +1,6 @@
 use super::{netc_book, normalise};
 use crate::net::{
-    Book, Constructor, DataType, Definition, DefinitionId, Encoding, Field, Label, Net, Node, Role, hvm_core, hvm2,
-    scott, verify,
+    Book, Constructor, DataType, Definition, DefinitionId, Encoding, Field, Label, Role, hvm_core, hvm2, scott, verify,
 };
 
 /// Each type as its constructors' names and arities, with `-` for one that the book lacks.
@@ -38,7 +37,8 @@ fn wide_book(count: usize, chosen: usize) -> Book {
             book.definitions.push(Definition { name: format!("C{index}"), net, role: Role::Named, place: None });
         }
     }
-    book.definitions[1].net = Net::leaf(Node::Eraser);
+    // `None` would otherwise look like a constructor with the same label.
+    book.definitions[1].net = netc_book("@main = *").definitions.remove(2).net;
     book.types = vec![wide];
     book
 }
