@@ -114,11 +114,11 @@ impl Graph {
     pub(super) fn reachable(&self) -> impl Iterator<Item = (DecisionId, &Decision)> {
         let mut is_reached = vec![false; self.decisions.len()];
         is_reached[self.root.0 as usize] = true;
-        self.decisions.iter().enumerate().rev().filter_map(move |(index, decision)| {
-            is_reached[index].then(|| {
-                decision.successors().for_each(|next| is_reached[next.0 as usize] = true);
-                (DecisionId(index as u32), decision)
-            })
+        let all = self.decisions.iter().enumerate().rev().map(|(index, decision)| (DecisionId(index as u32), decision));
+        all.filter(move |(id, decision)| {
+            let is_wanted = is_reached[id.0 as usize];
+            decision.successors().for_each(|next| is_reached[next.0 as usize] |= is_wanted);
+            is_wanted
         })
     }
 

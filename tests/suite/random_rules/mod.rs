@@ -141,7 +141,7 @@ fn coverage_is_exact_where_every_value_can_be_tried() {
         assert_eq!(is_complete, !chosen.contains(&None), "seed {seed}:\n{source}");
         complete_sets += usize::from(is_complete);
         let reported = diagnostics.iter().filter(|diagnostic| diagnostic.message().contains("unreachable"));
-        let reported: Vec<_> = reported.map(|diagnostic| diagnostic.start().unwrap().line as usize - 1).collect();
+        let reported: Vec<_> = reported.map(|diagnostic| diagnostic.start().unwrap().line - 1).collect();
         let unreachable: Vec<_> = (0..rows.len()).filter(|&row| !chosen.contains(&Some(row))).collect();
         assert_eq!(reported, unreachable, "seed {seed}:\n{source}");
     }
