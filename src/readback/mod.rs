@@ -24,7 +24,7 @@ use reader::{Failure, Sharing};
 
 pub(crate) use logged::logged_line;
 pub(crate) use print::Printed;
-pub(crate) use sugar::{Sequence, Sugar};
+pub(crate) use sugar::Sugar;
 pub(crate) use term::{Term, TermId, Terms};
 
 use crate::net::{Book, Dialect, Label, NormalForm, Shape, ShapeId};

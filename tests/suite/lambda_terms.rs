@@ -44,7 +44,7 @@ fn map_variables(
     term: &Term,
     depth: usize,
     fuel: &mut usize,
-    rewrite: &dyn Fn(usize, usize, &mut usize) -> Option<Rc<Term>>,
+    rewrite: &impl Fn(usize, usize, &mut usize) -> Option<Rc<Term>>,
 ) -> Option<Rc<Term>> {
     *fuel = fuel.checked_sub(1)?;
     Some(Rc::new(match term {
