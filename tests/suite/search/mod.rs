@@ -76,7 +76,7 @@ fn rejects(source: &str, words: &str, place: &str) {
     let Err(Error::Rejected { diagnostics, .. }) = Program::compile(source) else { panic!("accepted: {source}") };
     let error = diagnostics.iter().find(|diagnostic| diagnostic.severity() == netc::Severity::Error).unwrap();
     assert!(error.message().contains(words), "{}", error.message());
-    assert_eq!(error.start().unwrap().column as usize, source.find(place).unwrap() + 1, "{}", error.message());
+    assert_eq!(error.start().unwrap().column, source.find(place).unwrap() + 1, "{}", error.message());
 }
 
 fn search(matcher: &str, pattern: &str) -> String {

@@ -16,7 +16,7 @@ use hashbrown::HashMap;
 use super::code::{Aliases, Code};
 use super::declarations::Form;
 use super::goal::{Effort, Goal, GoalId, Goals, Step};
-use super::matchers::MatcherId;
+use super::matchers::{Matcher, MatcherId};
 use super::parts::{Part, literal_term, unshared};
 use super::sites::{Failure, Scope};
 use super::{Checked, Rewriter, error_at};
@@ -207,9 +207,16 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn compare(&mut self, value: TermId, item: Item, state: State) -> Checked<GoalId> {
+    fn compare(&mut self, mut value: TermId, item: Item, state: State) -> Checked<GoalId> {
         let equality = self.rewriter.equality(item.matcher, self.span(item))?;
         let is_slight = self.rewriter.matchers[item.matcher].is_structural;
+        // A visible number makes the comparison `==`, which would reject a target of another kind.
+        let is_number = matches!(self.rewriter.program[value], Term::Number(_) | Term::Operate { .. });
+        if is_number && self.rewriter.matchers[item.matcher].matcher != Matcher::Integer {
+            let variable = self.rewriter.variable("value");
+            let hidden = self.rewriter.term(&Code::Variable(variable));
+            value = self.rewriter.bind(variable, &Code::Term(value), hidden);
+        }
         self.test(value, is_slight, item, state, |value| Code::Call(equality, vec![value, Code::Variable(item.target)]))
     }
 
