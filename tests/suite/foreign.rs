@@ -130,3 +130,12 @@ fn the_hvm2_target_refuses_and_warns_with_places() {
 fn compiling_says_what_hvm_core_lacks() {
     netc(&["compile", "-"], "main = (HVM.log 1 2)").says(0, &["hvm-core will not print"]);
 }
+
+#[test]
+fn the_rules_derived_from_one_search_share_one_note() {
+    let source = "Pairs list = match-all list as (multiset eq) { (cons x (cons ^x (cons ^x *))): x }\n\
+        main = (Pairs [[1], [1], [1]])";
+    let compiled = netc(&["compile", "-"], source);
+    assert_eq!(compiled.stderr.matches("hvm-core lacks").count(), 1, "{}", compiled.stderr);
+    compiled.says(0, &["`Pairs` can compare only numbers"]);
+}

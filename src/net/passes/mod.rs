@@ -9,7 +9,7 @@ mod ref_to_ref;
 
 use fixedbitset::FixedBitSet;
 
-use super::remark::{Remark, Topic};
+use super::remark::{self, Remark, Topic, source_name};
 use super::{Book, DefinitionId, Label, Net, Node, Role, verify};
 
 /// Which passes run.
@@ -53,7 +53,7 @@ pub(crate) fn optimize(book: &mut Book, passes: Passes) -> Vec<Remark> {
     };
     tidy(&mut editor);
     let absorbers = if passes.pre_reduce { pre_reduce::run(&mut editor) } else { Vec::new() };
-    let mut remarks = absorption_warnings(editor.book, absorbers);
+    let remarks = absorption_warnings(editor.book, absorbers);
     if passes.eta {
         eta::run(&mut editor);
     }
@@ -65,13 +65,12 @@ pub(crate) fn optimize(book: &mut Book, passes: Passes) -> Vec<Remark> {
         prune::run(book);
     }
     debug_assert_eq!(verify(book), Ok(()));
-    remarks.dedup();
-    remarks
+    remark::tidy(remarks)
 }
 
 fn absorption_warnings(book: &Book, absorbers: Vec<DefinitionId>) -> Vec<Remark> {
     let warn = |id| {
-        let name = &book[book.owner(id)].name;
+        let name = source_name(book, id);
         let message = format!("`{name}` applies a number, which is an error at run time; here it gives that number");
         Remark::new(Topic::AppliedNumber, book, id, message)
     };

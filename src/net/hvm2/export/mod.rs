@@ -12,7 +12,7 @@ mod translate;
 use hashbrown::HashSet;
 
 use super::grammar::show;
-use crate::net::remark::{Remark, Topic};
+use crate::net::remark::{Remark, Topic, source_name, tidy};
 use crate::net::{Book, Dialect};
 
 const MOST_DEFINITIONS: usize = 16_384;
@@ -25,7 +25,7 @@ const LONGEST_NAME: usize = 240;
 pub(crate) fn export(book: &Book) -> Result<(String, Vec<Remark>), Vec<Remark>> {
     let refusals = refusals::find(book);
     if !refusals.is_empty() {
-        return Err(refusals);
+        return Err(tidy(refusals));
     }
     let mut forced = book.clone();
     force::run(&mut forced);
@@ -41,14 +41,14 @@ pub(crate) fn export(book: &Book) -> Result<(String, Vec<Remark>), Vec<Remark>> 
         warnings.push(Remark::new(Topic::Hvm2, book, book.entry, message));
         Ok::<_, Vec<Remark>>(fitted)
     })?;
-    Ok((print(&mut fitted), warnings))
+    Ok((print(&mut fitted), tidy(warnings)))
 }
 
 fn fit(book: &Book, most_nodes: usize) -> Result<Book, Remark> {
     let mut fitted = book.clone();
     for id in book.reachable_ids() {
         if !split::split(&mut fitted, id, most_nodes) {
-            let name = &book[book.owner(id)].name;
+            let name = source_name(book, id);
             let message = format!("`{name}` is too tangled to split into definitions of {most_nodes} nodes for HVM2");
             return Err(Remark::new(Topic::Hvm2, book, book.owner(id), message));
         }
