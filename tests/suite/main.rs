@@ -13,6 +13,7 @@ mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod packaging;
 mod pictures;
 mod programs;
 mod random_rules;

@@ -1,6 +1,6 @@
 //! What the fuzz targets share.
 
-#[path = "../../src/net/tests/random_books.rs"]
+#[path = "../../../src/net/tests/random_books.rs"]
 mod random_books;
 
 use netc::Program;
