@@ -23,7 +23,7 @@ mod settings;
 mod worker;
 
 pub(crate) use general::{Hole, Next};
-pub(crate) use memory::{Tag, Value, layout};
+pub(crate) use memory::{Tag, Value, layout, spare_address_space};
 pub(crate) use run::{Compiler, Gates, run};
 pub(crate) use schedule::MOST_WORKERS;
 pub(crate) use session::{Handle, Session, Top};

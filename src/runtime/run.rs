@@ -116,7 +116,7 @@ impl<'run> Run<'run> {
         let cores = || thread::available_parallelism().map_or(threads, usize::from);
         let most_active = if is_stressed || threads == 1 { threads } else { cores().min(threads) };
         let signals = Arc::new(Signals::new(threads));
-        let stack_bytes = (ALL_STACKS / threads).min(settings.memory_limit / 4 / most_active);
+        let stack_bytes = ALL_STACKS.min(settings.memory_limit / 4) / threads;
         Ok(Run {
             program,
             settings,

@@ -18,4 +18,5 @@ mod pictures;
 mod programs;
 mod random_rules;
 mod search;
+mod stress;
 mod support;

@@ -17,6 +17,7 @@ pub(super) use deferred::Deferred;
 pub(super) use heap::{FreeLists, Heap};
 pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Wire};
 pub(super) use pool::Pool;
+pub(crate) use pool::spare_address_space;
 pub(super) use port::{Address, Port};
 pub(crate) use port::{Tag, Value};
 

@@ -158,3 +158,16 @@ fn cut(region: &mut Range<usize>, bytes: usize) -> Option<Range<usize>> {
         region.start - bytes..region.start
     })
 }
+
+/// glibc reserves 64 MB for each thread that allocates, which would use up a limited address space. This
+/// changes the whole process, so it is for the binary to call, before it starts threads.
+pub(crate) fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `getrlimit` writes to the struct that it is given, and `mallopt` may be called at any time.
+    unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        if libc::getrlimit(libc::RLIMIT_AS, &raw mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
+    }
+}
