@@ -17,6 +17,12 @@ fn an_endless_loop_stops_at_the_timeout() {
 }
 
 #[test]
+fn a_long_run_shows_no_progress_on_a_pipe() {
+    let finished = run(&["--timeout", "1.3"], SPIN);
+    assert_eq!(finished.stderr, "error: reached the time limit of 1.3 s (--timeout) while running `Spin`\n");
+}
+
+#[test]
 fn an_endless_loop_stops_at_the_interaction_limit() {
     run(&["-r", "5000"], SPIN).says(3, &["5000 interactions", "-r", "`Spin`"]);
 }
