@@ -6,7 +6,7 @@
 //! Each live variable owns one reference to its value. Operands say whether they take that reference or a new one.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
 use smallvec::SmallVec;
 
@@ -27,6 +27,8 @@ pub(crate) struct Procedure {
     pub(crate) profile: Profile,
     /// The address of its machine code, or 0.
     pub(crate) entry: AtomicUsize,
+    /// Another entry, and the set of parameters that it only borrows.
+    pub(crate) lending_entry: OnceLock<(usize, u64)>,
     /// It will get no machine code.
     pub(crate) is_refused: AtomicBool,
 }
@@ -37,6 +39,8 @@ pub(crate) struct Profile {
     pub(crate) calls: AtomicU32,
     /// How many more of the arguments that it took apart were shared than were its own.
     pub(crate) sharing: AtomicI32,
+    /// A bit for each parameter that it took apart while it was shared.
+    pub(crate) shared_parameters: AtomicU64,
     /// Bit `n` is set if it was applied as a function that lacked `n` arguments.
     pub(crate) applications: AtomicU32,
 }
@@ -50,6 +54,7 @@ impl Procedure {
             origin,
             profile: Profile::default(),
             entry: AtomicUsize::new(0),
+            lending_entry: OnceLock::new(),
             is_refused: AtomicBool::new(false),
         }
     }
@@ -216,24 +221,21 @@ impl Test {
 }
 
 impl Block {
-    /// Whether some call can start while the variables marked `late` have no value yet.
-    pub(crate) fn can_call_without(&self, late: &mut Vec<bool>) -> bool {
+    /// Whether some call can start while the variables marked `late` have no value yet. There is a mark for each.
+    pub(crate) fn can_call_without(&self, late: &mut [bool]) -> bool {
         for step in &self.steps {
             let is_late = step.operands.iter().filter_map(|operand| operand.variable()).any(|it| late[it.index()]);
             if !is_late && matches!(step.action, Action::Call(_) | Action::Apply(_)) {
                 return true;
             }
-            late.resize(step.result.index(), false);
-            late.resize(step.result.index() + step.action.result_count(), is_late);
+            late[step.result.index()..][..step.action.result_count()].fill(is_late);
         }
-        let Ending::Branch(branch) = &self.ending else { return false };
-        let (defined, is_blocked) = (late.len(), late[branch.subject.index()]);
-        let can_call = |block: &Block| {
-            late.truncate(defined);
-            late.resize(block.variable_count.max(defined), false);
-            block.can_call_without(late)
-        };
-        !is_blocked && branch.test.blocks().into_iter().any(can_call)
+        match &self.ending {
+            Ending::Branch(branch) if !late[branch.subject.index()] => {
+                branch.test.blocks().into_iter().any(|block| block.can_call_without(&mut late.to_vec()))
+            }
+            _ => false,
+        }
     }
 
     /// This block and those that its tests lead to, leaving out the literal nets.

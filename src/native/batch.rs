@@ -18,7 +18,7 @@ use super::callbacks::Exit;
 use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
 use super::lower::{Numbers, lower_applier, lower_entry, lower_version};
-use crate::directed::{ProcedureId, Program};
+use crate::directed::{LambdaId, ProcedureId, Program};
 use crate::net::Label;
 use crate::runtime::Gates;
 
@@ -46,6 +46,8 @@ pub(super) struct Workshop<'run> {
     pub(super) exits: boxcar::Vec<Exit<'run>>,
     /// For each lambda, the address of its applier for one argument, for two, and so on; or 0.
     pub(super) appliers: Box<[AtomicUsize]>,
+    /// For each lambda, whether a closure that holds it might be opened for its sake.
+    pub(super) may_fuse: Box<[bool]>,
     conventions: Conventions,
     versions: HashMap<Version, FuncId>,
     lending_counts: HashMap<ProcedureId, usize>,
@@ -167,6 +169,7 @@ impl<'run> Workshop<'run> {
             threads,
             exits: boxcar::Vec::new(),
             appliers: (0..program.lambda_count() * APPLIER_WIDTH).map(|_| AtomicUsize::new(0)).collect(),
+            may_fuse: (0..program.lambda_count() as u32).map(|id| program.traits(LambdaId(id)).is_combinator).collect(),
             conventions: Conventions::default(),
             versions: HashMap::new(),
             lending_counts: HashMap::new(),
@@ -182,10 +185,18 @@ impl<'run> Workshop<'run> {
 
     /// The address of a procedure's entry. Nothing if it is unfit, or if the memory for code is full.
     pub(super) fn generate(&mut self, procedure: ProcedureId) -> Option<usize> {
-        self.convention(procedure).filter(|_| !self.is_broken)?;
+        let convention = self.convention(procedure).filter(|_| !self.is_broken)?;
         self.budgets = (WARM_BUDGET, COLD_BUDGET);
         let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
-        let mut functions = vec![(entry, lower_entry(self, procedure))];
+        let mut functions = vec![(entry, lower_entry(self, Version { procedure, lent: Parameters::default() }))];
+        let profile = &self.program.procedure(procedure).profile;
+        let shared = profile.shared_parameters.load(Ordering::Relaxed) & convention.inspected.0;
+        let lending = self.allow(Version { procedure, lent: Parameters(shared) });
+        let lending_entry = (lending.lent.0 != 0 && profile.sharing.load(Ordering::Relaxed) > 0).then(|| {
+            let id = self.module.declare(&signature(CallConv::Tail, 0, 1));
+            functions.push((id, lower_entry(self, lending)));
+            id
+        });
         let mut appliers = Vec::new();
         for (cell, count) in self.wanted_appliers(procedure) {
             let id = self.module.declare(&signature(CallConv::Tail, count + 1, 1));
@@ -202,6 +213,9 @@ impl<'run> Workshop<'run> {
         appliers
             .into_iter()
             .for_each(|(cell, id)| self.appliers[cell].store(self.module.address(id), Ordering::Release));
+        if let Some(id) = lending_entry {
+            self.program.procedure(procedure).lending_entry.get_or_init(|| (self.module.address(id), shared));
+        }
         Some(self.module.address(entry))
     }
 

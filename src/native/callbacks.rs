@@ -59,7 +59,7 @@ unsafe fn receive(worker: &mut Worker, registers: &Registers, count: usize) -> u
 /// The entry that will run a procedure on the transferred arguments.
 fn entry_of(worker: &mut Worker, registers: &Registers, procedure: ProcedureId) -> u64 {
     let entry = worker.machine_code(procedure).unwrap_or_else(|| {
-        registers.answer.set(procedure.0.into());
+        registers.callee.set(procedure.0.into());
         worker.gates().interpret
     });
     entry as u64

@@ -14,7 +14,7 @@ const DEPTH: usize = 3;
 
 /// A set of parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Parameters(u64);
+pub(super) struct Parameters(pub(super) u64);
 
 impl Parameters {
     pub(super) fn has(self, index: usize) -> bool {

@@ -1,12 +1,14 @@
-//! The machine code that shares and releases a counted value while other workers may be running. It follows
-//! `Header::share` and `Header::release`, and first tries the worker's table of deferred references.
+//! The machine code that shares and releases a counted value. It follows `Header::share` and `Header::release`.
+//! While other workers may be running, it first tries the worker's table of deferred references.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{AtomicRmwOp, Block, BlockArg, InstBuilder, Value, types::I64};
 use cranelift_frontend::FunctionBuilder;
 
 use super::gates::{TRUSTED, node_address};
-use crate::runtime::layout::{DEFERRED_SHIFT, DEFERRED_SLOTS, ONE_REFERENCE, TAG_MASK};
+use crate::runtime::layout::{
+    COUNTED_BIT, DEFERRED_SHIFT, DEFERRED_SLOTS, EXACT_SIZES, ONE_REFERENCE, TAG_MASK, header_word,
+};
 use crate::runtime::{Registers, Tag};
 
 const PORT: i32 = Registers::DEFERRED;
@@ -47,11 +49,62 @@ pub(super) fn count_up(builder: &mut FunctionBuilder, port: Value) {
     builder.switch_to_block(atomic);
     let (node, one) = (node_address(builder, port), builder.ins().iconst(I64, ONE_REFERENCE as i64));
     builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Add, node, one);
+    // Naming the node in a free slot lets the general engine defer the matching release too.
+    let named = builder.ins().select(count, kept, port);
+    builder.ins().store(TRUSTED, named, slot, PORT);
     builder.ins().return_(&[]);
 }
 
+/// Gives up a reference. A node that dies with at most one counted part is freed here, and that part is next, which
+/// covers lists and leaves. Returns, or goes on with any other value whose last reference is gone.
+pub(super) fn release(builder: &mut FunctionBuilder, first: Value, may_have_company: bool) -> Value {
+    let [again, scan, scanned, done, complex] = [(); 5].map(|()| builder.create_block());
+    let port = builder.append_block_param(again, I64);
+    let [offset, found] = [(); 2].map(|()| builder.append_block_param(scan, I64));
+    builder.ins().jump(again, &[first.into()]);
+    builder.switch_to_block(again);
+    let dead = count_down(builder, port, may_have_company);
+    let (is_future, node) = (is_future(builder, dead), node_address(builder, dead));
+    leave_if(builder, is_future, complex, &[]);
+    let header = builder.ins().load(I64, TRUSTED, node, 0);
+    let size = builder.ins().band_imm_u(header, (ONE_REFERENCE - header_word(1)) as i64);
+    let bytes = builder.ins().imul_imm_u(size, 8 / header_word(1) as i64);
+    let is_large = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, bytes, 8 * EXACT_SIZES as i64);
+    leave_if(builder, is_large, complex, &[]);
+    let (last, zero) = (builder.ins().iadd_imm_s(bytes, -8), builder.ins().iconst(I64, 0));
+    builder.ins().jump(scan, &[last.into(), zero.into()]);
+
+    builder.switch_to_block(scan);
+    let address = builder.ins().iadd(node, offset);
+    let part = builder.ins().load(I64, TRUSTED, address, 0);
+    let is_counted = builder.ins().band_imm_u(part, COUNTED_BIT as i64);
+    let is_second = builder.ins().band(is_counted, found);
+    leave_if(builder, is_second, complex, &[]);
+    let (found, offset) = (builder.ins().select(is_counted, part, found), builder.ins().iadd_imm_s(offset, -8));
+    builder.ins().brif(offset, scan, &[offset.into(), found.into()], scanned, &[]);
+
+    builder.switch_to_block(scanned);
+    let registers = builder.ins().get_pinned_reg(I64);
+    let list = builder.ins().iadd(registers, bytes);
+    let next = builder.ins().load(I64, TRUSTED, list, Registers::FREE_LISTS);
+    builder.ins().store(TRUSTED, next, node, 0);
+    builder.ins().store(TRUSTED, node, list, Registers::FREE_LISTS);
+    builder.ins().brif(found, again, &[found.into()], done, &[]);
+
+    builder.switch_to_block(done);
+    builder.ins().return_(&[]);
+    builder.switch_to_block(complex);
+    dead
+}
+
+fn is_future(builder: &mut FunctionBuilder, port: Value) -> Value {
+    let tag = builder.ins().band_imm_u(port, TAG_MASK as i64);
+    let past_shared = builder.ins().iadd_imm_s(tag, -(Tag::Shared as i64));
+    builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, past_shared, Tag::Promise as i64 - Tag::Shared as i64)
+}
+
 /// Returns, or goes on with a value whose last reference is gone. That may be another, which made way in the table.
-pub(super) fn count_down(builder: &mut FunctionBuilder, port: Value, may_have_company: bool) -> Value {
+fn count_down(builder: &mut FunctionBuilder, port: Value, may_have_company: bool) -> Value {
     let [plain, last] = [(); 2].map(|()| builder.create_block());
     let dead = builder.append_block_param(last, I64);
     let node = node_address(builder, port);
@@ -79,10 +132,7 @@ fn defer(builder: &mut FunctionBuilder, port: Value, header: Value, last: Block)
     let [evict, all_ours, subtract, done] = [(); 4].map(|()| builder.create_block());
     let [victim, amount] = [(); 2].map(|()| builder.append_block_param(subtract, I64));
     // A future's count says who will read it, so it has to be exact.
-    let (tag, one) = (builder.ins().band_imm_u(port, TAG_MASK as i64), builder.ins().iconst(I64, 1));
-    let past_shared = builder.ins().iadd_imm_s(tag, -(Tag::Shared as i64));
-    let is_future =
-        builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, past_shared, Tag::Promise as i64 - Tag::Shared as i64);
+    let (is_future, one) = (is_future(builder, port), builder.ins().iconst(I64, 1));
     leave_if(builder, is_future, subtract, &[port, one]);
     let (slot, kept, count) = deferred_slot(builder, port);
     let is_other = builder.ins().icmp(IntCC::NotEqual, kept, port);

@@ -7,7 +7,7 @@ use cranelift_module::{FuncId, Module};
 
 use super::batch::{Code, signature};
 use super::callbacks::{self, Callback};
-use super::counts::{count_down, count_up};
+use super::counts;
 use crate::runtime::layout::ADDRESS_SHIFT;
 use crate::runtime::{Gates, Registers};
 
@@ -78,7 +78,7 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     });
     let interpret = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
         let (registers, address) = (builder.ins().get_pinned_reg(I64), address_of(builder, callbacks::interpret));
-        let procedure = builder.ins().load(I64, TRUSTED, registers, Registers::ANSWER);
+        let procedure = builder.ins().load(I64, TRUSTED, registers, Registers::CALLEE);
         let result = call_back(builder, host, address, [procedure; 2]);
         builder.ins().return_(&[result]);
     });
@@ -95,13 +95,14 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     });
     let release = build(code, signature(CallConv::PreserveAll, 1, 0), |code, builder, parameters| {
         let destroy = code.jit().declare_func_in_func(callback.0, builder.func);
-        let dead = count_down(builder, parameters[0], threads > 1);
+        let dead = counts::release(builder, parameters[0], threads > 1);
         let address = address_of(builder, callbacks::destroy);
         builder.ins().call(destroy, &[address, dead, dead]);
         builder.ins().return_(&[]);
     });
-    let share =
-        build(code, signature(CallConv::PreserveAll, 1, 0), |_, builder, parameters| count_up(builder, parameters[0]));
+    let share = build(code, signature(CallConv::PreserveAll, 1, 0), |_, builder, parameters| {
+        counts::count_up(builder, parameters[0])
+    });
     let (entries, stubs) =
         ([enter.0, interpret.0, identity.0], Stubs { callback: callback.0, share: share.0, release: release.0 });
     code.define(vec![enter, interpret, identity, callback, share, release], 1)?;

@@ -36,7 +36,7 @@ const STACK_MARGIN: usize = 512 << 10;
 pub(crate) struct Gates {
     /// Runs the code at an entry on the arguments in [`Registers::transfer`].
     pub(crate) enter: unsafe extern "C" fn(&Registers, usize) -> u64,
-    /// The entry that has the general engine run the procedure in [`Registers::answer`].
+    /// The entry that has the general engine run the procedure in [`Registers::callee`].
     pub(crate) interpret: usize,
     /// The entry that gives back its one argument.
     pub(crate) identity: usize,

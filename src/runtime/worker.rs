@@ -27,7 +27,9 @@ pub(crate) struct Registers {
     pub(super) free_lists: FreeLists,
     /// The [`Worker`], while it is in machine code.
     pub(crate) worker: Cell<*mut ()>,
-    /// What a callback gives back, and the procedure that an entry without machine code is to run.
+    /// The procedure that the entry without machine code is to run.
+    pub(crate) callee: Cell<u64>,
+    /// What a callback gives back.
     pub(crate) answer: Cell<u64>,
     pub(super) deferred: [Deferred; DEFERRED_SLOTS],
     /// Arguments on their way into or out of machine code.
@@ -48,6 +50,7 @@ impl Registers {
     pub(crate) const STRIDE: i32 = offset_of!(Registers, stride) as i32;
     pub(crate) const FREE_LISTS: i32 = offset_of!(Registers, free_lists) as i32;
     pub(crate) const DEFERRED: i32 = offset_of!(Registers, deferred) as i32;
+    pub(crate) const CALLEE: i32 = offset_of!(Registers, callee) as i32;
     pub(crate) const ANSWER: i32 = offset_of!(Registers, answer) as i32;
     pub(crate) const TRANSFER: i32 = offset_of!(Registers, transfer) as i32;
 
@@ -58,6 +61,7 @@ impl Registers {
             stride: Cell::new(0),
             free_lists: FreeLists::new(),
             worker: Cell::new(std::ptr::null_mut()),
+            callee: Cell::new(0),
             answer: Cell::new(0),
             deferred: std::array::from_fn(|_| Deferred::default()),
             transfer: [const { Cell::new(0) }; Registers::TRANSFER_WORDS],
@@ -77,6 +81,8 @@ pub(crate) struct Worker<'run> {
     pub(super) doomed: Vec<Value>,
     pub(super) interactions: Interactions,
     pub(super) next_fresh_label: u64,
+    /// How many calls on the stack keep data alive only because they chose to lend it.
+    pub(super) open_loans: usize,
     /// The definition that an ill-typed interaction would be blamed on.
     pub(super) culprit: Option<DefinitionId>,
     /// The definition last seen running, for when a limit is reached.
@@ -101,6 +107,7 @@ impl<'run> Worker<'run> {
             stack: Vec::new(),
             doomed: Vec::new(),
             interactions: Interactions::new(run.settings.interaction_limit),
+            open_loans: 0,
             culprit: None,
             latest: None,
             watched: None,

@@ -18,9 +18,11 @@ impl Specialiser<'_> {
         position: Position,
     ) -> Flow {
         let subject = self.subject(&subject).variable().expect("an unknown subject is a variable");
-        if position == Position::Inner {
+        // Arms that are matches in turn would otherwise multiply without end.
+        if position == Position::Inner || self.branches_left == 0 {
             return self.delegate(Goal::Match, &[Known::Variable(subject)], arguments, position);
         }
+        self.branches_left -= 1;
         let cases = candidates.into_iter().map(|candidate| self.case(subject, candidate, &arguments)).collect();
         self.branch(subject, Test::Kind(cases), |this| {
             this.apply_literally(&Known::Variable(subject), arguments, position)

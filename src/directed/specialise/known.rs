@@ -192,12 +192,15 @@ impl Specialiser<'_> {
         }
     }
 
-    /// Nets are linear, so a rule that needs a value that it has opened builds it again. The original will do.
+    /// Nets are linear, so a rule that needs a value that it has opened builds it again. The original will do,
+    /// except for a pair: whatever meets a pair's pattern is taken apart, be it a pair or not.
     fn is_same(&self, value: &Known, variable: Variable) -> bool {
         match (value, self.facts.get(&variable)) {
             (Known::Variable(other), _) => *other == variable,
             (Known::Number(0), Some(Fact::Zero)) => true,
-            (Known::Data(kind, fields), Some(&Fact::Data { kind: opened, first_field })) if *kind == opened => {
+            (Known::Data(kind, fields), Some(&Fact::Data { kind: opened, first_field }))
+                if *kind == opened && opened != KindId::PAIR =>
+            {
                 fields.items.iter().enumerate().all(|(field, item)| self.is_same(item, first_field.plus(field)))
             }
             _ => false,

@@ -27,7 +27,7 @@ use super::{KindId, Program, Variable, Work};
 use crate::net::hvm2::number::plain_operation;
 use crate::net::{Builtin, DefinitionId, Operator};
 
-/// How many statements may be inlined into one procedure.
+/// How many statements may be inlined into one procedure, and how many matches it may hold.
 const BUDGET: usize = 300;
 
 pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
@@ -38,6 +38,7 @@ pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
         group: procedure.request.group(program),
         origin: procedure.origin,
         budget: BUDGET,
+        branches_left: BUDGET,
         inlining: Vec::new(),
         steps: Vec::new(),
         variable_count: procedure.parameter_count,
@@ -72,6 +73,7 @@ struct Specialiser<'a> {
     group: Option<u32>,
     origin: DefinitionId,
     budget: usize,
+    branches_left: usize,
     inlining: Vec<LambdaId>,
     // The rest describes the path to the current block.
     steps: Vec<Step>,

@@ -1,16 +1,16 @@
-//! Applying a function that is only known at run time.
+//! Functions that are only known at run time.
 //!
-//! The call looks up an *applier* by the function's lambda and the number of arguments. That takes the closure apart
-//! and jumps to the lambda's code. Without one, the general engine works out what to do.
+//! An application looks up an *applier* by the function's lambda and the number of arguments. That takes the closure
+//! apart and jumps to the lambda's code. Without one, the general engine works out what to do.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Function, InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{Block, Function, InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::calls::Target;
 use super::path::{Path, Shape, Site};
 use super::{Lowering, lower};
-use crate::directed::{Operand, ProcedureId};
+use crate::directed::{KindId, LambdaId, Operand, ProcedureId, Step};
 use crate::native::batch::{APPLIER_WIDTH, Workshop};
 use crate::native::callbacks::{self, Callback};
 use crate::native::convention::{Parameters, Version};
@@ -77,6 +77,61 @@ impl<'run> Lowering<'_, 'run> {
         self.take(path, operands, kept)
     }
 
+    /// Goes on with the number of a function's lambda, or goes to `otherwise`.
+    fn lambda_of(&mut self, function: Value, otherwise: Block) -> Value {
+        let [closure, found] = [(); 2].map(|()| self.builder.create_block());
+        let word = self.builder.append_block_param(found, I64);
+        let is_closure = self.has_tag(function, Tag::Closure);
+        self.leave_if(is_closure, closure);
+        let is_reference = self.has_tag(function, Tag::Reference);
+        self.builder.ins().brif(is_reference, found, &[function.into()], otherwise, &[]);
+
+        self.builder.switch_to_block(closure);
+        let node = node_address(&mut self.builder, function);
+        let first_part = self.load(node, 8);
+        self.jump(found, &[first_part]);
+
+        self.builder.switch_to_block(found);
+        self.builder.ins().ushr_imm_u(word, i64::from(NUMBER_SHIFT))
+    }
+
+    /// Makes a function that applies what it holds. It is a plain closure unless some of that might fuse with it.
+    pub(super) fn compose(
+        &mut self,
+        path: &mut Path,
+        step: &Step,
+        lambda: LambdaId,
+        site: Site<'_, 'run>,
+        kept: &FixedBitSet,
+    ) -> Value {
+        let is_plain = |operand: &Operand| operand.variable().is_some_and(|variable| path[variable].is_plain());
+        let suspects: Vec<bool> = step.operands.iter().map(|operand| !is_plain(operand)).collect();
+        let held = self.take_operands(path, &step.operands, site, kept);
+        let (doubtful, rest) = (self.cold_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(rest, I64);
+        for (&value, _) in held.iter().zip(suspects).filter(|&(_, is_suspect)| is_suspect) {
+            let (is_wire, next) = (self.has_tag(value, Tag::Shared), self.builder.create_block());
+            self.leave_if(is_wire, doubtful);
+            let index = self.lambda_of(value, next);
+            let table = self.word(self.workshop.may_fuse.as_ptr().expose_provenance() as u64);
+            let cell = self.builder.ins().iadd(table, index);
+            let may_fuse = self.builder.ins().uload8(I64, TRUSTED, cell, 0);
+            self.builder.ins().brif(may_fuse, doubtful, &[], next, &[]);
+            self.builder.switch_to_block(next);
+        }
+        let first_part = self.word(u64::from(lambda.0) << NUMBER_SHIFT);
+        let parts: Vec<Option<Value>> = [first_part].iter().chain(&held).copied().map(Some).collect();
+        let (_, closure) = self.build(&mut Path::new(0), (Tag::Closure, KindId(0)), &parts);
+        self.jump(rest, &[closure]);
+
+        self.builder.switch_to_block(doubtful);
+        self.transfer(&held);
+        let function = self.call_back_on(callbacks::perform, step);
+        self.jump(rest, &[function]);
+        self.builder.switch_to_block(rest);
+        result
+    }
+
     /// Emits the ways to apply the first value to the others, and has `finish` end each. `callback` is given `subject`.
     pub(super) fn apply<T>(
         &mut self,
@@ -86,20 +141,8 @@ impl<'run> Lowering<'_, 'run> {
         mut finish: impl FnMut(&mut Self, Target, &[Value]),
     ) {
         if labels.len() <= APPLIER_WIDTH && labels.iter().all(|&label| label == Label::FUNCTION) {
-            let [closure, found] = [(); 2].map(|()| self.builder.create_block());
-            let (lambda, otherwise) = (self.builder.append_block_param(found, I64), self.cold_block());
-            let is_closure = self.has_tag(values[0], Tag::Closure);
-            self.leave_if(is_closure, closure);
-            let is_reference = self.has_tag(values[0], Tag::Reference);
-            self.builder.ins().brif(is_reference, found, &[values[0].into()], otherwise, &[]);
-
-            self.builder.switch_to_block(closure);
-            let node = node_address(&mut self.builder, values[0]);
-            let word = self.load(node, 8);
-            self.jump(found, &[word]);
-
-            self.builder.switch_to_block(found);
-            let index = self.builder.ins().ushr_imm_u(lambda, i64::from(NUMBER_SHIFT));
+            let otherwise = self.cold_block();
+            let index = self.lambda_of(values[0], otherwise);
             let offset = self.builder.ins().imul_imm_u(index, 8 * APPLIER_WIDTH as i64);
             let column = self.word(self.workshop.appliers[labels.len() - 1..].as_ptr().expose_provenance() as u64);
             let cell = self.builder.ins().iadd(column, offset);

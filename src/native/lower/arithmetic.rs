@@ -80,12 +80,16 @@ impl<'run> Lowering<'_, 'run> {
             let misfit = self.non_number_bits(&values);
             self.exit_if(misfit, path, site);
             for (variable, value) in unknown.into_iter().zip(values) {
-                // What was matched is no number, so the code from here on never runs; its fields only need a home.
-                path[variable].fields().for_each(|field| path[field] = Slot::plain(value, Shape::Number));
-                path[variable] = Slot::plain(value, Shape::Number);
+                self.assume_number(path, variable, value);
             }
         }
         true
+    }
+
+    /// What was matched is no number, so then the code from here on never runs, and its fields only need a home.
+    fn assume_number(&self, path: &mut Path, variable: Variable, value: Value) {
+        path[variable].fields().for_each(|field| self.assume_number(path, field, value));
+        path[variable] = Slot::plain(value, Shape::Number);
     }
 
     /// What a switch on a number tests.

@@ -54,9 +54,7 @@ impl<'run> Lowering<'_, 'run> {
 
     fn recognise(&mut self, path: &mut Path, subject: Variable, kinds: &[KindId], first_field: Variable) {
         let (value, arity) = (self.value(path, subject), self.workshop.program.kinds[kinds[0]].arity());
-        if arity == 0 {
-            return path[subject] = Slot::plain(value, Shape::Nullary);
-        }
+
         // A node has one set of field variables, so those of an earlier match on it must stand on their own.
         for field in
             path[subject].fields().filter(|&field| path[field].hold == Hold::FieldOf(subject)).collect::<Vec<_>>()
@@ -64,6 +62,9 @@ impl<'run> Lowering<'_, 'run> {
             let value = self.value(path, field);
             self.share(value, path[field].shape);
             path[field].hold = Hold::Owned;
+        }
+        if arity == 0 {
+            return path[subject] = Slot::plain(value, Shape::Nullary);
         }
         let address = if kinds.iter().all(|&kind| low_bits(Tag::Data, kind) >> ADDRESS_SHIFT == 0) {
             self.builder.ins().ushr_imm_u(value, i64::from(ADDRESS_SHIFT))

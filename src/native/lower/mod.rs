@@ -29,9 +29,9 @@ use self::exits::PendingExit;
 use self::path::{Hold, Path, Shape, Site, Slot};
 use super::batch::{Workshop, signature};
 use super::callbacks;
-use super::convention::{Parameters, Version};
+use super::convention::Version;
 use super::gates::{TRUSTED, begin};
-use crate::directed::{Action, Block, Ending, KindId, ProcedureId, Step, Variable, Work};
+use crate::directed::{Action, Block, Ending, KindId, Step, Variable, Work};
 use crate::net::Builtin;
 use crate::runtime::{Registers, Tag};
 
@@ -92,9 +92,9 @@ fn lower(
     function
 }
 
-/// The way in for callers that know nothing of a procedure: its arguments are transferred, owned and unchecked.
-pub(super) fn lower_entry(workshop: &mut Workshop, procedure: ProcedureId) -> Function {
-    let version = Version { procedure, lent: Parameters::default() };
+/// The way in for callers that know nothing of a procedure: its arguments are transferred and unchecked.
+pub(super) fn lower_entry(workshop: &mut Workshop, version: Version) -> Function {
+    let procedure = version.procedure;
     let numbers = workshop.convention(procedure).unwrap_or_default().numbers;
     let count = workshop.program.procedure(procedure).parameter_count;
     lower(workshop, version, 0, |this, _| {
@@ -105,6 +105,9 @@ pub(super) fn lower_entry(workshop: &mut Workshop, procedure: ProcedureId) -> Fu
         let callee = this.import_version(version);
         this.builder.ins().return_call(callee, &arguments);
         this.builder.switch_to_block(otherwise);
+        (0..count)
+            .filter(|&index| version.lent.has(index))
+            .for_each(|index| this.share(arguments[index], Shape::Unknown));
         let procedure = this.word(procedure.0.into());
         let result = this.call_back(callbacks::interpret, [procedure; 2]);
         this.builder.ins().return_(&[result]);
@@ -184,6 +187,9 @@ impl<'run> Lowering<'_, 'run> {
             Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), site, next),
             Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::None => {
                 return self.construct(path, step, (Tag::Closure, KindId(0)), site, next);
+            }
+            Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::Composition => {
+                self.compose(path, step, lambda, site, next.live)
             }
             Action::Call(procedure) => self.call(path, procedure, &step.operands, site, next.live),
             Action::Builtin(Builtin::Equal) => self.compare(path, step, site),

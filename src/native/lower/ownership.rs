@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Lowering;
 use super::path::{Hold, Path, Shape, Site, Spare, most_built};
-use crate::directed::{KindId, Operand, Variable};
+use crate::directed::{Action, KindId, Operand, Variable};
 use crate::native::callbacks;
 use crate::native::gates::{TRUSTED, node_address};
 use crate::runtime::layout::{COUNTED_BIT, ONE_REFERENCE, header_word};
@@ -97,6 +97,9 @@ impl Lowering<'_, '_> {
 
     /// Gives up all that is owned and no longer live. A parent comes before its fields.
     pub(super) fn settle(&mut self, path: &mut Path, site: Site) {
+        let is_loop = site.block.hole.is_some() && site.position + 2 == site.block.steps.len();
+        let is_at_call =
+            !is_loop && site.block.steps.get(site.position).is_some_and(|step| matches!(step.action, Action::Call(_)));
         for variable in (0..path.slots.len() as u32).map(Variable) {
             if path[variable].hold != Hold::Owned || site.live.contains(variable.index()) {
                 continue;
@@ -105,11 +108,10 @@ impl Lowering<'_, '_> {
             match shape {
                 // Taking a shared node apart costs a count for each field. Keeping it lets them be lent.
                 Shape::Matched { .. }
-                    if variable.index() < self.usually_shared && path.is_needed(variable, site.live) =>
+                    if variable.index() < self.usually_shared && is_at_call && path.is_needed(variable, site.live) =>
                 {
                     continue;
                 }
-                Shape::Matched { .. } if variable.index() < self.usually_shared => self.release(value, shape),
                 Shape::Matched { address, kind, .. } if self.wants_spare(path, kind, site) => {
                     self.open_for_reuse(path, variable, (address, kind), site);
                 }

@@ -47,6 +47,10 @@ impl Worker<'_> {
                 }
                 let Some(remembered) = cell.value() else { break };
                 word = remembered;
+            } else if self.open_loans > 0 && matches!(value.state(), Some(State::Postponed(_))) {
+                // A loan would keep all of a long list while it is produced. Unwinding ends the loan.
+                self.begin_unwinding();
+                break;
             } else if !self.run_postponed(&value) {
                 break;
             }

@@ -1,12 +1,9 @@
 //! Executes procedures, one step at a time. A frame is the part of the worker's stack from its `base` up.
 
-use std::ptr;
-use std::sync::atomic::Ordering;
-
 use super::jobs::{Task, Wait};
 use super::{Hole, Interaction, Next};
 use crate::directed::{Action, Block, Branch, Case, Ending, Operand, ProcedureId, Step, Test};
-use crate::runtime::{Gates, Tag, Value, Worker};
+use crate::runtime::{Tag, Value, Worker};
 
 /// How many promises in a row a loop may pass on to its next round without waiting for them. This lets the rounds of
 /// an accumulating loop run in parallel, and bounds the memory that they take.
@@ -31,7 +28,7 @@ impl<'run> Worker<'run> {
     #[inline]
     pub(super) fn start(&mut self, procedure: ProcedureId, base: usize) -> Value {
         match self.machine_code(procedure) {
-            Some(entry) => self.enter(entry, base),
+            Some(entry) => self.enter(procedure, entry, base),
             None => self.interpret(procedure, base),
         }
     }
@@ -44,44 +41,6 @@ impl<'run> Worker<'run> {
     /// Runs a block from the step at `position`, in a frame that holds the variables that are live there.
     pub(crate) fn resume(&mut self, block: &'run Block, position: usize, base: usize) -> Value {
         self.execute(Frame { base, block, is_wary: true, hole: Hole::NONE }, position)
-    }
-
-    /// The entry to a procedure's machine code, which is generated here once the procedure has run often enough.
-    #[inline]
-    pub(crate) fn machine_code(&mut self, id: ProcedureId) -> Option<usize> {
-        let compiler = self.run.compiler?;
-        let procedure = self.program.procedure(id);
-        if procedure.awaits_code() {
-            let calls = procedure.profile.calls.load(Ordering::Relaxed).saturating_add(1);
-            procedure.profile.calls.store(calls, Ordering::Relaxed);
-            if calls < self.run.calls_before_compiling {
-                return None;
-            }
-            self.run.compile(compiler, id);
-        }
-        Some(procedure.entry.load(Ordering::Acquire)).filter(|&entry| entry != 0)
-    }
-
-    /// Moves the values from `base` up to where machine code expects its arguments.
-    pub(crate) fn transfer(&mut self, base: usize) {
-        for (cell, argument) in self.registers.transfer.iter().zip(&self.stack[base..]) {
-            cell.set(argument.word());
-        }
-        self.stack.truncate(base);
-    }
-
-    pub(crate) fn gates(&self) -> &'run Gates {
-        self.run.compiler.and_then(|compiler| compiler.gates()).expect("an entry is published after the gates")
-    }
-
-    fn enter(&mut self, entry: usize, base: usize) -> Value {
-        let (registers, gates) = (self.registers, self.gates());
-        self.transfer(base);
-        let outer = registers.worker.replace(ptr::from_mut(self).cast());
-        // SAFETY: the entry is this procedure's, it takes over the arguments, and it returns a value that it owned.
-        let result = unsafe { Value::from_word((gates.enter)(registers, entry)) };
-        registers.worker.set(outer);
-        result
     }
 
     #[inline]
@@ -134,7 +93,7 @@ impl<'run> Worker<'run> {
                 break self.defer(procedure, frame.base);
             }
             if let Some(entry) = self.machine_code(procedure) {
-                break self.enter(entry, frame.base);
+                break self.enter(procedure, entry, frame.base);
             }
             frame.is_wary &= self.stack[frame.base..].iter().any(|argument| argument.is(Tag::Promise));
             (frame.block, position) = (self.open_frame(procedure, frame.base), 0);
@@ -284,7 +243,9 @@ impl<'run> Worker<'run> {
     fn must_wait(&self, from: ProcedureId, to: ProcedureId, base: usize) -> bool {
         let has_other_work = || {
             let mut late: Vec<bool> = self.stack[base..].iter().map(Value::is_awaited).collect();
-            self.program.body(to).can_call_without(&mut late)
+            let body = self.program.body(to);
+            late.resize(body.variable_count, false);
+            body.can_call_without(&mut late)
         };
         let depth = self.promise_depth(base);
         depth > 0 && (from != to || depth > RUN_AHEAD || !has_other_work())
@@ -321,14 +282,6 @@ impl<'run> Worker<'run> {
             if is_used { self.stack[base + case.first_field.index() + field] = value } else { self.release(value) }
         }
         &case.block
-    }
-
-    fn note_sharing(&self, case: &Case, subject: &Value, variable: usize) {
-        let procedure = self.program.procedure(case.block.procedure);
-        let is_taken_apart = variable < procedure.parameter_count && !case.is_subject_used;
-        if let Some(header) = subject.header().filter(|_| is_taken_apart && procedure.awaits_code()) {
-            procedure.profile.sharing.fetch_add(if header.is_unique() { -1 } else { 1 }, Ordering::Relaxed);
-        }
     }
 
     #[inline]

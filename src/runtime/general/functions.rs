@@ -15,6 +15,9 @@ use crate::net::{DefinitionId, Label};
 use crate::runtime::memory::{Binary, Port};
 use crate::runtime::{Tag, Value, Worker};
 
+/// How many closures deep a function is searched for something that computes.
+const FUSION_DEPTH: usize = 4;
+
 /// What is left to do for a result.
 pub(crate) enum Next {
     Value(Value),
@@ -57,6 +60,10 @@ impl Worker<'_> {
             } else if let Some(kind) = function.kind().map(|kind| &self.program.kinds[kind])
                 && let Some((chosen, count)) = kind.selection(labels.iter().copied())
             {
+                if self.has_stopped() {
+                    self.stack.truncate(base);
+                    return Next::Value(self.abandoned());
+                }
                 self.count(Interaction::Match);
                 let arm = self.stack[base + chosen].take();
                 for slot in base..base + count {
@@ -143,7 +150,7 @@ impl Worker<'_> {
         let opens = match self.program.work(lambda, held.len()) {
             Work::None => false,
             Work::Composition => {
-                let mut functions = held.iter().filter_map(|value| self.fuses(value)).peekable();
+                let mut functions = held.iter().filter_map(|value| self.fuses(value, FUSION_DEPTH)).peekable();
                 functions.peek().is_some() && functions.all(|fuses| fuses)
             }
             Work::Computation => true,
@@ -165,15 +172,13 @@ impl Worker<'_> {
 
     /// For what may be a function: whether composing it could leave less than the sum of the parts. A function that
     /// computes or matches gets stuck on an unknown argument, so it could not.
-    fn fuses(&self, value: &Value) -> Option<bool> {
+    fn fuses(&self, value: &Value, depth: usize) -> Option<bool> {
         if let Some(content) = value.content() {
-            return self.fuses(&content);
+            return self.fuses(&content, depth);
         }
         let Some(lambda) = value.lambda() else { return value.is(Tag::Shared).then_some(true) };
-        let held = value.fields();
-        let was_refused =
-            held.iter().any(|value| value.lambda().is_some()) && self.program.work(lambda, held.len()) != Work::None;
-        Some(self.program.traits(lambda).is_combinator && !was_refused)
+        let parts_fuse = || value.fields().iter().all(|held| depth > 0 && self.fuses(held, depth - 1) != Some(false));
+        Some(self.program.traits(lambda).is_combinator && parts_fuse())
     }
 
     /// Turns a lambda that holds the values from `base` up into function nodes around its reduced body.

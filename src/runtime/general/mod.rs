@@ -7,6 +7,7 @@ mod equality;
 mod execute;
 mod faults;
 mod functions;
+mod handover;
 mod holes;
 mod jobs;
 mod rules;

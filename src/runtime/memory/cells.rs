@@ -63,8 +63,13 @@ impl Header {
         ((self.0.load(Ordering::Relaxed) % ONE_REFERENCE) >> 2) as usize
     }
 
+    /// How many references there are beyond the first.
+    pub(crate) fn others(&self) -> u64 {
+        self.0.load(Ordering::Acquire) / ONE_REFERENCE
+    }
+
     pub(crate) fn is_unique(&self) -> bool {
-        self.0.load(Ordering::Acquire) < ONE_REFERENCE
+        self.others() == 0
     }
 
     /// `is_alone` promises that no other thread is running.
@@ -152,7 +157,7 @@ impl FutureCell {
 
     /// Whether the producer and one reader that is not waiting are all that know the cell.
     pub(crate) fn is_unobserved(&self) -> bool {
-        self.header.0.load(Ordering::Acquire) / ONE_REFERENCE == 1 && self.state() == State::Pending(None)
+        self.header.others() == 1 && self.state() == State::Pending(None)
     }
 
     /// Replaces the waiters, unless they have changed.

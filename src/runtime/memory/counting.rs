@@ -28,7 +28,6 @@ impl Worker<'_> {
     /// # Safety
     /// `value` must be counted, and its last reference must just have been given up.
     pub(crate) unsafe fn destroy(&mut self, value: Value) {
-        let is_alone = self.is_alone();
         let mut next = Some(value);
         while let Some(dead) = next.take().or_else(|| self.doomed.pop()) {
             let mut size = FutureCell::SIZE;
@@ -39,7 +38,7 @@ impl Worker<'_> {
                 } else {
                     size = dead.parts().len() + 1;
                     for part in dead.parts().iter().rev() {
-                        if part.header().is_some_and(|header| header.release(is_alone)) {
+                        if self.let_go(part) {
                             self.doomed.extend(next.replace(Value::from_word(part.word())));
                         }
                     }

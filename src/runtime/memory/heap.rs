@@ -7,7 +7,7 @@ use super::Pool;
 use super::port::Address;
 
 /// Sizes up to this many words have a list each. Larger ones are rounded up to a power of two.
-const EXACT_SIZES: usize = 32;
+pub(crate) const EXACT_SIZES: usize = 32;
 pub(super) const CLASS_COUNT: usize = 56;
 const BATCH_BYTES: usize = 4096;
 const FIRST_SLICE_BYTES: usize = 32 << 10;

@@ -25,6 +25,6 @@ pub(crate) use port::{Tag, Value};
 pub(crate) mod layout {
     pub(crate) use super::cells::{ONE_REFERENCE, header_word};
     pub(crate) use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS};
-    pub(crate) use super::heap::size_class;
+    pub(crate) use super::heap::{EXACT_SIZES, size_class};
     pub(crate) use super::port::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK};
 }

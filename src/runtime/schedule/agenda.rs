@@ -36,6 +36,8 @@ pub(in crate::runtime) struct Agenda {
     /// When this worker last took or gave work, and how long it waits before it asks for more.
     pub(super) last_exchange: Duration,
     pub(super) patience: Duration,
+    /// When it last had work that was worth moving.
+    pub(super) last_success: Duration,
     pub(super) random: fastrand::Rng,
 }
 
@@ -55,6 +57,7 @@ impl Agenda {
             unwinding_since: None,
             last_exchange: Duration::ZERO,
             patience: Duration::ZERO,
+            last_success: Duration::ZERO,
             random: fastrand::Rng::with_seed(seed.wrapping_add(index as u64)),
         }
     }
@@ -71,12 +74,12 @@ impl Worker<'_> {
     #[inline]
     pub(crate) fn must_yield(&mut self) -> bool {
         let is_past = stack_pointer() < self.registers.limit.load(Ordering::Relaxed);
-        (is_past || self.stack.len() > self.agenda.most_values) && self.begin_unwinding()
+        (is_past || self.stack.len() > self.agenda.most_values) && self.heed_limit()
     }
 
     /// A request that can be answered from the agenda needs no unwinding.
     #[cold]
-    fn begin_unwinding(&mut self) -> bool {
+    fn heed_limit(&mut self) -> bool {
         if self.agenda.unwinding_since.is_none() {
             let has_stack = stack_pointer() > self.agenda.stack_floor && self.stack.len() <= self.agenda.most_values;
             let has_work = !self.agenda.calls.is_empty() && self.run.signals.worker_count() > 1;
@@ -85,10 +88,14 @@ impl Worker<'_> {
                 self.give_away(0);
                 return false;
             }
-            self.agenda.unwinding_since = Some(self.run.signals.now());
         }
-        self.registers.limit.store(RAISED, Ordering::Relaxed);
+        self.begin_unwinding();
         true
+    }
+
+    pub(in crate::runtime) fn begin_unwinding(&mut self) {
+        self.agenda.unwinding_since.get_or_insert_with(|| self.run.signals.now());
+        self.registers.limit.store(RAISED, Ordering::Relaxed);
     }
 
     pub(in crate::runtime) fn lower_limit(&mut self) {

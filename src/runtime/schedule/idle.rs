@@ -9,7 +9,10 @@ use crate::runtime::worker::Redex;
 /// Work that lasts less than this was not worth moving.
 const WORTHWHILE: Duration = Duration::from_micros(40);
 const LEAST_PATIENCE: Duration = Duration::from_micros(4);
-const MOST_PATIENCE: Duration = Duration::from_millis(4);
+/// Patience may grow to this share of the time since the last success, within these bounds. So a long sequential
+/// stretch is seldom disturbed, and the parallel one after it is found in proportion.
+const PATIENCE_SHARE: u32 = 16;
+const MOST_PATIENCE: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(100)];
 /// Waits up to this long are spun, since parking and waking take about as long.
 const SPIN: Duration = Duration::from_micros(60);
 /// How long a victim usually takes to answer.
@@ -50,7 +53,9 @@ impl Worker<'_> {
     }
 
     fn lose_patience(&mut self) {
-        let most = if self.run.settings.stress_seed.is_some() { SPIN * 2 } else { MOST_PATIENCE };
+        let share = (self.run.signals.now() - self.agenda.last_success) / PATIENCE_SHARE;
+        let is_stressed = self.run.settings.stress_seed.is_some();
+        let most = if is_stressed { SPIN * 2 } else { share.clamp(MOST_PATIENCE[0], MOST_PATIENCE[1]) };
         self.agenda.patience = (self.agenda.patience * 2).clamp(LEAST_PATIENCE, most);
     }
 
@@ -58,7 +63,7 @@ impl Worker<'_> {
         let (signals, crew, index) = (&self.run.signals, &self.run.crew, self.agenda.index);
         signals.open_from(index, None);
         if signals.now() - self.agenda.last_exchange >= WORTHWHILE {
-            self.agenda.patience = Duration::ZERO;
+            (self.agenda.patience, self.agenda.last_success) = (Duration::ZERO, signals.now());
         } else {
             self.lose_patience();
         }
