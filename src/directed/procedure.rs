@@ -37,9 +37,9 @@ pub(crate) struct Procedure {
 #[derive(Debug, Default)]
 pub(crate) struct Profile {
     pub(crate) calls: AtomicU32,
-    /// How many more of the arguments that it took apart were shared than were its own.
+    /// How many more of the arguments that it matched were shared than were its own.
     pub(crate) sharing: AtomicI32,
-    /// A bit for each parameter that it took apart while it was shared.
+    /// A bit for each parameter that it matched while it was shared.
     pub(crate) shared_parameters: AtomicU64,
     /// Bit `n` is set if it was applied as a function that lacked `n` arguments.
     pub(crate) applications: AtomicU32,

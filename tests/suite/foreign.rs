@@ -139,3 +139,30 @@ fn the_rules_derived_from_one_search_share_one_note() {
     assert_eq!(compiled.stderr.matches("hvm-core lacks").count(), 1, "{}", compiled.stderr);
     compiled.says(0, &["`Pairs` can compare only numbers"]);
 }
+
+#[test]
+fn a_value_is_matched_twice_when_two_types_have_its_shape() {
+    let book = "
+        @main = r & @A/Cons ~ (1 (@A/Nil x)) & @twice ~ (x r)
+        @A/Nil = ((0 a) a)  @A/Cons = (a (b ((1 (a (b c))) c)))
+        @B/Nil = ((0 a) a)  @B/Cons = (a (b ((1 (a (b c))) c)))
+        @twice = ({(@outer (y r)) y} r)
+        @outer = (?(((* 0) @again) a) a)  @again = (* (h (* ((@inner (h r)) r))))
+        @inner = (?(((h h) @first) a) a)  @first = (* (* (* (h h))))";
+    assert!(run(&["--engine", "native", "--check-leaks"], book).result().starts_with("Result: 1"));
+}
+
+/// HVM2 spells pairs like functions. Taking one for the other must not change a result, nor make it slow.
+#[test]
+fn pairs_that_pass_through_calls_stay_plain_values() {
+    let book = "
+        @main = r & @halves ~ (2000 (a b)) & a ~ $([+] $(b r))
+        @halves = (?(((0 0) @more) r) r)
+        @more = (n r) & @halves ~ (n p) & @push ~ (p r)
+        @push = ((a b) (c b)) & @next ~ (a c)
+        @next = ($([+1] r) r)";
+    let finished = run(&["--engine", "general", "--stats", "--check-leaks"], book);
+    assert!(finished.result().starts_with("Result: 2000"));
+    let count = |kind: &str| finished.stderr.lines().find_map(|line| line.trim().strip_prefix(kind)).unwrap().trim();
+    assert_eq!(count("annihilate:"), "0");
+}

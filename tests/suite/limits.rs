@@ -120,3 +120,11 @@ mod on_linux {
         folder.shell("ulimit -v 400000; netc run b.hvm").says(3, &["--mem"]);
     }
 }
+
+#[test]
+fn data_that_selects_data_stops_at_the_interaction_limit() {
+    let program =
+        "data P = (P a b)\ndata Z = Z\nGrow 0 t = t\nGrow 1+n t = (Grow n (P t t))\nmain = let t = (Grow 50 Z); (t t)";
+    run(&["-O", "adt-scott", "-O", "no-pre-reduce", "-A", "all", "-r", "5000"], program)
+        .says(3, &["5000 interactions"]);
+}

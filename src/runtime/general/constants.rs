@@ -15,6 +15,19 @@ impl Worker<'_> {
         if value.future().is_some() || self.folded(&value).is_some() { self.demand_slowly(value) } else { value }
     }
 
+    pub(super) fn demand_in_place(&mut self, slot: usize) {
+        let value = self.stack[slot].take();
+        self.stack[slot] = self.demand(value);
+    }
+
+    /// Looks through the filled futures on the stack from `base` up.
+    pub(super) fn resolve_from(&mut self, base: usize) {
+        for slot in base..self.stack.len() {
+            let value = self.stack[slot].take();
+            self.stack[slot] = self.resolve(value);
+        }
+    }
+
     fn demand_slowly(&mut self, mut value: Value) -> Value {
         while !self.run.signals.is_stopped() {
             value = self.resolve(value);

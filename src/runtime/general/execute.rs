@@ -118,6 +118,13 @@ impl<'run> Worker<'run> {
             {
                 return Some(self.build_ahead(frame, step, &block.steps[index + 1], field));
             }
+            if matches!(step.action, Action::Operate(_) | Action::OperateWith(_)) {
+                // In place, or a loop would keep handing machine code a future for a number.
+                step.operands
+                    .iter()
+                    .filter_map(|it| it.variable())
+                    .for_each(|it| self.demand_in_place(base + it.index()));
+            }
             let is_blocked = frame.is_wary && self.awaits(&step.operands, base);
             let operands = self.push_operands(&step.operands, base);
             let (first, second) =
@@ -217,6 +224,9 @@ impl<'run> Worker<'run> {
             Ending::Jump { procedure, operands } => {
                 let first = self.push_operands(operands, base);
                 self.replace_frame(first, base);
+                if frame.is_wary {
+                    self.resolve_from(base);
+                }
                 if frame.is_wary && self.must_wait(block.procedure, *procedure, base) {
                     Next::Value(self.suspend(Task::Call(*procedure), base, Wait::All))
                 } else {
@@ -256,8 +266,7 @@ impl<'run> Worker<'run> {
     fn choose(&mut self, branch: &'run Branch, base: usize) -> Option<&'run Block> {
         let slot = base + branch.subject.index();
         if self.stack[slot].kind().is_none() && !self.stack[slot].is(Tag::Number) {
-            let subject = self.stack[slot].take();
-            self.stack[slot] = self.demand(subject);
+            self.demand_in_place(slot);
         }
         let subject = &self.stack[slot];
         let block = match (&branch.test, subject.number(), subject.kind().and_then(|kind| branch.test.case(kind))) {
@@ -272,10 +281,11 @@ impl<'run> Worker<'run> {
 
     #[inline]
     fn open_case(&mut self, case: &'run Case, slot: usize, base: usize) -> &'run Block {
-        let subject = if case.is_subject_used { self.share(&self.stack[slot]) } else { self.stack[slot].take() };
         if self.run.compiler.is_some() {
-            self.note_sharing(case, &subject, slot - base);
+            self.note_sharing(case, &self.stack[slot], slot - base);
         }
+        let subject = if case.is_subject_used { self.share(&self.stack[slot]) } else { self.stack[slot].take() };
+
         self.unpack(subject);
         for (field, &is_used) in case.is_field_used.iter().enumerate().rev() {
             let value = self.pop();

@@ -68,8 +68,8 @@ impl<'run> Worker<'run> {
 
     pub(super) fn note_sharing(&self, case: &Case, subject: &Value, variable: usize) {
         let procedure = self.program.procedure(case.block.procedure);
-        let is_taken_apart = variable < procedure.parameter_count && !case.is_subject_used;
-        if let Some(header) = subject.header().filter(|_| is_taken_apart && procedure.awaits_code()) {
+        let is_parameter = variable < procedure.parameter_count;
+        if let Some(header) = subject.header().filter(|_| is_parameter && procedure.awaits_code()) {
             procedure.profile.sharing.fetch_add(if header.is_unique() { -1 } else { 1 }, Ordering::Relaxed);
             let shared = u64::from(!header.is_unique()).checked_shl(variable as u32).unwrap_or(0);
             procedure.profile.shared_parameters.fetch_or(shared, Ordering::Relaxed);

@@ -200,10 +200,7 @@ impl<'run> Worker<'run> {
     pub(super) fn run_job(&mut self, job: Job) {
         let base = self.stack.len();
         let (task, destination) = self.open_job(job);
-        for slot in base..self.stack.len() {
-            let operand = self.stack[slot].take();
-            self.stack[slot] = self.resolve(operand);
-        }
+        self.resolve_from(base);
         let result = match task {
             Task::Call(procedure) => self.start(procedure, base),
             Task::Step(step) => match self.perform(step, base) {

@@ -24,10 +24,7 @@ impl<'run> Worker<'run> {
             Action::Switch | Action::Unpair | Action::Predecessor => 1,
             _ => 0,
         };
-        for slot in base..base + inspected {
-            let operand = self.stack[slot].take();
-            self.stack[slot] = self.demand(operand);
-        }
+        (base..base + inspected).for_each(|slot| self.demand_in_place(slot));
         if self.stack[base..base + inspected].iter().any(|operand| operand.is(Tag::Promise)) {
             return self.suspend_step(step, base);
         }

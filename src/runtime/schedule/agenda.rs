@@ -15,7 +15,11 @@ const STRIDE: u64 = 1 << 15;
 /// After unwinding, a worker refuses requests for this many times as long as that took: when it found work to give,
 /// and when it found none.
 const REST_AFTER_GIVING: u32 = 4;
-const REST_AFTER_NOTHING: u32 = 100;
+const REST_AFTER_NOTHING: u32 = 50;
+/// A stack deeper than this is costly to unwind, and is usually about to be shallow again. So requests are declined
+/// at first, for this long for each byte.
+const DEEP_STACK: usize = 64 << 10;
+const DECLINING_PER_BYTE: Duration = Duration::from_nanos(30);
 /// Plain rewrites are worth giving away only in bulk.
 const REWRITES_WORTH_GIVING: usize = 64;
 
@@ -29,10 +33,12 @@ pub(in crate::runtime) struct Agenda {
     pub(in crate::runtime) steals: u64,
     pub(in crate::runtime) rounds: Vec<u64>,
     deque: Deque<Redex>,
+    stack_top: usize,
     /// The lowest address that calls may use, and the most values that their frames may hold.
     stack_floor: usize,
     most_values: usize,
     unwinding_since: Option<Duration>,
+    declining_since: Option<Duration>,
     /// When this worker last took or gave work, and how long it waits before it asks for more.
     pub(super) last_exchange: Duration,
     pub(super) patience: Duration,
@@ -55,6 +61,8 @@ impl Agenda {
             stack_floor: stack_pointer() - stack_bytes,
             most_values: stack_bytes / 8,
             unwinding_since: None,
+            declining_since: None,
+            stack_top: stack_pointer(),
             last_exchange: Duration::ZERO,
             patience: Duration::ZERO,
             last_success: Duration::ZERO,
@@ -83,7 +91,7 @@ impl Worker<'_> {
         if self.agenda.unwinding_since.is_none() {
             let has_stack = stack_pointer() > self.agenda.stack_floor && self.stack.len() <= self.agenda.most_values;
             let has_work = !self.agenda.calls.is_empty() && self.run.signals.worker_count() > 1;
-            if has_stack && has_work && !self.has_stopped() {
+            if has_stack && !self.has_stopped() && (has_work || self.declines()) {
                 self.lower_limit();
                 self.give_away(0);
                 return false;
@@ -93,7 +101,16 @@ impl Worker<'_> {
         true
     }
 
+    fn declines(&mut self) -> bool {
+        let (depth, now) = (self.agenda.stack_top.saturating_sub(stack_pointer()), self.run.signals.now());
+        let is_obliged = self.run.settings.stress_seed.is_some() || self.run.settings.rounds;
+        depth > DEEP_STACK
+            && !is_obliged
+            && now - *self.agenda.declining_since.get_or_insert(now) < DECLINING_PER_BYTE * depth as u32
+    }
+
     pub(in crate::runtime) fn begin_unwinding(&mut self) {
+        self.agenda.declining_since = None;
         self.agenda.unwinding_since.get_or_insert_with(|| self.run.signals.now());
         self.registers.limit.store(RAISED, Ordering::Relaxed);
     }
