@@ -10,12 +10,12 @@
 
 mod call_graph;
 mod direct;
+mod independence;
 mod kinds;
 mod labels;
 mod lambda;
 mod liveness;
 mod polarity;
-mod print;
 mod procedure;
 mod program;
 mod specialise;

@@ -221,23 +221,6 @@ impl Test {
 }
 
 impl Block {
-    /// Whether some call can start while the variables marked `late` have no value yet. There is a mark for each.
-    pub(crate) fn can_call_without(&self, late: &mut [bool]) -> bool {
-        for step in &self.steps {
-            let is_late = step.operands.iter().filter_map(|operand| operand.variable()).any(|it| late[it.index()]);
-            if !is_late && matches!(step.action, Action::Call(_) | Action::Apply(_)) {
-                return true;
-            }
-            late[step.result.index()..][..step.action.result_count()].fill(is_late);
-        }
-        match &self.ending {
-            Ending::Branch(branch) if !late[branch.subject.index()] => {
-                branch.test.blocks().into_iter().any(|block| block.can_call_without(&mut late.to_vec()))
-            }
-            _ => false,
-        }
-    }
-
     /// This block and those that its tests lead to, leaving out the literal nets.
     pub(crate) fn tree(&self) -> Vec<&Block> {
         let (mut blocks, mut next) = (vec![self], 0);

@@ -1,6 +1,6 @@
 //! A book in directed form, with the procedures that a run has asked for so far.
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use fixedbitset::FixedBitSet;
@@ -35,6 +35,7 @@ pub(crate) struct Program<'book> {
     label_users: OnceLock<Vec<OnceLock<FixedBitSet>>>,
     procedures: boxcar::Vec<Procedure>,
     requests: Mutex<Requests>,
+    may_fork: AtomicBool,
 }
 
 /// Answers about one lambda, worked out on first use.
@@ -91,6 +92,7 @@ impl<'book> Program<'book> {
             label_users: OnceLock::new(),
             procedures: boxcar::Vec::new(),
             requests: Mutex::default(),
+            may_fork: AtomicBool::new(false),
         }
     }
 
@@ -207,7 +209,25 @@ impl<'book> Program<'book> {
     #[inline]
     pub(crate) fn body(&self, id: ProcedureId) -> &Block {
         // The caller may be near the end of its stack.
-        self.procedure(id).body.get_or_init(|| stacker::maybe_grow(2 << 20, 8 << 20, || specialise(self, id)))
+        self.procedure(id).body.get_or_init(|| {
+            stacker::maybe_grow(2 << 20, 8 << 20, || {
+                let body = specialise(self, id);
+                if !self.may_fork() && body.may_fork() {
+                    self.note_fork();
+                }
+                body
+            })
+        })
+    }
+
+    /// Whether anything that has run so far could have left work for another thread.
+    #[inline]
+    pub(crate) fn may_fork(&self) -> bool {
+        self.may_fork.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn note_fork(&self) {
+        self.may_fork.store(true, Ordering::Relaxed);
     }
 }
 

@@ -9,6 +9,7 @@ use crate::runtime::Registers;
 const MOST_PARAMETERS: usize = 64;
 const MOST_STEPS: usize = 20_000;
 const MOST_STEPS_IN_A_ROW: usize = 2000;
+const SMALL: usize = 12;
 /// How many calls deep a parameter's use is followed.
 const DEPTH: usize = 3;
 
@@ -36,6 +37,8 @@ pub(super) struct Convention {
     pub(super) numbers: Parameters,
     /// Taken apart, so a caller that keeps the value lends it, and nobody counts.
     pub(super) inspected: Parameters,
+    /// Lent in the same way.
+    pub(super) droppable: Parameters,
     pub(super) size: usize,
 }
 
@@ -81,7 +84,7 @@ impl Conventions {
                 .inspect(|variable| set.add(variable.index()));
         };
         let mut calls = Vec::new();
-        for block in blocks {
+        for block in &blocks {
             for step in &block.steps {
                 match step.action {
                     Action::Operate(_) | Action::OperateWith(_) => {
@@ -127,6 +130,10 @@ impl Conventions {
             }
         }
         found.numbers.0 &= !found.inspected.0;
+        // A small procedure that often just drops an argument need not have been given a reference to it.
+        let dropped = blocks.iter().filter(|_| size <= SMALL).flat_map(|block| &block.dropped);
+        let dropped = dropped.filter(|variable| !found.numbers.has(variable.index()));
+        dropped.for_each(|&variable| add(&mut found.droppable, &Operand::Copy(variable)));
         Some(found)
     }
 }

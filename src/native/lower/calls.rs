@@ -117,7 +117,7 @@ impl<'run> Lowering<'_, 'run> {
         })
     }
 
-    /// The inspected parameters whose arguments outlive the call anyway.
+    /// The parameters worth lending whose arguments outlive the call anyway.
     fn lendable(
         &self,
         path: &Path,
@@ -127,7 +127,11 @@ impl<'run> Lowering<'_, 'run> {
         frame: Frame,
     ) -> Parameters {
         let mut lent = Parameters::default();
-        for (index, &operand) in operands.iter().enumerate().filter(|&(index, _)| convention.inspected.has(index)) {
+        for (index, &operand) in operands
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| convention.inspected.has(index) || convention.droppable.has(index))
+        {
             let is_lent =
                 match operand.variable().map(|variable| (path[variable].hold, path[path.keeper(variable)].hold)) {
                     // Either way will do, so do not ask for another version.

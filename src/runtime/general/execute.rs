@@ -251,12 +251,8 @@ impl<'run> Worker<'run> {
 
     /// Whether a jump waits for the promises among its arguments. Only a loop with other work to start does not.
     fn must_wait(&self, from: ProcedureId, to: ProcedureId, base: usize) -> bool {
-        let has_other_work = || {
-            let mut late: Vec<bool> = self.stack[base..].iter().map(Value::is_awaited).collect();
-            let body = self.program.body(to);
-            late.resize(body.variable_count, false);
-            body.can_call_without(&mut late)
-        };
+        let has_other_work =
+            || self.program.body(to).can_call_without(self.stack[base..].iter().map(Value::is_awaited).collect());
         let depth = self.promise_depth(base);
         depth > 0 && (from != to || depth > RUN_AHEAD || !has_other_work())
     }

@@ -28,6 +28,9 @@ impl Worker<'_> {
             _ => false,
         };
         let is_call = runs_code(&first, &second) || runs_code(&second, &first);
+        if is_call && !self.agenda.calls.is_empty() && !self.program.may_fork() {
+            self.program.note_fork();
+        }
         (if is_call { &mut self.agenda.calls } else { &mut self.agenda.rewrites }).push(Redex(first, second));
     }
 

@@ -188,6 +188,9 @@ impl Worker<'_> {
             }) else {
                 return;
             };
+            if self.agenda.rewrites.len() >= REWRITES_WORTH_GIVING && !self.program.may_fork() {
+                self.program.note_fork();
+            }
             self.culprit = None;
             self.interact(first, second);
         }

@@ -83,7 +83,9 @@ impl Worker<'_> {
             }
             let now = signals.now();
             if is_seeker && now >= next_request {
-                if signals.ask_for_work(self.agenda.random.usize(..signals.worker_count()), now) {
+                // Even a request that finds nothing leaves the victim's branches less predictable.
+                let may_find = self.program.may_fork() || self.run.settings.stress_seed.is_some();
+                if may_find && signals.ask_for_work(self.agenda.random.usize(..signals.worker_count()), now) {
                     spin_until = now + ANSWER;
                 }
                 next_request = now + ANSWER + self.agenda.patience;
