@@ -5,8 +5,8 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, Module};
 
-use super::batch::{Code, signature};
 use super::callbacks::{self, Callback};
+use super::code::{Code, signature};
 use super::counts;
 use crate::runtime::layout::ADDRESS_SHIFT;
 use crate::runtime::{Gates, Registers};

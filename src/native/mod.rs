@@ -8,6 +8,7 @@
 
 mod batch;
 mod callbacks;
+mod code;
 mod convention;
 mod counts;
 mod gates;

@@ -82,10 +82,34 @@ fn long_and_deep_results_print() {
 #[cfg(target_os = "linux")]
 mod on_linux {
     use std::io::{BufRead, BufReader};
+    use std::os::unix::process::CommandExt;
     use std::process::{Command, Stdio};
 
     use super::{ENGINES, SPIN};
     use crate::support::{Finished, Folder, command};
+
+    #[test]
+    fn without_executable_memory_only_the_native_engine_stops() {
+        let folder = Folder::with(&[("a.hvm", "Down 0 = 7\nDown 1+n = (Down n)\nmain = (Down 50000)")]);
+        let run = |engine| {
+            let mut netc = command(&["run", "--stats", "--engine", engine]);
+            // SAFETY: `prctl` is safe to call between fork and exec.
+            let refuse = || match unsafe {
+                libc::prctl(libc::PR_SET_MDWE, libc::PR_MDWE_REFUSE_EXEC_GAIN as usize, 0_usize, 0_usize, 0_usize)
+            } {
+                0 => Ok(()),
+                _ => Err(std::io::Error::last_os_error()),
+            };
+            // SAFETY: the closure only makes that call.
+            unsafe { netc.pre_exec(refuse) }.arg(folder.path("a.hvm")).output().map(Finished::from)
+        };
+        // Linux can refuse it from version 6.3 on.
+        let Ok(auto) = run("auto") else { return };
+        assert_eq!(auto.result(), "7");
+        let native = run("native").unwrap();
+        assert!(native.status.is_some_and(|status| (1..=3).contains(&status)), "{native:?}");
+        assert!(native.stderr.contains("cannot generate machine code"), "{native:?}");
+    }
 
     #[test]
     fn ctrl_c_stops_every_worker() {

@@ -27,8 +27,9 @@ pub(super) use arithmetic::Numbers;
 
 use self::exits::PendingExit;
 use self::path::{Hold, Path, Shape, Site, Slot};
-use super::batch::{Workshop, signature};
+use super::batch::Workshop;
 use super::callbacks;
+use super::code::signature;
 use super::convention::Version;
 use super::gates::{TRUSTED, begin};
 use crate::directed::{Action, Block, Ending, KindId, Step, Variable, Work};
