@@ -90,7 +90,9 @@ fn links_lead_to_files_and_the_readme_lists_every_page() {
     let readme = fs::read_to_string(in_repository("README.md")).unwrap();
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
-        let prose: String = text.split('`').step_by(2).collect();
+        // Line by line, so that a quoted backtick cannot turn the rest of the page inside out.
+        let lines = text.split("\n```").step_by(2).flat_map(str::lines);
+        let prose: String = lines.flat_map(|line| line.split('`').step_by(2)).collect();
         let targets = prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
         for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
             assert!(page.with_file_name(target).exists(), "{} links to {target}", page.display());

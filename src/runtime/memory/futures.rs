@@ -213,8 +213,8 @@ impl Address {
             State::Pending(first) => first,
             _ => None,
         };
-        // SAFETY: as above.
         let part = |word: u64, index: usize| {
+            // SAFETY: as above.
             (tag_of(word) == Tag::Waiters).then(|| unsafe { Address::of(word).word(index).read() })
         };
         std::iter::successors(first, move |&word| part(word, 1)).map(move |word| part(word, 0).unwrap_or(word))
