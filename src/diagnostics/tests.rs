@@ -1,3 +1,5 @@
+//! Decoding, excerpts, warning levels and suggestions.
+
 use super::{Diagnostic, Level, Levels, Source, Warning, closest};
 
 #[test]

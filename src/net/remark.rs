@@ -1,4 +1,4 @@
-//! What this module has to say about a program, and where in its source that belongs.
+//! The errors and warnings of passes and exports, and where in the source each belongs.
 
 use std::ops::Range;
 

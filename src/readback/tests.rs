@@ -109,20 +109,20 @@ fn variable_names_go_on_past_z() {
 }
 
 /// Any tree, with its leaves joined at random.
-fn random_form(rng: &mut Rng) -> NormalForm {
+fn random_form(random: &mut Rng) -> NormalForm {
     let (mut shapes, mut leaves) = (vec![Shape::Eraser], vec![0]);
-    for _ in 0..rng.usize(1..12) {
+    for _ in 0..random.usize(1..12) {
         let (left, right) = (ShapeId(shapes.len() as u32), ShapeId(shapes.len() as u32 + 1));
-        shapes[leaves.swap_remove(rng.usize(..leaves.len()))] = match rng.u8(..10) {
+        shapes[leaves.swap_remove(random.usize(..leaves.len()))] = match random.u8(..10) {
             0 => Shape::Operator { operator: Operator::Add, operand: left, result: right },
             1 => Shape::Switch { arms: left, result: right },
-            2..5 => Shape::Fan { label: rng.u32(..2), left, right },
-            _ => Shape::Combinator { label: Label(rng.u16(..4).saturating_sub(1)), left, right },
+            2..5 => Shape::Fan { label: random.u32(..2), left, right },
+            _ => Shape::Combinator { label: Label(random.u16(..4).saturating_sub(1)), left, right },
         };
         leaves.extend([shapes.len(), shapes.len() + 1]);
         shapes.extend([Shape::Eraser; 2]);
     }
-    rng.shuffle(&mut leaves);
+    random.shuffle(&mut leaves);
     for (wire, ends) in (0..).zip(leaves.chunks(2)) {
         ends.iter().for_each(|&end| shapes[end] = Shape::Wire(WireId(wire)));
     }
@@ -132,9 +132,9 @@ fn random_form(rng: &mut Rng) -> NormalForm {
 #[test]
 fn any_tree_gives_balanced_text_or_stops_at_the_limit() {
     let book = hvm_core::load("@main = *\n").unwrap();
-    let mut rng = Rng::with_seed(1);
+    let mut random = Rng::with_seed(1);
     for round in 0..40_000 {
-        let form = random_form(&mut rng);
+        let form = random_form(&mut random);
         let show_duplications = round % 2 == 0;
         match show(form.clone(), &book, Request { show_duplications, memory_limit: 1 << 16, ..PLENTY }) {
             Ok(text) => assert_eq!(text.matches(['(', '{']).count(), text.matches([')', '}']).count(), "{form:?}"),

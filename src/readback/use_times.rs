@@ -46,13 +46,13 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_plain_search() {
-        let mut rng = fastrand::Rng::with_seed(1);
+        let mut random = fastrand::Rng::with_seed(1);
         let (mut times, mut plain) = (UseTimes::default(), [0; 3000]);
         for now in 1..2000 {
-            let depth = rng.usize(..plain.len());
+            let depth = random.usize(..plain.len());
             times.record(depth, now);
             plain[depth] = now;
-            let (since, end) = (now.saturating_sub(rng.u64(..6)), rng.usize(..=plain.len()));
+            let (since, end) = (now.saturating_sub(random.u64(..6)), random.usize(..=plain.len()));
             assert_eq!(times.deepest_since(since, end), plain[..end].iter().rposition(|&time| time > since));
         }
     }

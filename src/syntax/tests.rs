@@ -1,3 +1,5 @@
+//! What source text parses to, and the errors for text that does not.
+
 use super::{Pattern, Program, Term, parse, parse_term};
 use crate::diagnostics::Source;
 

@@ -1,3 +1,5 @@
+//! Races on the heap's atomic cells: wires, counts, futures and constants.
+
 use crate::production_cells::{ConstantCell, FutureCell, Header, Mark, State, WireCell};
 use crate::{Memory, race};
 

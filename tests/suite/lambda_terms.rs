@@ -19,24 +19,24 @@ enum Term {
     Application(Rc<Term>, Rc<Term>),
 }
 
-fn random(rng: &mut Rng, size: usize, bound: usize) -> Rc<Term> {
+fn random_term(random: &mut Rng, size: usize, bound: usize) -> Rc<Term> {
     if bound > 0 && size <= 1 {
-        return Rc::new(Term::Variable(rng.usize(..bound).min(rng.usize(..bound))));
+        return Rc::new(Term::Variable(random.usize(..bound).min(random.usize(..bound))));
     }
-    if size <= 8 && rng.bool() {
+    if size <= 8 && random.bool() {
         // `λf λx (f (f ...))` copies a function, and chance alone seldom applies one such term to another.
         let call = |argument| Rc::new(Term::Application(Rc::new(Term::Variable(1)), argument));
-        let inner = if rng.bool() { Rc::new(Term::Variable(0)) } else { random(rng, size / 2, bound + 2) };
+        let inner = if random.bool() { Rc::new(Term::Variable(0)) } else { random_term(random, size / 2, bound + 2) };
         return Rc::new(Term::Lambda(Rc::new(Term::Lambda(call(call(inner))))));
     }
-    if size <= 2 || rng.usize(..bound + 3) == 0 {
-        return Rc::new(Term::Lambda(random(rng, size.saturating_sub(1), bound + 1)));
+    if size <= 2 || random.usize(..bound + 3) == 0 {
+        return Rc::new(Term::Lambda(random_term(random, size.saturating_sub(1), bound + 1)));
     }
-    let left = rng.usize(1..size - 1);
+    let left = random.usize(1..size - 1);
     // Half of the applications are redexes, or most terms would be nearly normal.
     let function =
-        if rng.bool() { Rc::new(Term::Lambda(random(rng, left, bound + 1))) } else { random(rng, left, bound) };
-    Rc::new(Term::Application(function, random(rng, size - 1 - left, bound)))
+        if random.bool() { Rc::new(Term::Lambda(random_term(random, left, bound + 1))) } else { random_term(random, left, bound) };
+    Rc::new(Term::Application(function, random_term(random, size - 1 - left, bound)))
 }
 
 /// Rewrites each variable, given its index and the number of lambdas above it. Gives up when the fuel is spent.
@@ -128,10 +128,10 @@ fn text(term: &Term) -> String {
 
 /// A closed term that terminates in any order, and its normal form.
 fn terminating_term(seed: u64) -> (String, String) {
-    let mut rng = Rng::with_seed(seed);
+    let mut random = Rng::with_seed(seed);
     loop {
-        let size = rng.usize(8..40);
-        let term = random(&mut rng, size, 0);
+        let size = random.usize(8..40);
+        let term = random_term(&mut random, size, 0);
         if let Some(normal) = normalise(&term, &mut 20_000, 0) {
             return (text(&term), text(&normal));
         }

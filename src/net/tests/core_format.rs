@@ -1,3 +1,5 @@
+//! Loading and printing `.net` files.
+
 use super::{first_fault, net_of, netc_book, normalise, random_net};
 use crate::net::hvm_core::{load, notes, print};
 use crate::net::{Builtin, Dialect, Format, Label, Node, Operator, Place, Role, verify};

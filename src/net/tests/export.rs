@@ -1,3 +1,5 @@
+//! Books written for HVM2: their results, their size, and what is refused.
+
 use super::{netc_book, normalise};
 use crate::net::{Book, Locator, Net, Operator, Place, hvm2};
 

@@ -1,3 +1,5 @@
+//! Loading HVM2's books, and its arithmetic.
+
 use super::{first_fault, normalise};
 use crate::net::hvm2::number::{Operation, combine, plain_operation};
 use crate::net::hvm2::number::{PAYLOAD_MASK, PlainOperation, SHIFT_COUNT_MASK};

@@ -1,3 +1,5 @@
+//! Finding constructors and types by their shape.
+
 use super::{netc_book, normalise};
 use crate::net::{
     Book, Constructor, DataType, Definition, DefinitionId, Encoding, Field, Label, Role, hvm_core, hvm2, scott, verify,

@@ -1,3 +1,5 @@
+//! What each pass changes, and what it must leave.
+
 use super::{net_of, netc_book};
 use crate::net::{Book, Passes, Topic, optimize};
 

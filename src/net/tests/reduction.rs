@@ -1,3 +1,5 @@
+//! The reducer that applies the plain rules.
+
 use super::{netc_book, normalise, random_net};
 use crate::net::{Label, Node, Operator, Reducer, Shape, hvm_core, show_net, verify};
 

@@ -59,7 +59,7 @@ pub struct Program {
 }
 
 struct Generator {
-    rng: Rng,
+    random: Rng,
     signatures: Vec<(Vec<Type>, Type)>,
     constants: Vec<Type>,
     scope: Vec<Type>,
@@ -71,13 +71,13 @@ struct Generator {
 }
 
 pub fn program(seed: u64) -> Program {
-    let mut rng = Rng::with_seed(seed);
-    let any = |rng: &mut Rng| TYPES[rng.usize(..TYPES.len())];
+    let mut random = Rng::with_seed(seed);
+    let any = |random: &mut Rng| TYPES[random.usize(..TYPES.len())];
     let signatures: Vec<(Vec<Type>, Type)> =
-        (0..5).map(|_| ((0..rng.usize(1..4)).map(|_| any(&mut rng)).collect(), any(&mut rng))).collect();
+        (0..5).map(|_| ((0..random.usize(1..4)).map(|_| any(&mut random)).collect(), any(&mut random))).collect();
     let constants = vec![Type::List, Type::Tree, Type::Number];
     let mut generator = Generator {
-        rng,
+        random,
         signatures: signatures.clone(),
         constants: Vec::new(),
         scope: Vec::new(),
@@ -116,7 +116,7 @@ impl Generator {
 
     fn variable(&mut self, of: Type) -> Option<Term> {
         let fitting: Vec<usize> = (0..self.scope.len()).filter(|&index| self.scope[index] == of).collect();
-        self.rng.choice(fitting).map(Term::Variable)
+        self.random.choice(fitting).map(Term::Variable)
     }
 
     fn call(&mut self, index: usize, depth: usize) -> Term {
@@ -127,22 +127,22 @@ impl Generator {
     }
 
     fn term(&mut self, of: Type, depth: usize) -> Term {
-        let (below, next, any) = (depth.saturating_sub(1), self.scope.len(), TYPES[self.rng.usize(..TYPES.len())]);
+        let (below, next, any) = (depth.saturating_sub(1), self.scope.len(), TYPES[self.random.usize(..TYPES.len())]);
         let callees: Vec<usize> = (0..self.signatures.len()).filter(|&index| self.signatures[index].1 == of).collect();
-        match if depth == 0 { 0 } else { self.rng.usize(..16) } {
-            _ if depth < 4 && self.calls > 0 && !callees.is_empty() && self.rng.usize(..3) == 0 => {
+        match if depth == 0 { 0 } else { self.random.usize(..16) } {
+            _ if depth < 4 && self.calls > 0 && !callees.is_empty() && self.random.usize(..3) == 0 => {
                 self.calls -= 1;
-                let callee = if callees.contains(&self.current) && self.rng.bool() {
+                let callee = if callees.contains(&self.current) && self.random.bool() {
                     self.current
                 } else {
-                    callees[self.rng.usize(..callees.len())]
+                    callees[self.random.usize(..callees.len())]
                 };
                 self.call(callee, below.min(1))
             }
             0..2 => self.variable(of).unwrap_or_else(|| self.introduce(of, 0)),
             2..7 if !matches!(any, Type::Number | Type::Function) => {
                 let subject =
-                    self.variable(any).filter(|_| self.rng.usize(..4) > 0).unwrap_or_else(|| self.term(any, below));
+                    self.variable(any).filter(|_| self.random.usize(..4) > 0).unwrap_or_else(|| self.term(any, below));
                 let (constructors, calls) =
                     (CONSTRUCTORS.iter().filter(|constructor| constructor.1 == any), self.calls);
                 let arm = |&(name, _, fields): &(&'static str, Type, &[Type])| {
@@ -176,16 +176,16 @@ impl Generator {
     fn introduce(&mut self, of: Type, depth: usize) -> Term {
         let below = depth.saturating_sub(1);
         match of {
-            Type::Number if depth == 0 => Term::Number(self.rng.u64(..4)),
+            Type::Number if depth == 0 => Term::Number(self.random.u64(..4)),
             Type::Number => {
-                let operator = self.rng.choice(["+", "-", "*", "/", "%", "<", "==", "&", "^", "<<", ">>"]).unwrap();
+                let operator = self.random.choice(["+", "-", "*", "/", "%", "<", "==", "&", "^", "<<", ">>"]).unwrap();
                 Term::Operate(operator, Box::new([self.term(of, below), self.term(of, below)]))
             }
             Type::Function => Term::Lambda(self.scope.len(), Box::new(self.under(&[Type::List], Type::List, below))),
             _ => {
                 let fitting: Vec<_> = CONSTRUCTORS.iter().filter(|constructor| constructor.1 == of).collect();
                 let (name, _, fields) =
-                    fitting[if depth == 0 { 0 } else { fitting.len() - 1 - self.rng.usize(..fitting.len() * 2) / 3 }];
+                    fitting[if depth == 0 { 0 } else { fitting.len() - 1 - self.random.usize(..fitting.len() * 2) / 3 }];
                 Term::Construct(name, fields.iter().map(|&field| self.term(field, below)).collect())
             }
         }
