@@ -138,13 +138,8 @@ impl Execution<'_> {
         }
     }
 
-    /// The name that the user knows. One that the compiler made up has that before a `$`.
     fn name(&self, definition: DefinitionId) -> String {
-        let name = &self.book[self.book.owner(definition)].name;
-        name.split_once('$')
-            .filter(|_| self.book.dialect == Dialect::Netc)
-            .map_or(&**name, |(known, _)| known)
-            .to_owned()
+        self.book.source_name(definition).to_owned()
     }
 }
 

@@ -93,6 +93,16 @@ impl Book {
         self.tags.get(&label).is_some_and(|tag| tag.kind == TagKind::Superposition)
     }
 
+    /// The name by which the user knows the code of `id`. A name that the compiler derives from `F` starts with `F$`.
+    pub(crate) fn source_name(&self, id: DefinitionId) -> &str {
+        let name = &self[self.owner(id)].name;
+        let is_merged = name.contains("$or$");
+        match name.split_once('$') {
+            Some((written, _)) if self.dialect == Dialect::Netc && !is_merged => written,
+            _ => name,
+        }
+    }
+
     /// The first label above all tags.
     pub(crate) fn first_free_label(&self) -> Label {
         Label(self.tags.last_key_value().map_or(Label::PAIR, |(&label, _)| label).0.saturating_add(1))

@@ -38,13 +38,6 @@ impl Remark {
     }
 }
 
-/// The name by which the user knows the code of `id`. The compiler calls a rule that it derives from `F` `F.role$n`.
-pub(super) fn source_name(book: &Book, id: DefinitionId) -> &str {
-    let name = &book[book.owner(id)].name;
-    let derived_from = name.split_once('$').and_then(|(stem, _)| stem.rsplit_once('.'));
-    derived_from.filter(|_| !name.contains("$or$")).map_or(name, |(origin, _)| origin)
-}
-
 /// In the order of the source, and each once, since many definitions may come from one place.
 pub(super) fn tidy(mut remarks: Vec<Remark>) -> Vec<Remark> {
     remarks.sort_by(|left, right| (left.place, &left.message).cmp(&(right.place, &right.message)));

@@ -34,8 +34,11 @@ fn random_term(random: &mut Rng, size: usize, bound: usize) -> Rc<Term> {
     }
     let left = random.usize(1..size - 1);
     // Half of the applications are redexes, or most terms would be nearly normal.
-    let function =
-        if random.bool() { Rc::new(Term::Lambda(random_term(random, left, bound + 1))) } else { random_term(random, left, bound) };
+    let function = if random.bool() {
+        Rc::new(Term::Lambda(random_term(random, left, bound + 1)))
+    } else {
+        random_term(random, left, bound)
+    };
     Rc::new(Term::Application(function, random_term(random, size - 1 - left, bound)))
 }
 

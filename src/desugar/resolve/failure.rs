@@ -9,9 +9,11 @@
 //! ```
 
 use super::Resolver;
-use crate::desugar::{Binder, Match, MatchKind, Pattern, Premise, Resolved, Row, Symbol, Term, TermId, Variable};
+use crate::desugar::{
+    Binder, Match, MatchKind, Meaning, Pattern, Premise, Resolved, Row, Symbol, Term, TermId, Variable, search,
+};
 use crate::diagnostics::{Diagnostic, Span};
-use crate::syntax;
+use crate::syntax::{self, Origin};
 
 /// What becomes of a failure.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,13 +101,23 @@ impl Resolver<'_> {
         } else {
             self.premises(&pending).into_iter().rfold(value, |body, (premise, callee)| {
                 let message = match callee {
-                    Some(callee) => format!("`{}` failed", self.globals[callee].name),
+                    Some(callee) => self.describe_failure(callee),
                     None => "a value does not match the pattern of its `(? term pattern)`".to_owned(),
                 };
                 self.guard(vec![premise], body, |resolver| resolver.stop(&message))
             })
         };
         self.declare_wires(&wires, term)
+    }
+
+    fn describe_failure(&self, callee: Symbol) -> String {
+        let global = &self.globals[callee];
+        match (&global.meaning, global.origin) {
+            (Meaning::Rules(rules), Origin::Generated { .. }) => {
+                search::describe_failure(self.program, &self.program.rules[rules[0]])
+            }
+            _ => format!("`{}` failed", global.name),
+        }
     }
 
     fn guard(&mut self, premises: Vec<Premise>, body: TermId, otherwise: impl FnOnce(&mut Self) -> TermId) -> TermId {

@@ -106,9 +106,9 @@ impl Rewriter<'_> {
         self.variable(&hint)
     }
 
-    /// A name for a generated definition, type or constructor.
+    /// A name for a generated definition, type or constructor. Messages show only what precedes its first `$`.
     pub(super) fn top_level_name(&mut self, role: &str) -> Name {
-        let hint = format!("{}.{role}", self.program[self.parent].trim_end_matches('?'));
+        let hint = format!("{}${role}", &self.program[self.parent]);
         self.program.names.fresh(&hint)
     }
 

@@ -114,11 +114,7 @@ impl Rewriter<'_> {
     /// Evaluates a body that may fail for each item of `bindings`, in a `?` definition.
     fn map_failing(&mut self, bindings: Code, variables: Vec<Name>, body: TermId, scope: &Scope) -> Code {
         let mentioned = Part::Term(body).mentions(self.program);
-        let callees: Vec<&str> =
-            mentioned.iter().map(|&name| &self.program[name]).filter(|it| it.ends_with('?')).collect();
-        // A failure that reaches the entry point is reported by this name.
-        let hint = if let [callee] = callees[..] { callee.to_owned() } else { "match-all".to_owned() };
-        let stem = self.variable(&hint);
+        let stem = self.top_level_name("bodies");
         let spelling = format!("{}?", &self.program[stem]);
         let name = self.program.names.intern(&spelling);
         let captured: Vec<Name> =

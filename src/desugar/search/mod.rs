@@ -30,10 +30,11 @@ mod sites;
 use hashbrown::HashMap;
 
 use crate::diagnostics::{Diagnostic, Source, Span};
-use crate::syntax::{Name, Origin, Program, Term, TermId};
+use crate::syntax::{Name, Origin, Program, Rule, Term, TermId};
 use clauses::Service;
 use declarations::Declarations;
 use matchers::{MatcherId, Matchers, Parameters};
+use parts::Part;
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 
@@ -88,6 +89,17 @@ pub(super) fn rewrite(program: &mut Program, traced: Option<&Source>, diagnostic
     while let Some((index, parameters)) = rewriter.unvisited.pop() {
         rewriter.parameters = parameters;
         rewriter.visit_rule(index);
+    }
+}
+
+/// What to tell the user when a generated `?` definition fails. Only the body of a `match-all` becomes one.
+pub(super) fn describe_failure(program: &Program, rule: &Rule) -> String {
+    let mentioned = Part::Term(rule.arm.body).mentions(program).into_iter().map(|name| &program[name]);
+    let callees: Vec<&str> = mentioned.filter(|name| name.ends_with('?') && !name.contains('$')).collect();
+    if callees.is_empty() {
+        "the body of a `match-all` failed".to_owned()
+    } else {
+        format!("the body of a `match-all`, which calls `{}`, failed", callees.join("`, `"))
     }
 }
 

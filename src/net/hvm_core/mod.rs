@@ -11,7 +11,7 @@ pub(crate) use print::print;
 pub(super) use print::show;
 
 use super::infer::infer_types;
-use super::remark::{Mention, Remark, Topic, source_name, tidy};
+use super::remark::{Mention, Remark, Topic, tidy};
 use super::text::{Fault, read_book};
 use super::{Book, Builtin, DefinitionId, Dialect, Node};
 
@@ -46,7 +46,7 @@ pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
 /// Where hvm-core would run the printed book differently from netc.
 pub(crate) fn notes(book: &Book) -> Vec<Remark> {
     let note = |(user, builtin): (DefinitionId, Builtin)| {
-        let name = source_name(book, user);
+        let name = book.source_name(user);
         let (message, mention) = match builtin {
             Builtin::Log => (format!("hvm-core will not print what `{name}` logs"), "HVM.log"),
             Builtin::Print => (format!("hvm-core will not print what `{name}` prints"), "HVM.print"),

@@ -9,7 +9,7 @@ mod ref_to_ref;
 
 use fixedbitset::FixedBitSet;
 
-use super::remark::{self, Remark, Topic, source_name};
+use super::remark::{self, Remark, Topic};
 use super::{Book, DefinitionId, Label, Net, Node, Role, verify};
 
 /// Which passes run.
@@ -70,7 +70,7 @@ pub(crate) fn optimize(book: &mut Book, passes: Passes) -> Vec<Remark> {
 
 fn absorption_warnings(book: &Book, absorbers: Vec<DefinitionId>) -> Vec<Remark> {
     let warn = |id| {
-        let name = source_name(book, id);
+        let name = book.source_name(id);
         let message = format!("`{name}` applies a number, which is an error at run time; here it gives that number");
         Remark::new(Topic::AppliedNumber, book, id, message)
     };

@@ -161,7 +161,7 @@ fn a_failing_value_pattern_prunes_the_rest_of_the_pattern() {
 fn explain_shows_the_rules_that_a_match_became() {
     let source = "Twins xs = match-all-dfs xs as (multiset eq) { (cons x (cons ^x _)): x }";
     let explained = netc(&["explain", "-", "Twins"], source);
-    assert_eq!(explained.result().lines().filter(|line| line.starts_with("Twins.each$")).count(), 2);
+    assert_eq!(explained.result().lines().filter(|line| line.starts_with("Twins$each$")).count(), 2);
     assert!(explained.result().contains("Data.equal"));
 }
 

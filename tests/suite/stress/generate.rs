@@ -184,8 +184,8 @@ impl Generator {
             Type::Function => Term::Lambda(self.scope.len(), Box::new(self.under(&[Type::List], Type::List, below))),
             _ => {
                 let fitting: Vec<_> = CONSTRUCTORS.iter().filter(|constructor| constructor.1 == of).collect();
-                let (name, _, fields) =
-                    fitting[if depth == 0 { 0 } else { fitting.len() - 1 - self.random.usize(..fitting.len() * 2) / 3 }];
+                let (name, _, fields) = fitting
+                    [if depth == 0 { 0 } else { fitting.len() - 1 - self.random.usize(..fitting.len() * 2) / 3 }];
                 Term::Construct(name, fields.iter().map(|&field| self.term(field, below)).collect())
             }
         }

@@ -6,7 +6,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::net::remark::{Remark, Topic, source_name};
+use crate::net::remark::{Remark, Topic};
 use crate::net::{Book, DefinitionId, Label, Net, Node, NodeId};
 
 pub(super) fn hazards(book: &Book) -> Vec<Remark> {
@@ -28,14 +28,14 @@ pub(super) fn hazards(book: &Book) -> Vec<Remark> {
         let Some(hazard) = find_hazard(book, &book[id].net, &duplicating, &arities) else { continue };
         let owner = book.owner(id);
         let function = match hazard {
-            Hazard::Definition(used) if source_name(book, used) == book[used].name => format!("`{}`", book[used].name),
+            Hazard::Definition(used) if book.source_name(used) == book[used].name => format!("`{}`", book[used].name),
             _ => "a function".to_owned(),
         };
         if !warned.put(owner.0 as usize) {
             let message = format!(
                 "`{}` uses {function} as a value, and that duplicates something itself: if HVM2 has to copy it, the \
                  run stops or gives a wrong result",
-                source_name(book, owner)
+                book.source_name(owner)
             );
             remarks.push(Remark::new(Topic::Hvm2Duplication, book, owner, message));
         }

@@ -12,7 +12,7 @@ mod translate;
 use hashbrown::HashSet;
 
 use super::grammar::show;
-use crate::net::remark::{Remark, Topic, source_name, tidy};
+use crate::net::remark::{Remark, Topic, tidy};
 use crate::net::{Book, Dialect};
 
 const MOST_DEFINITIONS: usize = 16_384;
@@ -48,7 +48,7 @@ fn fit(book: &Book, most_nodes: usize) -> Result<Book, Remark> {
     let mut fitted = book.clone();
     for id in book.reachable_ids() {
         if !split::split(&mut fitted, id, most_nodes) {
-            let name = source_name(book, id);
+            let name = book.source_name(id);
             let message = format!("`{name}` is too tangled to split into definitions of {most_nodes} nodes for HVM2");
             return Err(Remark::new(Topic::Hvm2, book, book.owner(id), message));
         }

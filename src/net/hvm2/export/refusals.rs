@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use crate::net::hvm2::number::PAYLOAD_MASK;
-use crate::net::remark::{Mention, Remark, Topic, source_name};
+use crate::net::remark::{Mention, Remark, Topic};
 use crate::net::{Book, Builtin, DefinitionId, Encoding, Label, Node, Role};
 
 /// What one definition is refused for, so that each reason is given once.
@@ -58,7 +58,7 @@ fn data_labels(book: &Book) -> HashSet<Label> {
 }
 
 fn explain(book: &Book, owner: DefinitionId, reason: Reason) -> Remark {
-    let name = source_name(book, owner);
+    let name = book.source_name(owner);
     let (message, mention) = match reason {
         Reason::Number(number) => (
             format!("the number {number} in `{name}` does not fit HVM2's 24 bits, which end at {PAYLOAD_MASK}"),
@@ -86,7 +86,7 @@ pub(super) fn silent_failures(book: &Book) -> impl Iterator<Item = Remark> {
     let users = book.users_of_builtins().into_iter().filter(|&(_, builtin)| builtin == Builtin::Fail);
     users.map(|(user, _)| {
         let message =
-            format!("HVM2 has no run-time errors, so a failure in `{}` gives `*` there", source_name(book, user));
+            format!("HVM2 has no run-time errors, so a failure in `{}` gives `*` there", book.source_name(user));
         Remark::new(Topic::Hvm2, book, user, message)
     })
 }
