@@ -25,7 +25,8 @@ pub(crate) fn apply_argument(
         Some(_) => AdtEncoding::TaggedScott,
         None => options.encoding,
     };
-    let (program, globals, diagnostics) = declare(program, Some(book), encoding, None);
+    let options = &Options { encoding, entry: Some(name.clone()), trace_matches: false, ..options.clone() };
+    let (program, globals, diagnostics) = declare(program, Some(book), options, source);
     let symbol = globals.find(&name, Origin::User).expect("it was just declared");
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry: Some(symbol), diagnostics };
     let bodies = pipeline.linear_bodies()?;

@@ -19,7 +19,7 @@ pub(crate) struct Explanation {
 
 /// Needs no entry point, and works on a match that misses cases: that is when it helps most.
 pub(crate) fn explain(source: &Source, options: &Options, name: &str) -> Result<Explanation, Vec<Diagnostic>> {
-    let (program, globals, diagnostics) = declare(syntax::parse(source)?, None, options.encoding, None);
+    let (program, globals, diagnostics) = declare(syntax::parse(source)?, None, options, source);
     let symbol = entry::require_definition(&globals, name).map_err(|error| vec![error])?;
     let entry = options.entry.as_deref().and_then(|name| entry::definition(&globals, name));
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };

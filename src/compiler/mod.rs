@@ -68,8 +68,7 @@ pub(crate) enum Stage {
 }
 
 pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
-    let (program, globals, mut diagnostics) =
-        declare(syntax::parse(source)?, None, options.encoding, options.trace_matches.then_some(source));
+    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options, source);
     let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let bodies = pipeline.linear_bodies()?;
@@ -97,8 +96,7 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
 
 /// The program's types and definitions at one stage, as text.
 pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compiled<String> {
-    let (program, globals, mut diagnostics) =
-        declare(syntax::parse(source)?, None, options.encoding, options.trace_matches.then_some(source));
+    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options, source);
     let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let names = &program.names;
@@ -126,11 +124,11 @@ pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compi
 fn declare(
     mut program: Program,
     base: Option<&Book>,
-    encoding: AdtEncoding,
-    traced: Option<&Source>,
+    options: &Options,
+    source: &Source,
 ) -> (Program, Globals, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
-    desugar::expand(&mut program, traced, &mut diagnostics);
-    let globals = Globals::collect(&program, base, encoding, &mut diagnostics);
+    desugar::expand(&mut program, options.entry.as_deref(), options.trace_matches.then_some(source), &mut diagnostics);
+    let globals = Globals::collect(&program, base, options.encoding, &mut diagnostics);
     (program, globals, diagnostics)
 }

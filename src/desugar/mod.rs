@@ -26,8 +26,13 @@ use crate::diagnostics::{Diagnostic, Source};
 use crate::syntax::Program;
 
 /// Adds the prelude, and rewrites what is sugar for whole rules. Searches print their states if `traced` is the
-/// program's text.
-pub(crate) fn expand(program: &mut Program, traced: Option<&Source>, diagnostics: &mut Vec<Diagnostic>) {
+/// program's text. `entry` is the entry point, if it is not `main`.
+pub(crate) fn expand(
+    program: &mut Program,
+    entry: Option<&str>,
+    traced: Option<&Source>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     prelude::add(program);
-    search::rewrite(program, traced, diagnostics);
+    search::rewrite(program, entry, traced, diagnostics);
 }

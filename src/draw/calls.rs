@@ -7,7 +7,8 @@ use super::diagram::{self, Diagram, Edge, Kind, Vertex};
 use super::{Language, TooLarge};
 use crate::net::{Book, DefinitionId, Role};
 
-/// The graph of all that `starts` reach. A lifted arm counts as its parent, and constructors, being data, are left out.
+/// The graph of all that `starts` reach. What the compiler derived from a definition counts as that definition, and
+/// constructors, being data, are left out.
 pub(crate) fn call_graph(
     book: &Book,
     starts: &[DefinitionId],
@@ -19,12 +20,14 @@ pub(crate) fn call_graph(
 
 fn collect(book: &Book, starts: &[DefinitionId], title: &str) -> Diagram {
     let constructors: HashSet<DefinitionId> = book.constructor_definitions().collect();
+    let origins = origins(book);
+    let origin = |id: DefinitionId| origins[id.0 as usize];
     let mut callees: HashMap<DefinitionId, Vec<DefinitionId>> = HashMap::new();
     for id in book.ids().filter(|id| !constructors.contains(id)) {
-        // An arm's parent refers to it, and that is no recursion.
-        let is_own_arm = |used: DefinitionId| used != book.owner(used) && book.owner(used) == book.owner(id);
-        let used = book[id].net.references().filter(|&used| !constructors.contains(&used) && !is_own_arm(used));
-        callees.entry(book.owner(id)).or_default().extend(used.map(|used| book.owner(used)));
+        // A definition refers to its own arms and searches, and that is no recursion.
+        let is_own_part = |used: DefinitionId| used != origin(used) && origin(used) == origin(id);
+        let used = book[id].net.references().filter(|&used| !constructors.contains(&used) && !is_own_part(used));
+        callees.entry(origin(id)).or_default().extend(used.map(origin));
     }
 
     let mut shown: Vec<DefinitionId> = Vec::new();
@@ -36,7 +39,7 @@ fn collect(book: &Book, starts: &[DefinitionId], title: &str) -> Diagram {
         })
     };
     for &start in starts {
-        index_of(book.owner(start), &mut shown);
+        index_of(origin(start), &mut shown);
     }
     let (mut calls, mut seen, mut from) = (Vec::new(), HashSet::new(), 0);
     while let Some(&caller) = shown.get(from) {
@@ -61,6 +64,17 @@ fn collect(book: &Book, starts: &[DefinitionId], title: &str) -> Diagram {
         vertices: shown.into_iter().map(vertex).collect(),
         edges: calls.into_iter().map(edge).collect(),
     }
+}
+
+/// For each definition, the written one that it came from.
+fn origins(book: &Book) -> Vec<DefinitionId> {
+    let by_name: HashMap<&str, DefinitionId> = book.ids().map(|id| (&*book[id].name, id)).collect();
+    let origin = |id: DefinitionId| {
+        // A built-in that gave way to the program's own name has no place, and is not a part of that.
+        let written = book[id].place.and_then(|_| by_name.get(book.source_name(id)));
+        written.copied().unwrap_or(book.owner(id))
+    };
+    book.ids().map(origin).collect()
 }
 
 /// For each vertex, a number that it shares with those that it is mutually recursive with.

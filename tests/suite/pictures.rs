@@ -79,6 +79,16 @@ fn the_call_graph_marks_recursion_and_hides_arms_and_constructors() {
 }
 
 #[test]
+fn the_call_graph_hides_the_rules_that_a_search_became() {
+    let source = "Square n = (* n n)
+        Squares items = match-all-dfs items as (set integer) { (cons x _): (Square x) }
+        main = (Squares [1, 2])";
+    let svg = graph(&["--calls"], source);
+    let names = texts(&svg, Some("name"));
+    assert!(names.iter().any(|name| name == "Square") && !names.iter().any(|name| name.contains('$')), "{names:?}");
+}
+
+#[test]
 fn the_extension_chooses_the_language() {
     let folder = Folder::with(&[("parity.hvm", PARITY), ("input.svg", PARITY)]);
     folder.netc(&["graph", "parity.hvm", "-o", "net.DOT"]).says(0, &[]);

@@ -17,6 +17,7 @@ fn each_mistake_gets_one_error_that_names_it() {
         ("main = λn n-1", "(- n 1)"),
         ("data M = (Some v) | None main (Sone x) = x", "did you mean `Some`?"),
         ("(Main (Cons x xs)) = x", "HVM1"),
+        ("(Main) = (Cons 1 2)", "HVM1"),
         ("data M = (Some v) main Some = 1", "`Some` has 1 field, but this pattern gives 0"),
         ("F 0 = 1 F a b = 2 main = F", "has 2 patterns, but the first has 1"),
         ("data A = X data B = X main = X", "`X` is already a constructor"),

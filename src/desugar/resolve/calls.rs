@@ -136,10 +136,14 @@ impl<'a> Resolver<'a> {
             error = error.note(format!(
                 "the arm `{amount}+` of `match {number}` binds it; to subtract, write `(- {number} {amount})`"
             ));
-        } else if suggestion.is_none() && spelling.starts_with(char::is_uppercase) {
+        } else if spelling.starts_with(char::is_uppercase) && suggestion.is_none_or(|name| self.is_built_in(name)) {
             error = self.blame_hvm1(error);
         }
         self.report(error);
+    }
+
+    fn is_built_in(&self, name: &str) -> bool {
+        self.globals.find(name, self.origin).is_some_and(|symbol| self.globals[symbol].origin == Origin::Prelude)
     }
 
     pub(super) fn suggestion<'name>(&self, name: &str, names: impl Iterator<Item = &'name str>) -> Option<&'name str> {

@@ -49,6 +49,8 @@ struct Rewriter<'a> {
     services: HashMap<(Name, MatcherId, Service), Name>,
     /// Rules that may still hold a search, each with the matcher parameters that it sees.
     unvisited: Vec<(usize, Parameters)>,
+    /// The entry point, if it is not `main`.
+    entry: Option<&'a str>,
     /// The program's text, if its matches are to print their states.
     traced: Option<&'a Source>,
     // The rest describes the match that is being rewritten.
@@ -58,7 +60,12 @@ struct Rewriter<'a> {
 }
 
 /// Leaves no [`Term::Search`] in any rule, and gives `Lazy.delay` its meaning.
-pub(super) fn rewrite(program: &mut Program, traced: Option<&Source>, diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn rewrite(
+    program: &mut Program,
+    entry: Option<&str>,
+    traced: Option<&Source>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let delay = program.names.intern(DELAY);
     let mut is_needed = !program.matchers.is_empty() || !program.pattern_functions.is_empty();
     for id in program.term_ids() {
@@ -81,6 +88,7 @@ pub(super) fn rewrite(program: &mut Program, traced: Option<&Source>, diagnostic
         declarations: &declarations,
         matchers: Matchers::default(),
         services: HashMap::new(),
+        entry,
         traced,
         parent: delay,
         parameters: Parameters::default(),

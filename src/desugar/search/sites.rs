@@ -54,7 +54,7 @@ impl Rewriter<'_> {
         self.parent = if let Origin::Generated { parent } = rule.origin { parent } else { rule.name.name };
         let failure = match &self.program[rule.name.name] {
             name if name.ends_with('?') => Failure::Matches,
-            "main" | "Main" => Failure::Calls,
+            name if matches!(name, "main" | "Main") || self.entry == Some(name) => Failure::Calls,
             _ => Failure::Forbidden,
         };
         Walk { rewriter: self, scope: Scope::default() }.arm(&rule.arm, &[], failure);
