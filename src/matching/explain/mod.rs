@@ -58,6 +58,8 @@ pub(crate) fn explain(
         _ => None,
     });
     let mut forms: Vec<&Match> = forms.collect();
+    // The rows that a search became have no text of their own: each has the span of the whole search.
+    forms.retain(|form| form.kind != MatchKind::Match || form.rows.iter().any(|row| row.span != form.span));
     forms.sort_by_key(|form| form.span);
     if forms.len() > 1 {
         forms.retain(|form| !form.subjects.is_empty() || form.rows.len() > 1);

@@ -166,6 +166,12 @@ fn explain_shows_the_rules_that_a_match_became() {
 }
 
 #[test]
+fn explain_shows_no_matrix_for_a_search() {
+    let source = "Head xs = match-first xs as (list eq) { (cons x _): match x { 0: 1; _: 2 } }";
+    assert_eq!(netc(&["explain", "-", "Head"], source).result().matches("The match in Head").count(), 1);
+}
+
+#[test]
 fn a_trace_shows_states_in_the_order_of_the_search() {
     let choices = |keyword: &str| {
         let source = format!("main = {keyword} [1, 2, 3] as (set eq) {{ (cons _ (cons _ _)): 0 }}");
