@@ -146,9 +146,9 @@ callbacks! {
         worker.postpone(procedure, base).word()
     }
 
-    /// Closes the hole at `field`, in the chain whose start is the first transferred word.
+    /// Closes the hole at `field`, in the chain whose start and length are the transferred words.
     fn finish(worker, registers, field, last) {
-        let hole = Hole::new(Value::from_word(registers.transfer[0].get()), ptr::with_exposed_provenance_mut(field as usize));
+        let hole = Hole::new(Value::from_word(registers.transfer[0].get()), ptr::with_exposed_provenance_mut(field as usize), registers.transfer[1].get());
         worker.finish(hole, Value::from_word(last)).word()
     }
 

@@ -26,6 +26,8 @@ const TICK: Duration = Duration::from_millis(10);
 const TICKS_PER_PROGRESS: u64 = 10;
 /// Stack is only address space until it is used, but that too may be limited.
 const ALL_STACKS: usize = 256 << 20;
+/// A full stack's frames may each hold several nodes, and those must fit within the memory limit.
+const STACK_SHARE: usize = 32;
 const LARGEST_STACK: usize = 64 << 20;
 const SMALLEST_STACK: usize = 64 << 10;
 /// For what runs past the limit without making calls.
@@ -116,7 +118,7 @@ impl<'run> Run<'run> {
         let cores = || thread::available_parallelism().map_or(threads, usize::from);
         let most_active = if is_stressed || threads == 1 { threads } else { cores().min(threads) };
         let signals = Arc::new(Signals::new(threads));
-        let stack_bytes = ALL_STACKS.min(settings.memory_limit / 4) / threads;
+        let stack_bytes = ALL_STACKS.min(settings.memory_limit / STACK_SHARE) / threads;
         Ok(Run {
             program,
             settings,

@@ -22,7 +22,7 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     /// Copy functions whole, and share no work under them.
     pub(crate) exact: bool,
-    /// In bytes, for the heap and the result. The stacks get a quarter as much.
+    /// In bytes, for the heap and the result. The stacks get a small share besides.
     pub(crate) memory_limit: usize,
     pub(crate) timeout: Option<Duration>,
     /// Only the general engine counts interactions.

@@ -83,6 +83,8 @@ pub(crate) struct Worker<'run> {
     pub(super) next_fresh_label: u64,
     /// How many calls on the stack keep data alive only because they chose to lend it.
     pub(super) open_loans: usize,
+    /// Cells of interrupted lists that this worker has kept from their consumers, since it last handed one on.
+    pub(super) cells_held_back: u64,
     /// The definition that an ill-typed interaction would be blamed on.
     pub(super) culprit: Option<DefinitionId>,
     /// The definition last seen running, for when a limit is reached.
@@ -108,6 +110,7 @@ impl<'run> Worker<'run> {
             doomed: Vec::new(),
             interactions: Interactions::new(run.settings.interaction_limit),
             open_loans: 0,
+            cells_held_back: 0,
             culprit: None,
             latest: None,
             watched: None,

@@ -246,7 +246,7 @@ impl<'run> Lowering<'_, 'run> {
         self.transfer(arguments);
         let procedure = self.word(procedure.0.into());
         let rest = self.call_back(callbacks::postpone, [procedure; 2]);
-        self.jump(chain.end, &[rest, hole]);
+        self.jump(chain.end, &[rest, hole, fuel]);
         true
     }
 

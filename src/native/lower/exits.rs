@@ -9,7 +9,7 @@ use super::path::{Hold, Path, Site};
 use crate::directed::{Block, Variable};
 use crate::native::callbacks::{self, Exit, Handover};
 use crate::native::gates::TRUSTED;
-use crate::runtime::Tag;
+use crate::runtime::{Registers, Tag};
 
 /// An exit whose code is emitted after all the usual paths.
 pub(super) struct PendingExit<'run> {
@@ -80,7 +80,7 @@ impl<'run> Lowering<'_, 'run> {
     /// Ends the procedure with this value.
     pub(super) fn give(&mut self, result: Value) {
         match (self.chain, self.join) {
-            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole]),
+            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole, chain.fuel]),
             (_, Some(join)) => self.jump(join, &[result]),
             _ => _ = self.builder.ins().return_(&[result]),
         }
@@ -88,7 +88,7 @@ impl<'run> Lowering<'_, 'run> {
 
     pub(super) fn emit_chain_end(&mut self) {
         let Some(chain) = self.chain else { return };
-        let [last, hole] = [(); 2].map(|()| self.builder.append_block_param(chain.end, I64));
+        let [last, hole, fuel] = [(); 3].map(|()| self.builder.append_block_param(chain.end, I64));
         let (promised, unfinished, whole) = (self.cold_block(), self.cold_block(), self.builder.create_block());
         self.builder.switch_to_block(chain.end);
         let is_promise = self.has_tag(last, Tag::Promise);
@@ -107,7 +107,9 @@ impl<'run> Lowering<'_, 'run> {
 
         self.builder.switch_to_block(unfinished);
         let start = self.load(first, 0);
-        self.transfer(&[start]);
+        let stride = self.register(Registers::STRIDE);
+        let length = self.builder.ins().isub(stride, fuel);
+        self.transfer(&[start, length]);
         let result = self.call_back(callbacks::finish, [hole, last]);
         self.builder.ins().return_(&[result]);
     }

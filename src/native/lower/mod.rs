@@ -60,7 +60,7 @@ struct Chain {
     /// The address of the current hole, and how many more nodes to build before postponing the rest.
     hole: Value,
     fuel: Value,
-    /// Takes the last value and the hole for it, and returns.
+    /// Takes the last value, the hole for it and the fuel left, and returns.
     end: ir::Block,
 }
 

@@ -147,6 +147,10 @@ impl<'run> Worker<'run> {
     #[cold]
     pub(super) fn defer(&mut self, procedure: ProcedureId, base: usize) -> Value {
         self.latest = Some(self.program.procedure(procedure).origin);
+        // If the recursion is building data, what it has so far can then be consumed before it goes on.
+        if std::mem::take(&mut self.agenda.has_overflowed) && !self.has_stopped() {
+            return self.postpone(procedure, base);
+        }
         self.suspend(Task::Call(procedure), base, Wait::Nothing)
     }
 
@@ -216,7 +220,7 @@ impl<'run> Worker<'run> {
             Task::Close(field) => {
                 let (last, first) = (self.pop(), self.pop());
                 // SAFETY: `finish` made this job from a hole.
-                unsafe { Hole::new(first, field) }.close(last)
+                unsafe { Hole::new(first, field, 1) }.close(last)
             }
             Task::Select(field) => {
                 let pair = self.pop();

@@ -30,6 +30,8 @@ pub(in crate::runtime) struct Agenda {
     pub(in crate::runtime) calls: Vec<Redex>,
     /// Jobs put off since the stack was last empty, deepest first.
     pub(in crate::runtime) spawned: Vec<Redex>,
+    /// The stack is being unwound for its depth, and no call has been put off yet.
+    pub(in crate::runtime) has_overflowed: bool,
     pub(in crate::runtime) steals: u64,
     pub(in crate::runtime) rounds: Vec<u64>,
     deque: Deque<Redex>,
@@ -55,6 +57,7 @@ impl Agenda {
             rewrites: Vec::new(),
             calls: Vec::new(),
             spawned: Vec::new(),
+            has_overflowed: false,
             steals: 0,
             rounds: Vec::new(),
             deque,
@@ -96,6 +99,8 @@ impl Worker<'_> {
                 self.give_away(0);
                 return false;
             }
+            let is_stressed = self.run.settings.stress_seed.is_some();
+            self.agenda.has_overflowed = !has_stack || (is_stressed && self.agenda.random.bool());
         }
         self.begin_unwinding();
         true
@@ -116,6 +121,7 @@ impl Worker<'_> {
     }
 
     pub(in crate::runtime) fn lower_limit(&mut self) {
+        self.agenda.has_overflowed = false;
         let (mut limit, mut stride) = (self.agenda.stack_floor, STRIDE);
         if self.run.settings.stress_seed.is_some() {
             let depth = 256 << self.agenda.random.usize(..10);

@@ -1,5 +1,6 @@
 //! The plain meaning of a generated program.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::generate::{Program, Term, applied};
@@ -17,17 +18,30 @@ impl Value<'_> {
         *number
     }
 
-    fn text(&self) -> String {
-        match self {
-            Value::Data(name, fields) => applied(name, fields.iter().map(Value::text)),
+    fn text(&self, fuel: &Fuel) -> Option<String> {
+        fuel.set(fuel.get().checked_sub(1)?);
+        Some(match self {
+            Value::Data(name, fields) => applied(
+                name,
+                fields
+                    .iter()
+                    .map(|field| stacker::maybe_grow(64 << 10, 1 << 20, || field.text(fuel)))
+                    .collect::<Option<Vec<_>>>()?
+                    .into_iter(),
+            ),
             _ => self.number().to_string(),
-        }
+        })
     }
 }
 
-pub fn main(program: &Program) -> String {
-    let results: Vec<String> = program.main.iter().map(|term| evaluate(program, term, &[]).text()).collect();
-    format!("[{}]", results.join(", "))
+/// Sharing and composed functions make a few programs take exponential time.
+type Fuel = Cell<u32>;
+
+/// Nothing for a program that takes too long.
+pub fn main(program: &Program) -> Option<String> {
+    let fuel = Cell::new(200_000);
+    let results = program.main.iter().map(|term| evaluate(program, term, &[], &fuel)?.text(&fuel));
+    Some(format!("[{}]", results.collect::<Option<Vec<_>>>()?.join(", ")))
 }
 
 fn operate(operator: &str, left: u64, right: u64) -> u64 {
@@ -47,37 +61,40 @@ fn operate(operator: &str, left: u64, right: u64) -> u64 {
     result % (1 << 60)
 }
 
-fn evaluate<'a>(program: &'a Program, term: &'a Term, scope: &[Value<'a>]) -> Value<'a> {
-    let here = |term| evaluate(program, term, scope);
-    let under = |bound: &[Value<'a>], term| evaluate(program, term, &[scope, bound].concat());
-    match term {
+fn evaluate<'a>(program: &'a Program, term: &'a Term, scope: &[Value<'a>], fuel: &Fuel) -> Option<Value<'a>> {
+    fuel.set(fuel.get().checked_sub(1)?);
+    let within =
+        |scope: &[Value<'a>], term| stacker::maybe_grow(64 << 10, 1 << 20, || evaluate(program, term, scope, fuel));
+    let here = |term| within(scope, term);
+    let under = |bound: &[Value<'a>], term| within(&[scope, bound].concat(), term);
+    Some(match term {
         Term::Variable(variable) => scope[*variable].clone(),
         Term::Number(number) => Value::Number(*number),
         Term::Operate(operator, parts) => {
-            Value::Number(operate(operator, here(&parts[0]).number(), here(&parts[1]).number()))
+            Value::Number(operate(operator, here(&parts[0])?.number(), here(&parts[1])?.number()))
         }
-        Term::Equal(parts) => Value::Number((here(&parts[0]).text() == here(&parts[1]).text()).into()),
-        Term::Construct(name, fields) => Value::Data(name, fields.iter().map(here).collect()),
+        Term::Equal(parts) => Value::Number((here(&parts[0])?.text(fuel)? == here(&parts[1])?.text(fuel)?).into()),
+        Term::Construct(name, fields) => Value::Data(name, fields.iter().map(here).collect::<Option<_>>()?),
         Term::Match(subject, arms) => {
-            let Value::Data(name, fields) = here(subject) else { panic!("programs are well typed") };
-            under(&fields, &arms.iter().find(|arm| arm.0 == name).unwrap().2)
+            let Value::Data(name, fields) = here(subject)? else { panic!("programs are well typed") };
+            under(&fields, &arms.iter().find(|arm| arm.0 == name).unwrap().2)?
         }
-        Term::Switch(_, parts) => match here(&parts[0]).number() {
-            0 => here(&parts[1]),
-            positive => under(&[Value::Number(positive - 1)], &parts[2]),
+        Term::Switch(_, parts) => match here(&parts[0])?.number() {
+            0 => here(&parts[1])?,
+            positive => under(&[Value::Number(positive - 1)], &parts[2])?,
         },
-        Term::Let(_, parts) => under(&[here(&parts[0])], &parts[1]),
+        Term::Let(_, parts) => under(&[here(&parts[0])?], &parts[1])?,
         Term::Lambda(_, body) => Value::Closure(body, scope.into()),
         Term::Apply(parts) => {
-            let Value::Closure(body, captured) = here(&parts[0]) else { panic!("programs are well typed") };
-            evaluate(program, body, &[&captured[..], &[here(&parts[1])]].concat())
+            let Value::Closure(body, captured) = here(&parts[0])? else { panic!("programs are well typed") };
+            within(&[&captured[..], &[here(&parts[1])?]].concat(), body)?
         }
         Term::Call(index, arguments) => {
-            let mut arguments: Vec<Value> = arguments.iter().map(here).collect();
-            let fuel = arguments[0].number();
-            arguments[0] = Value::Number(fuel.saturating_sub(1));
-            evaluate(program, &program.definitions[*index].rows[usize::from(fuel > 0)], &arguments)
+            let mut arguments: Vec<Value> = arguments.iter().map(here).collect::<Option<_>>()?;
+            let rounds = arguments[0].number();
+            arguments[0] = Value::Number(rounds.saturating_sub(1));
+            within(&arguments, &program.definitions[*index].rows[usize::from(rounds > 0)])?
         }
-        Term::Constant(index) => evaluate(program, &program.constants[*index], &[]),
-    }
+        Term::Constant(index) => within(&[], &program.constants[*index])?,
+    })
 }

@@ -19,9 +19,12 @@ const SETUPS: [&[&str]; 5] = [
 #[test]
 fn random_programs_survive_unwinding_and_stealing() {
     let count = std::env::var("NETC_STRESS_PROGRAMS").map_or(24, |count| count.parse().unwrap());
-    (0..count).into_par_iter().for_each(|seed: u64| {
+    let case = |seed: u64| {
         let program = generate::program(seed);
-        let (source, expected, seed) = (program.to_string(), evaluate::main(&program), seed.to_string());
+        Some((program.to_string(), evaluate::main(&program)?, seed.to_string()))
+    };
+    let cases: Vec<_> = (0..).filter_map(case).take(count).collect();
+    cases.into_par_iter().for_each(|(source, expected, seed)| {
         for setup in SETUPS {
             let flags = [setup, &["--stress-seed", &seed, "--check-leaks", "--timeout", "60", "-A", "all"]].concat();
             let finished = run(&flags, &source);
