@@ -2,10 +2,10 @@
 //! While other workers may be running, it first tries the worker's table of deferred references.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{AtomicRmwOp, Block, BlockArg, InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, Value, types::I64};
 use cranelift_frontend::FunctionBuilder;
 
-use super::gates::{TRUSTED, node_address};
+use super::gates::{TRUSTED, leave_if, node_address};
 use crate::runtime::layout::{
     COUNTED_BIT, DEFERRED_SHIFT, DEFERRED_SLOTS, EXACT_SIZES, ONE_REFERENCE, TAG_MASK, header_word,
 };
@@ -22,14 +22,6 @@ fn deferred_slot(builder: &mut FunctionBuilder, port: Value) -> (Value, Value, V
     let registers = builder.ins().get_pinned_reg(I64);
     let slot = builder.ins().iadd(registers, offset);
     (slot, builder.ins().load(I64, TRUSTED, slot, PORT), builder.ins().load(I64, TRUSTED, slot, COUNT))
-}
-
-/// Goes on if the condition does not hold.
-fn leave_if(builder: &mut FunctionBuilder, condition: Value, target: Block, arguments: &[Value]) {
-    let (rest, arguments) =
-        (builder.create_block(), arguments.iter().copied().map(BlockArg::Value).collect::<Vec<_>>());
-    builder.ins().brif(condition, target, &arguments, rest, &[]);
-    builder.switch_to_block(rest);
 }
 
 fn add_to_count(builder: &mut FunctionBuilder, slot: Value, count: Value, amount: i64) {

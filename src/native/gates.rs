@@ -1,6 +1,8 @@
 //! The few functions that every run's machine code needs: the ways in from Rust and out to it.
 
-use cranelift_codegen::ir::{Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64};
+use cranelift_codegen::ir::{
+    Block, BlockArg, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64,
+};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, Module};
@@ -46,6 +48,17 @@ pub(super) fn begin(builder: &mut FunctionBuilder) -> Vec<Value> {
     builder.append_block_params_for_function_params(first);
     builder.switch_to_block(first);
     builder.block_params(first).to_vec()
+}
+
+pub(super) fn arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().copied().map(BlockArg::Value).collect()
+}
+
+/// Goes to `target` if the condition holds, and otherwise goes on.
+pub(super) fn leave_if(builder: &mut FunctionBuilder, condition: Value, target: Block, values: &[Value]) {
+    let rest = builder.create_block();
+    builder.ins().brif(condition, target, &arguments(values), rest, &[]);
+    builder.switch_to_block(rest);
 }
 
 pub(super) fn address_of(builder: &mut FunctionBuilder, callback: Callback) -> Value {

@@ -5,12 +5,11 @@ use cranelift_codegen::ir::{self, InstBuilder, Value, types::I64};
 use cranelift_frontend::Switch;
 
 use super::Lowering;
-use super::emit::arguments;
 use super::nodes::low_bits;
 use super::path::{Hold, Path, Shape, Site, Slot};
 use crate::directed::{Branch, KindId, Operand, Step, Test, Variable};
 use crate::native::callbacks::{self, Callback};
-use crate::native::gates::node_address;
+use crate::native::gates::{arguments, node_address};
 use crate::runtime::Tag;
 use crate::runtime::layout::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS};
 

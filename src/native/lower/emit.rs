@@ -1,19 +1,15 @@
 //! Small pieces of Cranelift that the rest of the lowering is written in.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, BlockArg, FuncRef, InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{self, FuncRef, InstBuilder, Value, types::I64};
 use cranelift_module::{FuncId, Module};
 
 use super::Lowering;
 use crate::native::callbacks::Callback;
 use crate::native::convention::Version;
-use crate::native::gates::{TRUSTED, address_of, call_back};
+use crate::native::gates::{TRUSTED, address_of, arguments, call_back, leave_if};
 use crate::runtime::layout::TAG_MASK;
 use crate::runtime::{Registers, Tag};
-
-pub(super) fn arguments(values: &[Value]) -> Vec<BlockArg> {
-    values.iter().copied().map(BlockArg::Value).collect()
-}
 
 impl Lowering<'_, '_> {
     pub(super) fn word(&mut self, word: u64) -> Value {
@@ -59,11 +55,8 @@ impl Lowering<'_, '_> {
         self.builder.ins().jump(block, &arguments(values));
     }
 
-    /// Goes to `target` if the condition holds, and otherwise goes on.
     pub(super) fn leave_if(&mut self, condition: Value, target: ir::Block) {
-        let rest = self.builder.create_block();
-        self.builder.ins().brif(condition, target, &[], rest, &[]);
-        self.builder.switch_to_block(rest);
+        leave_if(&mut self.builder, condition, target, &[]);
     }
 
     /// Runs `detour`, in `block`, if the condition holds.
