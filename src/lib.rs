@@ -19,24 +19,15 @@
 #![warn(missing_docs)]
 
 mod api;
-mod bend;
 #[doc(hidden)]
 pub mod cli;
 mod compiler;
-mod desugar;
 mod diagnostics;
-mod directed;
 mod draw;
-mod encode;
 mod engine;
-mod matching;
-mod native;
 mod net;
 mod parallel;
-mod readback;
-mod runtime;
 mod stack;
-mod syntax;
 
 pub use api::{
     CompileOptions, Diagnostic, Encoding, Engine, Error, Limit, MatchStrategy, Outcome, Position, Program, RunOptions,

@@ -6,10 +6,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use super::{Error, Limit, Outcome, RunOptions, Statistics};
+use crate::engine::readback::{self, Halt, Request, Terms};
+use crate::engine::runtime::{self, Host, Output, Progress, Settings, Stop};
+use crate::engine::{self, bend};
 use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
-use crate::readback::{self, Halt, Request, Terms};
-use crate::runtime::{self, Host, Output, Progress, Settings, Stop};
-use crate::{bend, engine};
 
 /// What the running program reads and writes.
 pub(crate) struct Streams<'a> {

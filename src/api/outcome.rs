@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Value;
+use crate::engine::readback::Terms;
+use crate::engine::runtime;
 use crate::net::Book;
-use crate::readback::Terms;
-use crate::runtime;
 
 /// The result of a run. It displays as `netc run` prints it.
 pub struct Outcome {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use super::memory;
-use crate::runtime::{self, Settings};
+use crate::engine::runtime::{self, Settings};
 
 /// What reduces the net. Every engine gives the same result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use crate::engine::readback::{Printed, Sugar, Term, TermId, Terms};
 use crate::net::Book;
-use crate::readback::{Printed, Sugar, Term, TermId, Terms};
 
 /// A view of a result or of a part of it. It is cheap to copy, and displays as source text.
 ///

@@ -27,7 +27,7 @@ use failure::Failure;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    crate::runtime::spare_address_space();
+    crate::engine::runtime::spare_address_space();
     let Arguments { command, color, message_format } = Arguments::from_process();
     let console = Console::new(color, message_format);
     match dispatch(command, console) {

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::units::show_size;
-use crate::runtime::Progress;
+use crate::engine::runtime::Progress;
 
 const QUIET_PERIOD: Duration = Duration::from_secs(1);
 const ERASE_LINE: &str = "\r\x1b[K";

@@ -13,8 +13,8 @@ use super::input::InputFlags;
 use super::progress::{self, Around};
 use super::{interrupt, statistics, steps, units};
 use crate::api::{Engine, Error, Execution, Outcome, Program, RunOptions, Severity, Streams};
+use crate::engine::runtime::Settings;
 use crate::net::{Dialect, Format, hvm2};
-use crate::runtime::Settings;
 
 const DEFAULT_FILE: &str = "out.net";
 

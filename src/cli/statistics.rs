@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::units::{show_duration, show_size};
-use crate::runtime::Statistics;
+use crate::engine::runtime::Statistics;
 
 pub(super) fn table(statistics: &Statistics, threads: usize, total_time: Duration) -> String {
     let mut rows = vec![("time", show_duration(total_time)), ("  reducing", show_duration(statistics.elapsed))];

@@ -2,11 +2,11 @@
 
 use super::pipeline::Pipeline;
 use super::{AdtEncoding, Options, declare};
-use crate::desugar::{Globals, Symbol, Term};
+use crate::compiler::desugar::{Globals, Symbol, Term};
+use crate::compiler::encode::{self, Linear};
+use crate::compiler::syntax::{self, Arm, Identifier, Origin, Rule};
 use crate::diagnostics::{Diagnostic, Source, Span};
-use crate::encode::{self, Linear};
 use crate::net::{Book, Dialect, Encoding, Label, NetBuilder, Node, hvm2, verify};
-use crate::syntax::{self, Arm, Identifier, Origin, Rule};
 
 /// Gives the book a new entry point, and the warnings. The term may use the book's definitions and constructors.
 pub(crate) fn apply_argument(

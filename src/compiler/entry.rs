@@ -1,9 +1,9 @@
 //! Finds the entry point.
 
 use super::Options;
-use crate::desugar::{Globals, Meaning, Symbol};
+use crate::compiler::desugar::{Globals, Meaning, Symbol};
+use crate::compiler::syntax::Origin;
 use crate::diagnostics::{Diagnostic, closest};
-use crate::syntax::Origin;
 
 pub(super) fn find(globals: &Globals, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Option<Symbol> {
     let found = match (options.entry.as_deref(), definition(globals, "main"), definition(globals, "Main")) {

@@ -4,10 +4,10 @@ use std::fmt;
 
 use super::pipeline::Pipeline;
 use super::{Options, declare, entry};
-use crate::desugar::Printer;
+use crate::compiler::desugar::Printer;
+use crate::compiler::matching::{self, ExplainedMatch, Wording};
+use crate::compiler::syntax::{self, Origin};
 use crate::diagnostics::{Diagnostic, Source};
-use crate::matching::{self, ExplainedMatch, Wording};
-use crate::syntax::{self, Origin};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Explanation {

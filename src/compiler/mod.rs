@@ -1,26 +1,30 @@
 //! The front end as a whole: from source text to a book, or to one of the stages on the way.
 
 mod argument;
+mod desugar;
+mod encode;
 mod entry;
 mod explanation;
+pub(crate) mod matching;
 mod pipeline;
+mod search;
+mod syntax;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use argument::apply_argument;
 pub(crate) use explanation::explain;
 
-pub(crate) use crate::desugar::AdtEncoding;
-pub(crate) use crate::encode::Linearize;
-pub(crate) use crate::matching::Strategy;
+pub(crate) use desugar::AdtEncoding;
+pub(crate) use encode::Linearize;
+pub(crate) use matching::Strategy;
 
-use crate::desugar::{Globals, Printer};
 use crate::diagnostics::{Diagnostic, Levels, Source, Span};
-use crate::encode::Linear;
 use crate::net::{Book, DefinitionId, Dialect, verify};
-use crate::syntax::{Origin, Program};
-use crate::{desugar, encode, syntax};
+use desugar::{Globals, Printer};
+use encode::Linear;
 use pipeline::Pipeline;
+use syntax::{Origin, Program};
 
 /// A result with its warnings, or else the errors among the warnings.
 pub(crate) type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
@@ -128,7 +132,9 @@ fn declare(
     source: &Source,
 ) -> (Program, Globals, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
-    desugar::expand(&mut program, options.entry.as_deref(), options.trace_matches.then_some(source), &mut diagnostics);
+    desugar::add_prelude(&mut program);
+    let traced = options.trace_matches.then_some(source);
+    search::rewrite(&mut program, options.entry.as_deref(), traced, &mut diagnostics);
     let globals = Globals::collect(&program, base, options.encoding, &mut diagnostics);
     (program, globals, diagnostics)
 }

@@ -3,12 +3,12 @@
 use fixedbitset::FixedBitSet;
 
 use super::{Options, entry};
-use crate::desugar::{Body, CallGraph, Globals, Meaning, ResolvedBody, Symbol, resolve};
+use crate::compiler::desugar::{Body, CallGraph, Globals, Meaning, ResolvedBody, Symbol, resolve};
+use crate::compiler::encode::{self, Linear};
+use crate::compiler::matching::{Flat, flatten};
+use crate::compiler::syntax::{Origin, Program};
 use crate::diagnostics::{Diagnostic, Warning};
-use crate::encode::{self, Linear};
-use crate::matching::{Flat, flatten};
 use crate::parallel;
-use crate::syntax::{Origin, Program};
 
 const MOST_SUGGESTIONS: usize = 20;
 

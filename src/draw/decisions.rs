@@ -2,7 +2,7 @@
 
 use super::diagram::{self, Diagram, Edge, Kind, Vertex};
 use super::{Language, TooLarge};
-use crate::matching::{DiagramNode, ExplainedMatch, NodeKind};
+use crate::compiler::matching::{DiagramNode, ExplainedMatch, NodeKind};
 
 pub(crate) fn decisions(matches: &[ExplainedMatch], language: Language) -> Result<String, TooLarge> {
     diagram::draw(&matches.iter().map(convert).collect::<Vec<_>>(), language)

@@ -3,8 +3,8 @@
 use loom::sync::Arc;
 
 use crate::Memory;
+use crate::engine::runtime::sync::Stealer;
 use crate::production_crew::{Crew, DRIVER};
-use crate::runtime::sync::Stealer;
 
 /// Job 0 makes job 1, so work can be in flight while every deque is empty.
 struct World {

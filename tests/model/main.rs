@@ -5,44 +5,46 @@
 mod cells;
 mod crew;
 
-mod runtime {
-    pub mod sync {
-        use std::collections::VecDeque;
+mod engine {
+    pub mod runtime {
+        pub mod sync {
+            use std::collections::VecDeque;
 
-        pub use loom::hint::spin_loop;
-        use loom::sync::Arc;
-        pub use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-        pub use loom::sync::{Condvar, Mutex};
+            pub use loom::hint::spin_loop;
+            use loom::sync::Arc;
+            pub use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+            pub use loom::sync::{Condvar, Mutex};
 
-        pub use crossbeam_deque::Steal;
+            pub use crossbeam_deque::Steal;
 
-        /// Both ends of a deque. crossbeam checks its own.
-        #[derive(Clone, Default)]
-        pub struct Stealer<T>(Arc<Mutex<VecDeque<T>>>);
+            /// Both ends of a deque. crossbeam checks its own.
+            #[derive(Clone, Default)]
+            pub struct Stealer<T>(Arc<Mutex<VecDeque<T>>>);
 
-        impl<T> Stealer<T> {
-            pub fn is_empty(&self) -> bool {
-                self.0.lock().unwrap().is_empty()
-            }
+            impl<T> Stealer<T> {
+                pub fn is_empty(&self) -> bool {
+                    self.0.lock().unwrap().is_empty()
+                }
 
-            pub fn steal(&self) -> Steal<T> {
-                self.0.lock().unwrap().pop_front().map_or(Steal::Empty, Steal::Success)
-            }
+                pub fn steal(&self) -> Steal<T> {
+                    self.0.lock().unwrap().pop_front().map_or(Steal::Empty, Steal::Success)
+                }
 
-            pub fn push(&self, work: T) {
-                self.0.lock().unwrap().push_back(work);
-            }
+                pub fn push(&self, work: T) {
+                    self.0.lock().unwrap().push_back(work);
+                }
 
-            pub fn pop(&self) -> Option<T> {
-                self.0.lock().unwrap().pop_back()
+                pub fn pop(&self) -> Option<T> {
+                    self.0.lock().unwrap().pop_back()
+                }
             }
         }
     }
 }
 
-#[path = "../../src/runtime/memory/cells.rs"]
+#[path = "../../src/engine/runtime/memory/cells.rs"]
 mod production_cells;
-#[path = "../../src/runtime/schedule/crew.rs"]
+#[path = "../../src/engine/runtime/schedule/crew.rs"]
 mod production_crew;
 
 /// Stands for a node's fields.

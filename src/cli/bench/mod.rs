@@ -15,8 +15,8 @@ use super::input::InputFlags;
 use super::run::{INEXACT, RunFlags, locate};
 use super::{files, pictures, progress};
 use crate::api::{Execution, Program, Severity, Streams};
+use crate::engine::runtime::{MOST_WORKERS, Settings, Statistics};
 use crate::net::Passes;
-use crate::runtime::{MOST_WORKERS, Settings, Statistics};
 use parallelism::Parallelism;
 use sweep::{Plan, Sweep};
 

@@ -8,7 +8,7 @@ use super::Report;
 use crate::cli::failure::Failure;
 use crate::cli::units::{show_duration, show_size};
 use crate::draw::plot::{self, SpeedUp};
-use crate::runtime::Statistics;
+use crate::engine::runtime::Statistics;
 
 /// In a shorter run, starting the workers and generating code outweigh the reduction.
 const SHORTEST_TELLING_RUN: Duration = Duration::from_millis(20);

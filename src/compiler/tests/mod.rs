@@ -7,8 +7,8 @@ mod stages;
 
 use super::{AdtEncoding, Linearize, Options, Strategy, apply_argument, compile};
 use crate::diagnostics::Source;
+use crate::engine::readback::{self, Printed, Request, Terms};
 use crate::net::{Book, Passes, Reducer, hvm_core, optimize};
-use crate::readback::{self, Printed, Request, Terms};
 
 fn book_with(text: &str, options: &Options) -> Book {
     let source = Source::new("test.hvm", text);

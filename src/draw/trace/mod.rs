@@ -7,8 +7,8 @@ mod wording;
 use super::canvas::STYLE;
 use super::net::paint;
 use super::text::markup;
+use crate::engine::readback::{self, Printed, Request, Terms};
 use crate::net::{Book, Builtin, Dialect, Net, Node, NodeId, Reducer, Role, Rule, hvm2, show_net};
-use crate::readback::{self, Printed, Request, Terms};
 
 /// Its blanks are names between section signs.
 const PAGE: &str = include_str!("page.html");

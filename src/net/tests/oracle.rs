@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::random_books::generate_book;
 use crate::engine;
+use crate::engine::runtime::{Engine, Host, Output, Settings};
 use crate::net::{Book, Dialect, Format, Label, Net, Node, Passes, Reducer, hvm_core, hvm2, optimize, show_net};
-use crate::runtime::{Engine, Host, Output, Settings};
 
 struct Silent;
 

@@ -1,0 +1,127 @@
+//! Writes linear terms as nets. A term becomes the tree at which its value comes out.
+
+use super::{Linear, Switch};
+use crate::compiler::desugar::{Binder, Body, Root, Symbol, Term, TermId};
+use crate::net::{DefinitionId, Label, Net, NetBuilder, Node, NodeId};
+use crate::stack::deeper;
+
+struct Emitter<'a> {
+    body: &'a Body<Switch>,
+    /// Where each symbol's definition is in the book.
+    placement: &'a [Option<DefinitionId>],
+    first_root: DefinitionId,
+    builder: NetBuilder,
+    /// For each variable in scope, the tree that gives its value.
+    values: Vec<NodeId>,
+}
+
+/// One net for each root. They will be stored from `first_root` on.
+pub(super) fn emit(Linear(body): &Linear, first_root: DefinitionId, placement: &[Option<DefinitionId>]) -> Vec<Net> {
+    let values = vec![NodeId(0); body.variable_names.len()];
+    let mut emitter = Emitter { body, placement, first_root, builder: NetBuilder::default(), values };
+    let net = |root: &Root| {
+        let top = emitter.term(root.term);
+        std::mem::take(&mut emitter.builder).finish(top)
+    };
+    body.roots.iter().map(net).collect()
+}
+
+impl Emitter<'_> {
+    fn term(&mut self, id: TermId) -> NodeId {
+        deeper(|| self.term_here(id))
+    }
+
+    fn term_here(&mut self, id: TermId) -> NodeId {
+        let node = match self.body[id] {
+            Term::Variable(variable) => return self.values[variable.0 as usize],
+            Term::Number(number) => Node::Number(number),
+            Term::Eraser => Node::Eraser,
+            Term::Global(symbol) => self.reference(symbol),
+            Term::Lifted(index) => Node::Reference(DefinitionId(self.first_root.0 + index)),
+            Term::Lambda { label, parameter, body } => {
+                Node::Combinator { label, left: self.receiver(parameter), right: self.term(body) }
+            }
+            Term::Combine { label, left, right } => {
+                Node::Combinator { label, left: self.term(left), right: self.term(right) }
+            }
+            Term::Apply { label, function, ref arguments } => {
+                let function = self.term(function);
+                let arguments: Vec<_> = arguments.iter().map(|&argument| self.term(argument)).collect();
+                return self.apply(label, function, &arguments);
+            }
+            Term::Sequence { cons, nil, ref items } => {
+                let (cons, end) = (self.reference(cons), self.builder.add(self.reference(nil)));
+                let items: Vec<_> = items.iter().map(|&item| self.term(item)).collect();
+                return items.into_iter().rfold(end, |tail, head| {
+                    let cons = self.builder.add(cons);
+                    self.apply(Label::FUNCTION, cons, &[head, tail])
+                });
+            }
+            Term::Operate { operator, left, right } => {
+                let (left, operand) = (self.term(left), self.term(right));
+                return self.feed(left, |result| Node::Operator { operator, operand, result });
+            }
+            Term::Stage(Switch { subject, zero, successor }) => {
+                let [subject, zero, successor] = [subject, zero, successor].map(|part| self.term(part));
+                let arms = self.builder.combinator(Label::FUNCTION, zero, successor);
+                return self.feed(subject, |result| Node::Switch { arms, result });
+            }
+            Term::Let { variable, value, body } => {
+                let value = self.term(value);
+                self.bind(variable, value);
+                return self.term(body);
+            }
+            Term::Split { label, parts, value, body } => {
+                let (value, [left, right]) = (self.term(value), parts.map(|part| self.receiver(part)));
+                let splitter =
+                    label.map_or(Node::Duplicator { left, right }, |label| Node::Combinator { label, left, right });
+                let splitter = self.builder.add(splitter);
+                self.builder.link(value, splitter);
+                return self.term(body);
+            }
+            Term::Wire { ends: [sink, source], body } => {
+                let receiver = self.receiver(source);
+                self.bind(sink, receiver);
+                return self.term(body);
+            }
+        };
+        self.builder.add(node)
+    }
+
+    fn reference(&self, symbol: Symbol) -> Node {
+        Node::Reference(self.placement[symbol.0 as usize].expect("every symbol in use is placed"))
+    }
+
+    fn bind(&mut self, binder: Binder, tree: NodeId) {
+        match binder {
+            Some(variable) => self.values[variable.0 as usize] = tree,
+            None => {
+                let eraser = self.builder.add(Node::Eraser);
+                self.builder.link(tree, eraser);
+            }
+        }
+    }
+
+    /// The tree that takes a binder's value in.
+    fn receiver(&mut self, binder: Binder) -> NodeId {
+        let Some(variable) = binder else { return self.builder.add(Node::Eraser) };
+        let receiver;
+        (receiver, self.values[variable.0 as usize]) = self.builder.wire();
+        receiver
+    }
+
+    /// Links `value` to the node that `consumer` makes from its result port, and gives the result.
+    fn feed(&mut self, value: NodeId, consumer: impl FnOnce(NodeId) -> Node) -> NodeId {
+        let (port, result) = self.builder.wire();
+        let consumer = self.builder.add(consumer(port));
+        self.builder.link(value, consumer);
+        result
+    }
+
+    fn apply(&mut self, label: Label, function: NodeId, arguments: &[NodeId]) -> NodeId {
+        let (port, result) = self.builder.wire();
+        let application = self.builder.spine(label, arguments, port);
+        self.builder.link(function, application);
+        result
+    }
+}

@@ -1,0 +1,84 @@
+//! What an effect gives back: Bend's `Result(value, IOError(code))`, in the num-scott encoding.
+
+use crate::engine::runtime::Stop;
+use crate::net::hvm2::number;
+use crate::net::{Label, Net, NetBuilder, Node, NodeId};
+
+const NIL_TAG: u64 = 0;
+pub(super) const CONS_TAG: u64 = 1;
+const OK_TAG: u64 = 0;
+const ERROR_TAG: u64 = 1;
+
+pub(super) enum Reply {
+    Nothing,
+    Number(u64),
+    Pair(u64, u64),
+    Bytes(Vec<u8>),
+}
+
+/// Bend's `IOError`, in the order of its tags.
+pub(super) enum IoError {
+    /// The argument has the wrong shape.
+    Type,
+    /// No effect has that name.
+    Name,
+    Inner(i32),
+}
+
+pub(super) enum Failure {
+    /// The program is told, and goes on.
+    Error(IoError),
+    Stop(Stop),
+}
+
+impl From<IoError> for Failure {
+    fn from(error: IoError) -> Failure {
+        Failure::Error(error)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Failure {
+        Failure::Stop(stop)
+    }
+}
+
+pub(super) fn encode(outcome: Result<Reply, IoError>) -> Net {
+    let mut builder = NetBuilder::default();
+    let (tag, field) = match outcome {
+        Ok(reply) => (OK_TAG, encode_reply(&mut builder, reply)),
+        Err(IoError::Type) => (ERROR_TAG, construct(&mut builder, 0, &[])),
+        Err(IoError::Name) => (ERROR_TAG, construct(&mut builder, 1, &[])),
+        Err(IoError::Inner(code)) => {
+            let code = builder.add(Node::Number(number::from_signed(code.into())));
+            (ERROR_TAG, construct(&mut builder, 2, &[code]))
+        }
+    };
+    let root = construct(&mut builder, tag, &[field]);
+    builder.finish(root)
+}
+
+fn encode_reply(builder: &mut NetBuilder, reply: Reply) -> NodeId {
+    match reply {
+        Reply::Nothing => builder.add(Node::Eraser),
+        Reply::Number(number) => builder.add(Node::Number(number)),
+        Reply::Pair(first, second) => {
+            let (first, second) = (builder.add(Node::Number(first)), builder.add(Node::Number(second)));
+            builder.combinator(Label::FUNCTION, first, second)
+        }
+        Reply::Bytes(bytes) => {
+            let nil = construct(builder, NIL_TAG, &[]);
+            bytes.into_iter().rfold(nil, |tail, byte| {
+                let head = builder.add(Node::Number(byte.into()));
+                construct(builder, CONS_TAG, &[head, tail])
+            })
+        }
+    }
+}
+
+fn construct(builder: &mut NetBuilder, tag: u64, fields: &[NodeId]) -> NodeId {
+    let (result, body) = builder.wire();
+    let (tag, fields) = (builder.add(Node::Number(tag)), builder.spine(Label::FUNCTION, fields, result));
+    let application = builder.combinator(Label::FUNCTION, tag, fields);
+    builder.combinator(Label::FUNCTION, application, body)
+}

@@ -1,0 +1,114 @@
+//! Applications: which are done now, which are inlined, and which are left as calls.
+
+use super::known::{Argument, Known};
+use super::request::Goal;
+use super::{Flow, Position, Specialiser};
+use crate::engine::directed::lambda::Labels;
+use crate::engine::directed::procedure::Operands;
+use crate::engine::directed::{Action, Ending, KindId, LambdaId, Meaning, Work};
+use crate::net::Label;
+
+/// The size up to which a definition is inlined at every call, and up to which it is inlined to close a loop.
+const SMALL: usize = 16;
+const MEDIUM: usize = 80;
+/// How many arguments beyond its parameters a version of a lambda may take.
+const EXTRA_ARGUMENTS: usize = 24;
+
+impl Specialiser<'_> {
+    pub(super) fn apply(&mut self, function: Known, arguments: Vec<Argument>, position: Position) -> Flow {
+        if arguments.is_empty() || matches!(function, Known::Eraser) {
+            return Flow::Value(function);
+        }
+        if let Some((kind, fields)) = self.as_data(&function) {
+            // A value that selects itself as its own arm would go on for ever.
+            if self.budget > 0 && self.program.kinds[kind].selection(arguments.iter().map(|it| it.0)).is_some() {
+                self.budget -= 1;
+                return self.select(kind, fields, &arguments, position);
+            }
+        } else if (matches!(function, Known::Variable(_)) || self.is_folded(&function))
+            && let Some(candidates) = self.candidates(&arguments)
+        {
+            return self.branch_on_kind(function, candidates, arguments, position);
+        }
+        match &function {
+            Known::Function(lambda, held) if self.accepts(*lambda, held.items.len(), &arguments) => {
+                let labels = self.program.lambda(*lambda).parameters.iter().copied();
+                let arguments = labels.zip(held.items.iter().cloned()).chain(arguments).collect();
+                self.call(*lambda, arguments, position)
+            }
+            _ => self.apply_literally(&function, arguments, position),
+        }
+    }
+
+    /// Applies a constructor's arm to its fields and to the arguments after the arms.
+    pub(super) fn select(
+        &mut self,
+        kind: KindId,
+        fields: Vec<Known>,
+        arguments: &[Argument],
+        position: Position,
+    ) -> Flow {
+        let kind = &self.program.kinds[kind];
+        let (chosen, count) = kind.selection(arguments.iter().map(|it| it.0)).expect("the arguments are a match");
+        let number = kind.leading_number().map(|number| (Label::FUNCTION, Known::Number(number)));
+        let fields = kind.field_labels.iter().copied().zip(fields);
+        let passed = number.into_iter().chain(fields).chain(arguments[count..].iter().cloned()).collect();
+        self.apply(arguments[chosen].1.clone(), passed, position)
+    }
+
+    fn accepts(&self, id: LambdaId, held: usize, arguments: &[Argument]) -> bool {
+        let lambda = self.program.lambda(id);
+        // A costly constant is left to the runtime, which remembers its value.
+        let is_costly = lambda.arity() == 0 && self.program.work(id, 0) == Work::Computation;
+        !is_costly && lambda.parameters[held..].iter().zip(arguments).all(|(expected, (label, _))| expected == label)
+    }
+
+    pub(super) fn apply_literally(&mut self, function: &Known, arguments: Vec<Argument>, position: Position) -> Flow {
+        if arguments.is_empty() {
+            return Flow::Value(function.clone());
+        }
+        let labels: Labels = arguments.iter().map(|&(label, _)| label).collect();
+        let values = [function].into_iter().chain(arguments.iter().map(|(_, value)| value));
+        let operands: Operands = values.map(|value| self.operand(value)).collect();
+        match position {
+            Position::Tail => Flow::Ended(Ending::Apply { labels, operands, origin: self.origin }),
+            Position::Inner => Flow::Value(Known::Variable(self.record(Action::Apply(labels), operands))),
+        }
+    }
+
+    fn call(&mut self, id: LambdaId, mut arguments: Vec<Argument>, position: Position) -> Flow {
+        let arity = self.program.lambda(id).arity();
+        let values = |arguments: Vec<Argument>| arguments.into_iter().map(|(_, value)| value).collect();
+        if arguments.len() < arity {
+            return Flow::Value(self.function(id, values(arguments)));
+        }
+        if self.should_inline(id, position) {
+            let extra = arguments.split_off(arity);
+            return self.enter(id, values(arguments), extra, position);
+        }
+        // A match on the result is the caller's business.
+        let passed = (arity..arguments.len())
+            .find(|&index| index - arity >= EXTRA_ARGUMENTS || self.candidates(&arguments[index..]).is_some())
+            .unwrap_or(arguments.len());
+        let rest = arguments.split_off(passed);
+        match self.delegate(Goal::Call(id), &[], arguments, if rest.is_empty() { position } else { Position::Inner }) {
+            Flow::Value(result) => self.apply(result, rest, position),
+            ended @ Flow::Ended(_) => ended,
+        }
+    }
+
+    fn should_inline(&mut self, id: LambdaId, position: Position) -> bool {
+        let (lambda, traits) = (self.program.lambda(id), self.program.traits(id));
+        let Meaning::Code(code) = &lambda.meaning else { return true };
+        let closes_loop = Some(traits.group) == self.group && position == Position::Tail && !traits.is_loop;
+        let is_worthwhile = traits.is_private()
+            || (traits.size <= SMALL && !traits.is_recursive)
+            || (traits.size <= MEDIUM && closes_loop);
+        let cost = code.statements.len() + 1;
+        let inlines = is_worthwhile && cost <= self.budget && !self.inlining.contains(&id);
+        if inlines {
+            self.budget -= cost;
+        }
+        inlines
+    }
+}

@@ -1,0 +1,28 @@
+//! Puts the directed form, the code generator and the runtime together for one run.
+
+pub(crate) mod bend;
+mod directed;
+mod native;
+pub(crate) mod readback;
+pub(crate) mod runtime;
+
+use crate::net::Book;
+use directed::Program;
+use native::Generator;
+use runtime::{Compiler, Engine, Host, Session, Settings, Statistics, Stop};
+
+/// Runs `drive` on the first worker. The usual driver reads a reference to the book's entry.
+pub(crate) fn run<T: Send>(
+    book: &Book,
+    settings: &Settings,
+    host: &dyn Host,
+    drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
+) -> (Result<T, Stop>, Statistics) {
+    let program = Program::new(book, settings.exact);
+    let generator = Generator::new(&program, settings.threads);
+    let counts = settings.engine == Engine::General || settings.rounds || settings.interaction_limit.is_some();
+    let compiler = (!counts).then_some(&generator as &dyn Compiler);
+    let (outcome, statistics) = runtime::run(&program, compiler, settings, host, drive);
+    let (compiled_functions, code_generation) = generator.effort();
+    (outcome, Statistics { compiled_functions, code_generation, ..statistics })
+}

@@ -1,0 +1,139 @@
+//! How machine code passes a procedure's parameters.
+
+use hashbrown::HashMap;
+
+use crate::engine::directed::{Action, Ending, Operand, ProcedureId, Program, Test};
+use crate::engine::runtime::Registers;
+
+/// Past these, a procedure stays with the general engine.
+const MOST_PARAMETERS: usize = 64;
+const MOST_STEPS: usize = 20_000;
+const MOST_STEPS_IN_A_ROW: usize = 2000;
+const SMALL: usize = 12;
+/// How many calls deep a parameter's use is followed.
+const DEPTH: usize = 3;
+
+/// A set of parameters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Parameters(pub(super) u64);
+
+impl Parameters {
+    pub(super) fn has(self, index: usize) -> bool {
+        index < MOST_PARAMETERS && self.0 >> index & 1 == 1
+    }
+
+    pub(super) fn add(&mut self, index: usize) {
+        self.0 |= 1 << index;
+    }
+
+    pub(super) fn is_within(self, other: Parameters) -> bool {
+        self.0 & !other.0 == 0
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Convention {
+    /// Used in arithmetic, so callers check that they are numbers, and the procedure does not.
+    pub(super) numbers: Parameters,
+    /// Taken apart, so a caller that keeps the value lends it, and nobody counts.
+    pub(super) inspected: Parameters,
+    /// Lent in the same way.
+    pub(super) droppable: Parameters,
+    pub(super) size: usize,
+}
+
+/// One piece of machine code for a procedure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Version {
+    pub(super) procedure: ProcedureId,
+    pub(super) lent: Parameters,
+}
+
+#[derive(Default)]
+pub(super) struct Conventions(HashMap<ProcedureId, Option<Convention>>);
+
+impl Conventions {
+    /// Nothing for a procedure that is unfit for machine code.
+    pub(super) fn of(&mut self, program: &Program, procedure: ProcedureId) -> Option<Convention> {
+        if let Some(&known) = self.0.get(&procedure) {
+            return known;
+        }
+        let convention = self.analyse(program, procedure, DEPTH, &mut { 64 });
+        self.0.insert(procedure, convention);
+        convention
+    }
+
+    fn analyse(&self, program: &Program, id: ProcedureId, depth: usize, fuel: &mut usize) -> Option<Convention> {
+        let (count, body) = (program.procedure(id).parameter_count, program.body(id));
+        let blocks = body.tree();
+        let size = blocks.iter().map(|block| block.steps.len() + 1).sum();
+        let is_short = blocks.iter().all(|block| {
+            let operand_lists = block.steps.iter().map(|step| &step.operands[..]).chain([block.ending.operands()]);
+            block.steps.len() <= MOST_STEPS_IN_A_ROW
+                && operand_lists.map(<[_]>::len).all(|length| length <= MOST_PARAMETERS)
+        });
+        // An exit hands over each variable and each spare node in one word.
+        let is_narrow = body.variable_count <= Registers::TRANSFER_WORDS / 2;
+        (count <= MOST_PARAMETERS && size <= MOST_STEPS && is_short && is_narrow).then_some(())?;
+
+        let mut found = Convention { size, ..Convention::default() };
+        let add = |set: &mut Parameters, operand: &Operand| {
+            operand
+                .variable()
+                .filter(|variable| variable.index() < count)
+                .inspect(|variable| set.add(variable.index()));
+        };
+        let mut calls = Vec::new();
+        for block in &blocks {
+            for step in &block.steps {
+                match step.action {
+                    Action::Operate(_) | Action::OperateWith(_) => {
+                        step.operands.iter().for_each(|it| add(&mut found.numbers, it))
+                    }
+                    Action::Unpair | Action::Apply(_) => add(&mut found.inspected, &step.operands[0]),
+                    Action::Builtin(_) => step.operands.iter().for_each(|it| add(&mut found.inspected, it)),
+                    Action::Call(callee) => calls.push((callee, &step.operands)),
+                    _ => {}
+                }
+            }
+            match &block.ending {
+                Ending::Jump { procedure, operands } => calls.push((*procedure, operands)),
+                Ending::Branch(branch) => {
+                    let set = if matches!(branch.test, Test::Number { .. }) {
+                        &mut found.numbers
+                    } else {
+                        &mut found.inspected
+                    };
+                    add(set, &Operand::Copy(branch.subject));
+                }
+                Ending::Return(_) | Ending::Apply { .. } => {}
+            }
+        }
+        // Its own calls go last, to pass on what the others have shown.
+        calls.sort_by_key(|&(callee, _)| callee == id);
+        for (callee, operands) in calls {
+            let passes_parameter =
+                operands.iter().any(|it| it.variable().is_some_and(|variable| variable.index() < count));
+            let theirs = match self.0.get(&callee) {
+                _ if callee == id => Some(found),
+                Some(&known) => known,
+                None if depth > 0 && *fuel > 0 && passes_parameter => {
+                    *fuel -= 1;
+                    self.analyse(program, callee, depth - 1, fuel)
+                }
+                None => None,
+            };
+            let theirs = theirs.unwrap_or_default();
+            for (index, operand) in operands.iter().enumerate() {
+                theirs.numbers.has(index).then(|| add(&mut found.numbers, operand));
+                theirs.inspected.has(index).then(|| add(&mut found.inspected, operand));
+            }
+        }
+        found.numbers.0 &= !found.inspected.0;
+        // A small procedure that often just drops an argument need not have been given a reference to it.
+        let dropped = blocks.iter().filter(|_| size <= SMALL).flat_map(|block| &block.dropped);
+        let dropped = dropped.filter(|variable| !found.numbers.has(variable.index()));
+        dropped.for_each(|&variable| add(&mut found.droppable, &Operand::Copy(variable)));
+        Some(found)
+    }
+}

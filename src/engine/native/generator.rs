@@ -1,0 +1,64 @@
+//! The code generator of one run: it owns the executable memory, and makes code on request.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::batch::Workshop;
+use crate::engine::directed::{ProcedureId, Program};
+use crate::engine::runtime::{Compiler, Gates};
+
+pub(crate) struct Generator<'run> {
+    program: &'run Program<'run>,
+    threads: usize,
+    gates: OnceLock<Gates>,
+    state: Mutex<State<'run>>,
+}
+
+#[derive(Default)]
+struct State<'run> {
+    /// Set up on first use, so that a short run does not pay for it.
+    workshop: Option<Result<Workshop<'run>, String>>,
+    time: Duration,
+}
+
+impl<'run> Generator<'run> {
+    pub(crate) fn new(program: &'run Program<'run>, threads: usize) -> Generator<'run> {
+        Generator { program, threads, gates: OnceLock::new(), state: Mutex::default() }
+    }
+
+    /// How many functions were generated, and how long that took.
+    pub(crate) fn effort(&self) -> (usize, Duration) {
+        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let workshop = state.workshop.as_ref().and_then(|workshop| workshop.as_ref().ok());
+        (workshop.map_or(0, Workshop::version_count), state.time)
+    }
+}
+
+impl Compiler for Generator<'_> {
+    fn compile(&self, id: ProcedureId) -> Result<(), String> {
+        let Ok(mut state) = self.state.try_lock() else { return Ok(()) };
+        let procedure = self.program.procedure(id);
+        if procedure.entry.load(Ordering::Relaxed) != 0 {
+            return Ok(());
+        }
+        let started = Instant::now();
+        // The caller may be near the end of its stack.
+        let entry = stacker::maybe_grow(2 << 20, 8 << 20, || {
+            let workshop = state.workshop.get_or_insert_with(|| Workshop::new(self.program, self.threads));
+            let workshop = workshop.as_mut().map_err(|message| message.clone())?;
+            self.gates.get_or_init(|| workshop.gates);
+            Ok(workshop.generate(id))
+        });
+        state.time += started.elapsed();
+        match entry {
+            Ok(Some(entry)) => procedure.entry.store(entry, Ordering::Release),
+            _ => procedure.is_refused.store(true, Ordering::Relaxed),
+        }
+        entry.map(drop)
+    }
+
+    fn gates(&self) -> Option<&Gates> {
+        self.gates.get()
+    }
+}

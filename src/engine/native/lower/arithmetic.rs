@@ -1,0 +1,232 @@
+//! Operators, on numbers that keep their tag bits.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
+
+use super::Lowering;
+use super::path::{Path, Shape, Site, Slot};
+use crate::engine::directed::{Action, Constant, Operand, Step, Variable};
+use crate::engine::native::callbacks;
+use crate::engine::native::convention::Parameters;
+use crate::engine::runtime::layout::{NUMBER_SHIFT, TAG_MASK};
+use crate::net::hvm2::number::{Kind, PAYLOAD_MASK, PlainOperation, SHIFT_COUNT_MASK, Type, kind, plain_operation};
+use crate::net::{Book, Dialect, Node, Operator};
+
+const SHIFT: i64 = NUMBER_SHIFT as i64;
+/// The bits of a port that a u24 may have.
+const U24_BITS: u64 = PAYLOAD_MASK << NUMBER_SHIFT;
+
+/// Which numbers a book's machine code takes for granted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::engine::native) enum Numbers {
+    Wide,
+    /// An HVM2 book that mentions no other type. Any other number is an exit.
+    Unsigned,
+    /// Any HVM2 number. Each operator tests for u24, and calls back for the others.
+    Typed,
+}
+
+impl Numbers {
+    pub(in crate::engine::native) fn of(book: &Book) -> Numbers {
+        let is_typed = |node: &Node| matches!(*node, Node::Number(number) if matches!(kind(number), Kind::Value(other) | Kind::Cast(other) if other != Type::U24));
+        match book.dialect {
+            Dialect::Hvm2 if book.definitions.iter().flat_map(|it| &it.net.nodes).any(is_typed) => Numbers::Typed,
+            Dialect::Hvm2 => Numbers::Unsigned,
+            Dialect::Netc | Dialect::Core => Numbers::Wide,
+        }
+    }
+
+    fn forbidden_bits(self) -> u64 {
+        if self == Numbers::Unsigned { !U24_BITS } else { TAG_MASK }
+    }
+}
+
+/// A number's port, and the number itself if that is at hand.
+type Number = (Value, Option<Value>);
+
+impl<'run> Lowering<'_, 'run> {
+    fn any_bits(&mut self, values: &[Value], mask: u64) -> Value {
+        let all = values
+            .iter()
+            .copied()
+            .reduce(|all, value| self.builder.ins().bor(all, value))
+            .unwrap_or_else(|| self.word(0));
+        self.builder.ins().band_imm_s(all, mask as i64)
+    }
+
+    /// Zero if all the values are numbers.
+    pub(super) fn non_number_bits(&mut self, values: &[Value]) -> Value {
+        self.any_bits(values, self.workshop.numbers.forbidden_bits())
+    }
+
+    pub(super) fn leave_unless_numbers(&mut self, arguments: &[Value], numbers: Parameters, target: Block) {
+        let checked: Vec<Value> =
+            (0..arguments.len()).filter(|&index| numbers.has(index)).map(|index| arguments[index]).collect();
+        let misfit = self.non_number_bits(&checked);
+        self.leave_if(misfit, target);
+    }
+
+    /// Exits unless the operands are numbers. Does nothing, and says so, if one is a constant that is not.
+    pub(super) fn require_numbers(&mut self, path: &mut Path, operands: &[Operand], site: Site<'_, 'run>) -> bool {
+        let forbidden = self.workshop.numbers.forbidden_bits();
+        if operands.iter().any(|it| matches!(*it, Operand::Constant(constant) if crate::engine::runtime::Value::from(constant).word() & forbidden != 0)) {
+            return false;
+        }
+        let variables = operands.iter().filter_map(|operand| operand.variable());
+        let unknown: Vec<Variable> =
+            variables.filter(|&variable| !matches!(path[variable].shape, Shape::Number)).collect();
+        if !unknown.is_empty() {
+            let values: Vec<Value> = unknown.iter().map(|&variable| self.value(path, variable)).collect();
+            let misfit = self.non_number_bits(&values);
+            self.exit_if(misfit, path, site);
+            for (variable, value) in unknown.into_iter().zip(values) {
+                self.assume_number(path, variable, value);
+            }
+        }
+        true
+    }
+
+    /// What was matched is no number, so then the code from here on never runs, and its fields only need a home.
+    fn assume_number(&self, path: &mut Path, variable: Variable, value: Value) {
+        path[variable].fields().for_each(|field| self.assume_number(path, field, value));
+        path[variable] = Slot::plain(value, Shape::Number);
+    }
+
+    /// What a switch on a number tests.
+    pub(super) fn switched(&mut self, path: &mut Path, variable: Variable) -> Value {
+        let value = path[variable].untagged.unwrap_or_else(|| self.value(path, variable));
+        if self.workshop.numbers == Numbers::Typed { self.any_bits(&[value], U24_BITS) } else { value }
+    }
+
+    /// Says whether it could lower the step.
+    pub(super) fn arithmetic(&mut self, path: &mut Path, step: &Step, site: Site<'_, 'run>) -> bool {
+        let (operation, operands, operator_number) = match (&step.action, &step.operands[..]) {
+            (&Action::OperateWith(bare), &[first, second]) => (plain_operation(bare), [first, second], bare),
+            (Action::Operate(Operator::Combine), &[operand, Operand::Constant(Constant::Number(holding))])
+            | (Action::Operate(Operator::Combine), &[Operand::Constant(Constant::Number(holding)), operand]) => {
+                let operation = plain_operation(holding);
+                let Some(held) = operation.and_then(|operation| operation.held) else { return false };
+                (operation, [Operand::Constant(Constant::Number(held)), operand], holding)
+            }
+            (Action::Operate(Operator::Combine), _) => return false,
+            (&Action::Operate(operator), &[first, second]) => {
+                (Some(PlainOperation { operator, swapped: false, held: None }), [first, second], 0)
+            }
+            (_, operands) => return self.predecessor(path, operands[0], step.result, site),
+        };
+        let Some(operation) = operation.filter(|_| self.require_numbers(path, &operands, site)) else { return false };
+        let [first, second] = operands.map(|operand| self.number(path, operand));
+        let (left, right) = if operation.swapped { (second, first) } else { (first, second) };
+        let (mut result, mut untagged) = self.operate(operation.operator, left, right);
+        if self.workshop.numbers == Numbers::Typed {
+            let is_typed = self.any_bits(&[first.0, second.0], !U24_BITS);
+            untagged = None;
+            result = self.unless(is_typed, result, |this| {
+                let mut holding = this.word(operator_number << NUMBER_SHIFT);
+                if operation.held.is_none() {
+                    holding = this.call_back_rarely(callbacks::combine, [first.0, holding]);
+                }
+                this.call_back_rarely(callbacks::combine, [holding, second.0])
+            });
+        }
+        path[step.result] = Slot { untagged, ..Slot::plain(result, Shape::Number) };
+        true
+    }
+
+    fn predecessor(&mut self, path: &mut Path, operand: Operand, result: Variable, site: Site<'_, 'run>) -> bool {
+        if !self.require_numbers(path, &[operand], site) {
+            return false;
+        }
+        let mut number = self.look(path, operand);
+        if self.workshop.numbers == Numbers::Typed {
+            number = self.any_bits(&[number], U24_BITS);
+        }
+        path[result] = Slot::plain(self.builder.ins().iadd_imm_s(number, -(1 << SHIFT)), Shape::Number);
+        true
+    }
+
+    fn number(&mut self, path: &mut Path, operand: Operand) -> Number {
+        let untagged = match operand {
+            Operand::Constant(Constant::Number(number)) => Some(self.word(number)),
+            _ => operand.variable().and_then(|variable| path[variable].untagged),
+        };
+        (self.look(path, operand), untagged)
+    }
+
+    fn untagged(&mut self, (port, untagged): Number) -> Value {
+        untagged.unwrap_or_else(|| self.builder.ins().ushr_imm_u(port, SHIFT))
+    }
+
+    fn tagged(&mut self, untagged: Value) -> Number {
+        (self.builder.ins().ishl_imm_u(untagged, SHIFT), Some(untagged))
+    }
+
+    pub(super) fn truth(&mut self, condition: Value) -> Number {
+        let untagged = self.builder.ins().uextend(I64, condition);
+        self.tagged(untagged)
+    }
+
+    fn operate(&mut self, operator: Operator, left: Number, right: Number) -> Number {
+        let is_wide = self.workshop.numbers == Numbers::Wide;
+        let port = match operator {
+            Operator::Add => self.builder.ins().iadd(left.0, right.0),
+            Operator::Subtract => self.builder.ins().isub(left.0, right.0),
+            Operator::Multiply => {
+                let (port, factor) = if left.1.is_some() { (right.0, left) } else { (left.0, right) };
+                let factor = self.untagged(factor);
+                self.builder.ins().imul(port, factor)
+            }
+            Operator::Divide | Operator::Remainder => return self.divide(operator, left.0, right.0),
+            Operator::And | Operator::Or | Operator::Xor => return self.bitwise(operator, left, right),
+            Operator::ShiftLeft | Operator::ShiftRight => {
+                let count = self.untagged(right);
+                let count = if is_wide { count } else { self.builder.ins().band_imm_u(count, SHIFT_COUNT_MASK as i64) };
+                let instruction = self.builder.ins();
+                let shifted = if operator == Operator::ShiftLeft {
+                    instruction.ishl(left.0, count)
+                } else {
+                    instruction.ushr(left.0, count)
+                };
+                self.builder.ins().band_imm_s(shifted, !TAG_MASK as i64)
+            }
+            Operator::Complement => self.builder.ins().bxor_imm_s(left.0, !TAG_MASK as i64),
+            Operator::Combine => unreachable!("it stands for one of the others"),
+            Operator::Equal => return self.comparison(IntCC::Equal, left, right),
+            Operator::NotEqual => return self.comparison(IntCC::NotEqual, left, right),
+            Operator::Less => return self.comparison(IntCC::UnsignedLessThan, left, right),
+            Operator::Greater => return self.comparison(IntCC::UnsignedGreaterThan, left, right),
+            Operator::LessOrEqual => return self.comparison(IntCC::UnsignedLessThanOrEqual, left, right),
+            Operator::GreaterOrEqual => return self.comparison(IntCC::UnsignedGreaterThanOrEqual, left, right),
+        };
+        (if is_wide { port } else { self.any_bits(&[port], U24_BITS) }, None)
+    }
+
+    fn comparison(&mut self, condition: IntCC, left: Number, right: Number) -> Number {
+        let holds = self.builder.ins().icmp(condition, left.0, right.0);
+        self.truth(holds)
+    }
+
+    /// Conditions are usually joined by these and then switched on, which needs no tag.
+    fn bitwise(&mut self, operator: Operator, left: Number, right: Number) -> Number {
+        let mut join = |left: Value, right: Value| match operator {
+            Operator::And => self.builder.ins().band(left, right),
+            Operator::Or => self.builder.ins().bor(left, right),
+            _ => self.builder.ins().bxor(left, right),
+        };
+        match left.1.zip(right.1).map(|(left, right)| join(left, right)) {
+            Some(untagged) => self.tagged(untagged),
+            None => (join(left.0, right.0), None),
+        }
+    }
+
+    /// Dividing by zero gives zero, as does dividing by the largest word.
+    fn divide(&mut self, operator: Operator, dividend: Value, divisor: Value) -> Number {
+        let substitute = self.word(if operator == Operator::Divide { u64::MAX } else { 1 });
+        let divisor = self.builder.ins().select(divisor, divisor, substitute);
+        if operator == Operator::Remainder {
+            return (self.builder.ins().urem(dividend, divisor), None);
+        }
+        let quotient = self.builder.ins().udiv(dividend, divisor);
+        self.tagged(quotient)
+    }
+}

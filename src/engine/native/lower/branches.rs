@@ -1,0 +1,146 @@
+//! Switches on numbers and on constructors.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder, Value, types::I64};
+use cranelift_frontend::Switch;
+
+use super::Lowering;
+use super::nodes::low_bits;
+use super::path::{Hold, Path, Shape, Site, Slot};
+use crate::engine::directed::{Branch, KindId, Operand, Step, Test, Variable};
+use crate::engine::native::callbacks::{self, Callback};
+use crate::engine::native::gates::{arguments, node_address};
+use crate::engine::runtime::Tag;
+use crate::engine::runtime::layout::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS};
+
+/// Up to this many constructors are tested one by one. More go through a jump table.
+const TESTED_IN_TURN: usize = 4;
+
+impl<'run> Lowering<'_, 'run> {
+    pub(super) fn branch(&mut self, mut path: Path, branch: &'run Branch, site: Site<'_, 'run>) {
+        match &branch.test {
+            Test::Number { zero, positive } => {
+                self.require_numbers(&mut path, &[Operand::Copy(branch.subject)], site);
+                let (tested, on_zero, on_positive) = (
+                    self.switched(&mut path, branch.subject),
+                    self.builder.create_block(),
+                    self.builder.create_block(),
+                );
+                self.builder.ins().brif(tested, on_positive, &[], on_zero, &[]);
+                self.builder.switch_to_block(on_zero);
+                self.block(zero, path.clone());
+                self.builder.switch_to_block(on_positive);
+                self.block(positive, path);
+            }
+            Test::Kind(cases) => {
+                let kinds: Vec<&[KindId]> = cases.iter().map(|case| &case.kinds[..]).collect();
+                for (case, target) in cases.iter().zip(self.dispatch(&mut path, branch.subject, &kinds, site)) {
+                    self.builder.switch_to_block(target);
+                    let mut path = path.clone();
+                    self.recognise(&mut path, branch.subject, &case.kinds, case.first_field);
+                    self.block(&case.block, path);
+                }
+            }
+        }
+    }
+
+    pub(super) fn unpair(&mut self, path: &mut Path, step: &Step, site: Site<'_, 'run>) {
+        let subject = step.operands[0].variable().expect("a constant is left to the general engine");
+        let target = self.dispatch(path, subject, &[&[KindId::PAIR]], site)[0];
+        self.builder.switch_to_block(target);
+        self.recognise(path, subject, &[KindId::PAIR], step.result);
+    }
+
+    fn recognise(&mut self, path: &mut Path, subject: Variable, kinds: &[KindId], first_field: Variable) {
+        let (value, arity) = (self.value(path, subject), self.workshop.program.kinds[kinds[0]].arity());
+
+        // A node has one set of field variables, so those of an earlier match on it must stand on their own.
+        for field in
+            path[subject].fields().filter(|&field| path[field].hold == Hold::FieldOf(subject)).collect::<Vec<_>>()
+        {
+            let value = self.value(path, field);
+            self.share(value, path[field].shape);
+            path[field].hold = Hold::Owned;
+        }
+        if arity == 0 {
+            return path[subject] = Slot::plain(value, Shape::Nullary);
+        }
+        let address = if kinds.iter().all(|&kind| low_bits(Tag::Data, kind) >> ADDRESS_SHIFT == 0) {
+            self.builder.ins().ushr_imm_u(value, i64::from(ADDRESS_SHIFT))
+        } else {
+            node_address(&mut self.builder, value)
+        };
+        path[subject].shape = Shape::Matched { address, kind: kinds[0], first_field, arity };
+        for field in path[subject].fields() {
+            path[field] = Slot { hold: Hold::FieldOf(subject), ..Slot::UNDEFINED };
+        }
+    }
+
+    /// Gives the block that each group of kinds goes to.
+    ///
+    /// A subject that is a future or a constant's reference is looked through and tried again. That is not done for a
+    /// field of an owned node, since taking that node apart would yield the original.
+    fn dispatch(
+        &mut self,
+        path: &mut Path,
+        subject: Variable,
+        groups: &[&[KindId]],
+        site: Site<'_, 'run>,
+    ) -> Vec<ir::Block> {
+        let targets: Vec<ir::Block> = groups.iter().map(|_| self.builder.create_block()).collect();
+        let value = self.value(path, subject);
+        let (callback, hold): (Callback, _) =
+            match (path[subject].shape, path[subject].hold, path[path.keeper(subject)].hold) {
+                (Shape::Unknown, _, Hold::Lent) => (callbacks::peek, Hold::Lent),
+                (Shape::Unknown, Hold::Owned, _) => (callbacks::demand, Hold::Owned),
+                _ => {
+                    let exit = self.exit(path, site);
+                    self.test_kinds(value, groups, &targets, exit);
+                    return targets;
+                }
+            };
+        let (again, other) = (self.builder.create_block(), self.cold_block());
+        let current = self.builder.append_block_param(again, I64);
+        self.jump(again, &[value]);
+        self.builder.switch_to_block(again);
+        path[subject] = Slot::new(current, hold);
+        self.test_kinds(current, groups, &targets, other);
+
+        self.builder.switch_to_block(other);
+        let next = self.call_back_rarely(callback, [current; 2]);
+        let mut stuck = path.clone();
+        stuck[subject].value = Some(next);
+        // A promise here is one that has had to yield, or the run has stopped.
+        let (is_promise, exit) = (self.has_tag(next, Tag::Promise), self.exit(&stuck, site));
+        self.leave_if(is_promise, exit);
+        let has_changed = self.builder.ins().icmp(IntCC::NotEqual, next, current);
+        self.builder.ins().brif(has_changed, again, &arguments(&[next]), exit, &[]);
+        targets
+    }
+
+    fn test_kinds(&mut self, value: Value, groups: &[&[KindId]], targets: &[ir::Block], otherwise: ir::Block) {
+        let kinds = &self.workshop.program.kinds;
+        let pairs =
+            groups.iter().zip(targets).flat_map(|(group, &target)| group.iter().map(move |&kind| (kind, target)));
+        let mut pairs: Vec<(KindId, ir::Block)> = pairs.collect();
+        if pairs.len() > TESTED_IN_TURN {
+            // Any other tag leaves bits that the rotation puts far outside the table.
+            let low = self.builder.ins().band_imm_u(value, (LOW_BITS & !COUNTED_BIT) as i64);
+            let untagged = self.builder.ins().iadd_imm_s(low, -(Tag::Nullary as i64));
+            let index = self.builder.ins().rotr_imm_u(untagged, i64::from(KIND_SHIFT));
+            let mut switch = Switch::new();
+            pairs.into_iter().for_each(|(kind, target)| switch.set_entry(kind.0.into(), target));
+            return switch.emit(&mut self.builder, index, otherwise);
+        }
+        pairs.sort_by_key(|&(kind, _)| std::cmp::Reverse(kinds[kind].arity()));
+        for (kind, target) in pairs {
+            let (bits, expected) = match kinds[kind].arity() {
+                0 => (value, low_bits(Tag::Nullary, kind)),
+                _ => (self.builder.ins().band_imm_u(value, LOW_BITS as i64), low_bits(Tag::Data, kind)),
+            };
+            let is_kind = self.builder.ins().icmp_imm_u(IntCC::Equal, bits, expected as i64);
+            self.leave_if(is_kind, target);
+        }
+        self.jump(otherwise, &[]);
+    }
+}

@@ -1,0 +1,261 @@
+//! Calls, tail calls, and the loops that a procedure's calls of itself become.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
+use cranelift_codegen::isa::CallConv;
+use fixedbitset::FixedBitSet;
+
+use super::Lowering;
+use super::path::{Hold, Path, Shape, Site};
+use crate::engine::directed::{Action, Constant, Operand, ProcedureId, Step};
+use crate::engine::native::callbacks;
+use crate::engine::native::code::signature;
+use crate::engine::native::convention::{Convention, Parameters, Version};
+use crate::engine::native::gates::TRUSTED;
+use crate::engine::runtime::Tag;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Version(Version),
+    /// Code whose address is only known at run time.
+    Entry(Value),
+}
+
+/// Whether this frame will still be there to keep a lent value alive.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Frame {
+    Stays,
+    Ends,
+}
+
+impl<'run> Lowering<'_, 'run> {
+    pub(super) fn call(
+        &mut self,
+        path: &mut Path,
+        procedure: ProcedureId,
+        operands: &[Operand],
+        site: Site<'_, 'run>,
+        kept: &FixedBitSet,
+    ) -> Value {
+        let (target, arguments) = self.prepare(path, procedure, operands, site, kept, Frame::Stays);
+        match target {
+            Target::Version(version) if self.should_inline(version) => self.inline(version, arguments),
+            _ => self.call_target(target, &arguments),
+        }
+    }
+
+    pub(super) fn tail_call(
+        &mut self,
+        path: &mut Path,
+        procedure: ProcedureId,
+        operands: &[Operand],
+        site: Site<'_, 'run>,
+    ) {
+        let (target, mut arguments) = self.prepare(path, procedure, operands, site, &FixedBitSet::new(), Frame::Ends);
+        self.clean_up(path, site);
+        if target != Target::Version(self.version) {
+            return self.leave_through(target, &arguments);
+        }
+        arguments.extend(self.chain.into_iter().flat_map(|chain| [chain.hole, chain.fuel]));
+        self.jump(self.head, &arguments);
+    }
+
+    /// Puts operands where the general engine, or an entry, will take them from.
+    pub(super) fn transfer_operands(
+        &mut self,
+        path: &mut Path,
+        operands: &[Operand],
+        site: Site<'_, 'run>,
+        kept: &FixedBitSet,
+    ) {
+        let values = self.take_operands(path, operands, site, kept);
+        self.transfer(&values);
+    }
+
+    /// Does all that comes before a direct call, up to choosing what to lend. Gives nothing if it cannot be direct.
+    fn approach(
+        &mut self,
+        path: &mut Path,
+        procedure: ProcedureId,
+        operands: &[Operand],
+        site: Site<'_, 'run>,
+    ) -> Option<Convention> {
+        let convention = self.workshop.admit(procedure)?;
+        let numbers = operands.iter().enumerate().filter(|&(index, _)| convention.numbers.has(index));
+        let numbers: Vec<Operand> = numbers.map(|(_, &operand)| operand).collect();
+        self.require_numbers(path, &numbers, site).then_some(())?;
+        self.poll(path, site);
+        self.settle(path, site);
+        Some(convention)
+    }
+
+    fn prepare(
+        &mut self,
+        path: &mut Path,
+        procedure: ProcedureId,
+        operands: &[Operand],
+        site: Site<'_, 'run>,
+        kept: &FixedBitSet,
+        frame: Frame,
+    ) -> (Target, Vec<Value>) {
+        let Some(convention) = self.approach(path, procedure, operands, site) else {
+            self.transfer_operands(path, operands, site, kept);
+            return (Target::Entry(self.entry(procedure)), Vec::new());
+        };
+        let lent = self.lendable(path, procedure, convention, operands, frame);
+        let version = self.workshop.allow(Version { procedure, lent });
+        (Target::Version(version), self.pass(path, operands, version.lent, kept))
+    }
+
+    fn entry(&mut self, procedure: ProcedureId) -> Value {
+        let cell = self.word(self.workshop.program.procedure(procedure).entry.as_ptr().expose_provenance() as u64);
+        let entry = self.builder.ins().atomic_load(I64, TRUSTED, cell);
+        let is_missing = self.builder.ins().icmp_imm_u(IntCC::Equal, entry, 0);
+        self.unless(is_missing, entry, |this| {
+            let procedure = this.word(procedure.0.into());
+            this.call_back(callbacks::find_entry, [procedure; 2])
+        })
+    }
+
+    /// The parameters worth lending whose arguments outlive the call anyway.
+    fn lendable(
+        &self,
+        path: &Path,
+        procedure: ProcedureId,
+        convention: Convention,
+        operands: &[Operand],
+        frame: Frame,
+    ) -> Parameters {
+        let mut lent = Parameters::default();
+        for (index, &operand) in operands
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| convention.inspected.has(index) || convention.droppable.has(index))
+        {
+            let is_lent =
+                match operand.variable().map(|variable| (path[variable].hold, path[path.keeper(variable)].hold)) {
+                    // Either way will do, so do not ask for another version.
+                    None | Some((Hold::Nothing, _)) => {
+                        let is_constant = matches!(operand, Operand::Constant(Constant::Reference(_)));
+                        if procedure == self.version.procedure { self.version.lent.has(index) } else { is_constant }
+                    }
+                    Some((_, Hold::Lent)) => true,
+                    Some((Hold::Owned, _)) => frame == Frame::Stays && matches!(operand, Operand::Copy(_)),
+                    Some(_) => frame == Frame::Stays,
+                };
+            if is_lent {
+                lent.add(index);
+            }
+        }
+        lent
+    }
+
+    fn pass(&mut self, path: &mut Path, operands: &[Operand], lent: Parameters, kept: &FixedBitSet) -> Vec<Value> {
+        let (mut kept, mut owned) = (kept.clone(), Vec::new());
+        for (index, &operand) in operands.iter().enumerate() {
+            match operand.variable() {
+                Some(variable) if lent.has(index) => kept.grow_and_insert(variable.index()),
+                _ => owned.push(operand),
+            }
+        }
+        let arguments = operands.iter().map(|&operand| self.look(path, operand)).collect();
+        self.take(path, &owned, &kept);
+        arguments
+    }
+
+    pub(super) fn call_target(&mut self, target: Target, arguments: &[Value]) -> Value {
+        let call = match target {
+            Target::Version(version) => {
+                let callee = self.import_version(version);
+                self.builder.ins().call(callee, arguments)
+            }
+            Target::Entry(entry) => {
+                let signature = self.builder.import_signature(signature(CallConv::Tail, arguments.len(), 1));
+                self.builder.ins().call_indirect(signature, entry, arguments)
+            }
+        };
+        self.builder.inst_results(call)[0]
+    }
+
+    /// A tail call, unless this is an inlined callee or there is a hole to fill afterwards.
+    pub(super) fn leave_through(&mut self, target: Target, arguments: &[Value]) {
+        if self.join.is_some() {
+            let result = self.call_target(target, arguments);
+            return self.give(result);
+        }
+        if let Some(chain) = self.chain {
+            let (first, empty) = (self.builder.ins().stack_addr(I64, chain.first, 0), self.builder.create_block());
+            let is_empty = self.builder.ins().icmp(IntCC::Equal, chain.hole, first);
+            self.leave_if(is_empty, empty);
+            let result = self.call_target(target, arguments);
+            self.give(result);
+            self.builder.switch_to_block(empty);
+        }
+        match target {
+            Target::Version(version) => {
+                let callee = self.import_version(version);
+                self.builder.ins().return_call(callee, arguments);
+            }
+            Target::Entry(entry) => {
+                let signature = self.builder.import_signature(signature(CallConv::Tail, arguments.len(), 1));
+                self.builder.ins().return_call_indirect(signature, entry, arguments);
+            }
+        }
+    }
+
+    /// Ends a block whose last two steps are a call of this procedure and a node around its result, by building the
+    /// node first and looping. Says whether it could.
+    pub(super) fn build_ahead(
+        &mut self,
+        path: &mut Path,
+        site: Site<'_, 'run>,
+        after_call: &FixedBitSet,
+        field: usize,
+    ) -> bool {
+        let (Version { procedure, lent }, [call, construct]) = (self.version, &site.block.steps[site.position..])
+        else {
+            return false;
+        };
+        let (Some(chain), &Action::Construct(kind)) = (self.chain, &construct.action) else { return false };
+        let Some(convention) = self.approach(path, procedure, &call.operands, site) else { return false };
+        if !lent.is_within(self.lendable(path, procedure, convention, &call.operands, Frame::Ends)) {
+            return false;
+        }
+        let mut arguments = self.pass(path, &call.operands, lent, after_call);
+        let mut others = construct.operands.to_vec();
+        others.remove(field);
+        let mut parts: Vec<Option<Value>> =
+            self.take(path, &others, &FixedBitSet::new()).into_iter().map(Some).collect();
+        parts.insert(field, None);
+        let (address, node) = self.build(path, (Tag::Data, kind), &parts);
+        self.clean_up(path, site);
+        self.store(node, chain.hole, 0);
+
+        let hole = self.builder.ins().iadd_imm_u(address, 8 * (field as i64 + 1));
+        let fuel = self.builder.ins().iadd_imm_s(chain.fuel, -1);
+        let (is_spent, spent) = (self.builder.ins().icmp_imm_u(IntCC::Equal, fuel, 0), self.cold_block());
+        self.leave_if(is_spent, spent);
+        arguments.extend([hole, fuel]);
+        self.jump(self.head, &arguments);
+
+        self.builder.switch_to_block(spent);
+        let arguments = &arguments[..call.operands.len()];
+        (0..arguments.len())
+            .filter(|&index| lent.has(index))
+            .for_each(|index| self.share(arguments[index], Shape::Unknown));
+        self.transfer(arguments);
+        let procedure = self.word(procedure.0.into());
+        let rest = self.call_back(callbacks::postpone, [procedure; 2]);
+        self.jump(chain.end, &[rest, hole, fuel]);
+        true
+    }
+
+    /// Structural equality, which only looks at its operands.
+    pub(super) fn compare(&mut self, path: &mut Path, step: &Step, site: Site<'_, 'run>) -> Value {
+        self.poll(path, site);
+        let [first, second] = [0, 1].map(|index| self.look(path, step.operands[index]));
+        let are_equal = self.builder.ins().icmp(IntCC::Equal, first, second);
+        let (usual, misfit) = (self.truth(are_equal).0, self.non_number_bits(&[first, second]));
+        self.unless(misfit, usual, |this| this.call_back(callbacks::compare, [first, second]))
+    }
+}

@@ -1,0 +1,113 @@
+//! Small pieces of Cranelift that the rest of the lowering is written in.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, FuncRef, InstBuilder, Value, types::I64};
+use cranelift_module::{FuncId, Module};
+
+use super::Lowering;
+use crate::engine::native::callbacks::Callback;
+use crate::engine::native::convention::Version;
+use crate::engine::native::gates::{TRUSTED, address_of, arguments, call_back, leave_if};
+use crate::engine::runtime::layout::TAG_MASK;
+use crate::engine::runtime::{Registers, Tag};
+
+impl Lowering<'_, '_> {
+    pub(super) fn word(&mut self, word: u64) -> Value {
+        self.builder.ins().iconst(I64, word as i64)
+    }
+
+    pub(super) fn load(&mut self, address: Value, offset: i32) -> Value {
+        self.builder.ins().load(I64, TRUSTED, address, offset)
+    }
+
+    pub(super) fn store(&mut self, value: Value, address: Value, offset: i32) {
+        self.builder.ins().store(TRUSTED, value, address, offset);
+    }
+
+    pub(super) fn register(&mut self, offset: i32) -> Value {
+        let registers = self.builder.ins().get_pinned_reg(I64);
+        self.load(registers, offset)
+    }
+
+    pub(super) fn set_register(&mut self, offset: i32, value: Value) {
+        let registers = self.builder.ins().get_pinned_reg(I64);
+        self.store(value, registers, offset);
+    }
+
+    pub(super) fn transfer(&mut self, values: &[Value]) {
+        for (index, &value) in values.iter().enumerate() {
+            self.set_register(Registers::TRANSFER + 8 * index as i32, value);
+        }
+    }
+
+    pub(super) fn has_tag(&mut self, value: Value, tag: Tag) -> Value {
+        let bits = self.builder.ins().band_imm_u(value, TAG_MASK as i64);
+        self.builder.ins().icmp_imm_u(IntCC::Equal, bits, tag as i64)
+    }
+
+    pub(super) fn cold_block(&mut self) -> ir::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    pub(super) fn jump(&mut self, block: ir::Block, values: &[Value]) {
+        self.builder.ins().jump(block, &arguments(values));
+    }
+
+    pub(super) fn leave_if(&mut self, condition: Value, target: ir::Block) {
+        leave_if(&mut self.builder, condition, target, &[]);
+    }
+
+    /// Runs `detour`, in `block`, if the condition holds.
+    pub(super) fn when(&mut self, condition: Value, block: ir::Block, detour: impl FnOnce(&mut Self)) {
+        let rest = self.builder.create_block();
+        self.builder.ins().brif(condition, block, &[], rest, &[]);
+        self.builder.switch_to_block(block);
+        detour(self);
+        self.jump(rest, &[]);
+        self.builder.switch_to_block(rest);
+    }
+
+    /// Gives `usual`, or if the condition holds, what `rare` makes.
+    pub(super) fn unless(&mut self, condition: Value, usual: Value, rare: impl FnOnce(&mut Self) -> Value) -> Value {
+        let (detour, rest) = (self.cold_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(rest, I64);
+        self.builder.ins().brif(condition, detour, &[], rest, &arguments(&[usual]));
+        self.builder.switch_to_block(detour);
+        let made = rare(self);
+        self.jump(rest, &[made]);
+        self.builder.switch_to_block(rest);
+        result
+    }
+
+    pub(super) fn import(&mut self, id: FuncId) -> FuncRef {
+        *self
+            .imports
+            .entry(id)
+            .or_insert_with(|| self.workshop.module.jit().declare_func_in_func(id, self.builder.func))
+    }
+
+    pub(super) fn import_version(&mut self, version: Version) -> FuncRef {
+        let id = self.workshop.function(version);
+        self.import(id)
+    }
+
+    pub(super) fn call_back(&mut self, callback: Callback, arguments: [Value; 2]) -> Value {
+        let (host, address) = (self.workshop.module.isa().default_call_conv(), address_of(&mut self.builder, callback));
+        call_back(&mut self.builder, host, address, arguments)
+    }
+
+    /// Gives a callback the address of something that lives as long as the code.
+    pub(super) fn call_back_on<T>(&mut self, callback: Callback, subject: &T) -> Value {
+        let address = self.word(std::ptr::from_ref(subject).expose_provenance() as u64);
+        self.call_back(callback, [address; 2])
+    }
+
+    /// Like [`Self::call_back`], but slower, and at no cost to the code around it.
+    pub(super) fn call_back_rarely(&mut self, callback: Callback, [first, second]: [Value; 2]) -> Value {
+        let (stub, address) = (self.import(self.workshop.stubs.callback), address_of(&mut self.builder, callback));
+        self.builder.ins().call(stub, &[address, first, second]);
+        self.register(Registers::ANSWER)
+    }
+}

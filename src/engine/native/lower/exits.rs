@@ -1,0 +1,116 @@
+//! The ways out of a procedure: returning, and handing over to the general engine.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder, Value, types::I64};
+use fixedbitset::FixedBitSet;
+
+use super::Lowering;
+use super::path::{Hold, Path, Site};
+use crate::engine::directed::{Block, Variable};
+use crate::engine::native::callbacks::{self, Exit, Handover};
+use crate::engine::native::gates::TRUSTED;
+use crate::engine::runtime::{Registers, Tag};
+
+/// An exit whose code is emitted after all the usual paths.
+pub(super) struct PendingExit<'run> {
+    entry: ir::Block,
+    path: Path,
+    block: &'run Block,
+    position: usize,
+    live: FixedBitSet,
+}
+
+impl<'run> Lowering<'_, 'run> {
+    pub(super) fn exit(&mut self, path: &Path, site: Site<'_, 'run>) -> ir::Block {
+        let (entry, Site { block, position, live }) = (self.cold_block(), site);
+        self.exits.push(PendingExit { entry, path: path.clone(), block, position, live: live.clone() });
+        entry
+    }
+
+    pub(super) fn exit_if(&mut self, condition: Value, path: &Path, site: Site<'_, 'run>) {
+        let exit = self.exit(path, site);
+        self.leave_if(condition, exit);
+    }
+
+    /// Tests the stack limit, once on each path that calls anything.
+    pub(super) fn poll(&mut self, path: &mut Path, site: Site<'_, 'run>) {
+        if !std::mem::replace(&mut path.has_polled, true) {
+            // The limit is the first of the registers.
+            let registers = self.builder.ins().get_pinned_reg(I64);
+            let limit = self.builder.ins().atomic_load(I64, TRUSTED, registers);
+            let stack = self.builder.ins().get_stack_pointer(I64);
+            let is_past = self.builder.ins().icmp(IntCC::UnsignedLessThan, stack, limit);
+            self.exit_if(is_past, path, site);
+        }
+    }
+
+    pub(super) fn emit_exits(&mut self) {
+        if self.exits.is_empty() {
+            return;
+        }
+        let common = self.cold_block();
+        let descriptor = self.builder.append_block_param(common, I64);
+        for PendingExit { entry, mut path, block, position, live } in std::mem::take(&mut self.exits) {
+            self.builder.switch_to_block(entry);
+            let mut words: Vec<_> =
+                path.spares.iter().map(|it| (Handover::Spare(it.contents.len() + 1), it.address)).collect();
+            for variable in (0..path.slots.len() as u32).map(Variable) {
+                let handover = match (path[variable].hold, live.contains(variable.index())) {
+                    (Hold::Owned | Hold::Nothing, true) => Handover::Owned(variable),
+                    (Hold::Lent | Hold::FieldOf(_), true) => Handover::Lent(variable),
+                    (Hold::Owned, false) => Handover::Unused,
+                    (_, false) => continue,
+                };
+                words.push((handover, self.value(&mut path, variable)));
+            }
+            words.sort_by_key(|&(handover, _)| handover);
+            let (words, values): (Vec<Handover>, Vec<Value>) = words.into_iter().unzip();
+            self.transfer(&values);
+            let exits = &self.workshop.exits;
+            let address = std::ptr::from_ref(&exits[exits.push(Exit { block, position, words })]).expose_provenance();
+            let address = self.word(address as u64);
+            self.jump(common, &[address]);
+        }
+        self.builder.switch_to_block(common);
+        let call = if self.join.is_some() { Self::call_back_rarely } else { Self::call_back };
+        let result = call(self, callbacks::exit, [descriptor; 2]);
+        self.give(result);
+    }
+
+    /// Ends the procedure with this value.
+    pub(super) fn give(&mut self, result: Value) {
+        match (self.chain, self.join) {
+            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole, chain.fuel]),
+            (_, Some(join)) => self.jump(join, &[result]),
+            _ => _ = self.builder.ins().return_(&[result]),
+        }
+    }
+
+    pub(super) fn emit_chain_end(&mut self) {
+        let Some(chain) = self.chain else { return };
+        let [last, hole, fuel] = [(); 3].map(|()| self.builder.append_block_param(chain.end, I64));
+        let (promised, unfinished, whole) = (self.cold_block(), self.cold_block(), self.builder.create_block());
+        self.builder.switch_to_block(chain.end);
+        let is_promise = self.has_tag(last, Tag::Promise);
+        self.builder.ins().brif(is_promise, promised, &[], whole, &[]);
+
+        self.builder.switch_to_block(whole);
+        self.store(last, hole, 0);
+        let first = self.builder.ins().stack_addr(I64, chain.first, 0);
+        let result = self.load(first, 0);
+        self.builder.ins().return_(&[result]);
+
+        self.builder.switch_to_block(promised);
+        let first = self.builder.ins().stack_addr(I64, chain.first, 0);
+        let is_empty = self.builder.ins().icmp(IntCC::Equal, hole, first);
+        self.builder.ins().brif(is_empty, whole, &[], unfinished, &[]);
+
+        self.builder.switch_to_block(unfinished);
+        let start = self.load(first, 0);
+        let stride = self.register(Registers::STRIDE);
+        let length = self.builder.ins().isub(stride, fuel);
+        self.transfer(&[start, length]);
+        let result = self.call_back(callbacks::finish, [hole, last]);
+        self.builder.ins().return_(&[result]);
+    }
+}

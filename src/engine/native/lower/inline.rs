@@ -1,0 +1,49 @@
+//! Lowers a small callee in place of a call whose result is still needed.
+//!
+//! The specialiser cannot inline such a callee if it branches, since its blocks never rejoin. Here the callee keeps
+//! its own variables and exits, and only the call goes.
+
+use cranelift_codegen::ir::{Value, types::I64};
+
+use super::Lowering;
+use crate::engine::directed::{Action, Block, Ending};
+use crate::engine::native::convention::Version;
+
+/// How many steps one function may take in, and how many one callee may have.
+pub(super) const BUDGET: usize = 80;
+const LARGEST: usize = 24;
+
+impl Lowering<'_, '_> {
+    /// Callees that call nothing are inlined, and a small recursive procedure once into itself, which spares it the
+    /// calls that only reach a base case.
+    pub(super) fn should_inline(&mut self, callee: Version) -> bool {
+        let size = self.workshop.convention(callee.procedure).map_or(usize::MAX, |convention| convention.size);
+        if self.join.is_some() || size > LARGEST.min(self.inline_budget) {
+            return false;
+        }
+        let is_leaf = |block: &&Block| {
+            let jumps_away = matches!(block.ending, Ending::Jump { procedure, .. } if procedure != callee.procedure);
+            let calls = block.steps.iter().any(|step| matches!(step.action, Action::Call(_) | Action::Apply(_)));
+            !jumps_away && !calls && !matches!(block.ending, Ending::Apply { .. })
+        };
+        let blocks = self.workshop.program.body(callee.procedure).tree();
+        let is_plain_recursion = callee == self.version
+            && blocks.iter().all(|block| matches!(block.ending, Ending::Return(_) | Ending::Branch(_)));
+        let inlines =
+            blocks.iter().all(|block| block.hole.is_none()) && (is_plain_recursion || blocks.iter().all(is_leaf));
+        self.inline_budget -= if inlines { size } else { 0 };
+        inlines
+    }
+
+    pub(super) fn inline(&mut self, callee: Version, arguments: Vec<Value>) -> Value {
+        let (head, join) = (self.builder.create_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(join, I64);
+        let caller = (self.version, self.head, self.chain.take(), std::mem::take(&mut self.exits), self.usually_shared);
+        (self.version, self.head, self.join) = (callee, head, Some(join));
+        self.procedure(arguments);
+        (self.version, self.head, self.chain, self.exits, self.usually_shared) = caller;
+        self.join = None;
+        self.builder.switch_to_block(join);
+        result
+    }
+}

@@ -1,0 +1,254 @@
+//! Turns one version of a procedure into a Cranelift function, by walking its tree of blocks.
+
+mod applications;
+mod arithmetic;
+mod branches;
+mod calls;
+mod emit;
+mod exits;
+mod inline;
+mod nodes;
+mod ownership;
+mod path;
+
+use std::sync::atomic::Ordering;
+
+use cranelift_codegen::ir::{
+    self, FuncRef, Function, InstBuilder, StackSlot, StackSlotData, StackSlotKind, UserFuncName, Value, types::I64,
+};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::FuncId;
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+
+pub(super) use applications::lower_applier;
+pub(super) use arithmetic::Numbers;
+
+use self::exits::PendingExit;
+use self::path::{Hold, Path, Shape, Site, Slot};
+use super::batch::Workshop;
+use super::callbacks;
+use super::code::signature;
+use super::convention::Version;
+use super::gates::{TRUSTED, begin};
+use crate::engine::directed::{Action, Block, Ending, KindId, Step, Variable, Work};
+use crate::engine::runtime::{Registers, Tag};
+use crate::net::Builtin;
+
+struct Lowering<'a, 'run> {
+    workshop: &'a mut Workshop<'run>,
+    builder: FunctionBuilder<'a>,
+    version: Version,
+    /// Where a call of this same version jumps to.
+    head: ir::Block,
+    chain: Option<Chain>,
+    /// Takes the result, while a callee is being lowered in place.
+    join: Option<ir::Block>,
+    inline_budget: usize,
+    /// How many of the first variables are expected to have other owners: the parameters, or none.
+    usually_shared: usize,
+    imports: HashMap<FuncId, FuncRef>,
+    exits: Vec<PendingExit<'run>>,
+}
+
+/// The state of a procedure that builds its result from the top down.
+#[derive(Clone, Copy)]
+struct Chain {
+    /// Holds the result, and is the first hole.
+    first: StackSlot,
+    /// The address of the current hole, and how many more nodes to build before postponing the rest.
+    hole: Value,
+    fuel: Value,
+    /// Takes the last value, the hole for it and the fuel left, and returns.
+    end: ir::Block,
+}
+
+fn lower(
+    workshop: &mut Workshop,
+    version: Version,
+    parameter_count: usize,
+    fill: impl FnOnce(&mut Lowering, Vec<Value>),
+) -> Function {
+    let mut function =
+        Function::with_name_signature(UserFuncName::default(), signature(CallConv::Tail, parameter_count, 1));
+    let (mut context, target) = (FunctionBuilderContext::new(), workshop.module.isa().frontend_config());
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let (parameters, head) = (begin(&mut builder), builder.create_block());
+    let mut lowering = Lowering {
+        workshop,
+        builder,
+        version,
+        head,
+        chain: None,
+        join: None,
+        inline_budget: inline::BUDGET,
+        usually_shared: 0,
+        imports: HashMap::new(),
+        exits: Vec::new(),
+    };
+    fill(&mut lowering, parameters);
+    lowering.builder.seal_all_blocks();
+    lowering.builder.finalize(target);
+    function
+}
+
+/// The way in for callers that know nothing of a procedure: its arguments are transferred and unchecked.
+pub(super) fn lower_entry(workshop: &mut Workshop, version: Version) -> Function {
+    let procedure = version.procedure;
+    let numbers = workshop.convention(procedure).unwrap_or_default().numbers;
+    let count = workshop.program.procedure(procedure).parameter_count;
+    lower(workshop, version, 0, |this, _| {
+        let arguments: Vec<Value> =
+            (0..count).map(|index| this.register(Registers::TRANSFER + 8 * index as i32)).collect();
+        let otherwise = this.cold_block();
+        this.leave_unless_numbers(&arguments, numbers, otherwise);
+        let callee = this.import_version(version);
+        this.builder.ins().return_call(callee, &arguments);
+        this.builder.switch_to_block(otherwise);
+        (0..count)
+            .filter(|&index| version.lent.has(index))
+            .for_each(|index| this.share(arguments[index], Shape::Unknown));
+        let procedure = this.word(procedure.0.into());
+        let result = this.call_back(callbacks::interpret, [procedure; 2]);
+        this.builder.ins().return_(&[result]);
+    })
+}
+
+pub(super) fn lower_version(workshop: &mut Workshop, version: Version) -> Function {
+    let count = workshop.program.procedure(version.procedure).parameter_count;
+    lower(workshop, version, count, |this, parameters| this.procedure(parameters))
+}
+
+impl<'run> Lowering<'_, 'run> {
+    fn procedure(&mut self, mut arguments: Vec<Value>) {
+        let body = self.workshop.program.body(self.version.procedure);
+        let numbers = self.workshop.convention(self.version.procedure).unwrap_or_default().numbers;
+        let sharing = self.workshop.program.procedure(self.version.procedure).profile.sharing.load(Ordering::Relaxed);
+        self.usually_shared = if sharing > 0 { arguments.len() } else { 0 };
+        let mut path = Path::new(body.variable_count);
+        for index in 0..arguments.len() {
+            let value = self.builder.append_block_param(self.head, I64);
+            path.slots[index] = match (numbers.has(index), self.version.lent.has(index)) {
+                (true, _) => Slot::plain(value, Shape::Number),
+                (_, true) => Slot::new(value, Hold::Lent),
+                _ => Slot::new(value, Hold::Owned),
+            };
+        }
+        if body.tree().iter().any(|block| block.hole.is_some()) {
+            let first = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
+            arguments.extend([self.builder.ins().stack_addr(I64, first, 0), self.register(Registers::STRIDE)]);
+            let [hole, fuel] = [(); 2].map(|()| self.builder.append_block_param(self.head, I64));
+            self.chain = Some(Chain { first, hole, fuel, end: self.builder.create_block() });
+        }
+        self.jump(self.head, &arguments);
+        self.builder.switch_to_block(self.head);
+        self.block(body, path);
+        self.emit_exits();
+        self.emit_chain_end();
+    }
+
+    fn block(&mut self, block: &'run Block, mut path: Path) {
+        let lives = live_sets(block, path.slots.len());
+        let site = |position: usize| Site { block, position, live: &lives[position] };
+        self.free_unwanted_spares(&mut path, site(0));
+        for (position, step) in block.steps.iter().enumerate() {
+            if let Some(field) = block.hole.filter(|_| position + 2 == block.steps.len())
+                && self.build_ahead(&mut path, site(position), &lives[position + 1], field)
+            {
+                return;
+            }
+            self.step(&mut path, step, site(position), site(position + 1));
+        }
+        let site = site(block.steps.len());
+        match &block.ending {
+            Ending::Return(operand) => {
+                self.settle(&mut path, site);
+                let result = self.take(&mut path, &[*operand], &FixedBitSet::new())[0];
+                self.clean_up(&mut path, site);
+                self.give(result);
+            }
+            Ending::Jump { procedure, operands } => self.tail_call(&mut path, *procedure, operands, site),
+            Ending::Apply { labels, operands, .. } => {
+                let values = self.take_operands(&mut path, operands, site, &FixedBitSet::new());
+                self.clean_up(&mut path, site);
+                self.apply(&values, labels, (callbacks::apply_ending, &block.ending), Self::leave_through);
+            }
+            Ending::Branch(branch) => self.branch(path, branch, site),
+        }
+    }
+
+    fn step(&mut self, path: &mut Path, step: &'run Step, site: Site<'_, 'run>, next: Site<'_, 'run>) {
+        let program = self.workshop.program;
+        let result = match step.action {
+            Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor if self.arithmetic(path, step, site) => {
+                return;
+            }
+            Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, site),
+            Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), site, next),
+            Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::None => {
+                return self.construct(path, step, (Tag::Closure, KindId(0)), site, next);
+            }
+            Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::Composition => {
+                self.compose(path, step, lambda, site, next.live)
+            }
+            Action::Call(procedure) => self.call(path, procedure, &step.operands, site, next.live),
+            Action::Builtin(Builtin::Equal) => self.compare(path, step, site),
+            Action::Apply(ref labels) => {
+                let (values, rest) =
+                    (self.take_operands(path, &step.operands, site, next.live), self.builder.create_block());
+                let result = self.builder.append_block_param(rest, I64);
+                self.apply(&values, labels, (callbacks::apply_step, step), |this, target, arguments| {
+                    let result = this.call_target(target, arguments);
+                    this.jump(rest, &[result]);
+                });
+                self.builder.switch_to_block(rest);
+                result
+            }
+            _ => {
+                self.transfer_operands(path, &step.operands, site, next.live);
+                let first = self.call_back_on(callbacks::perform, step);
+                if step.action.result_count() == 2 {
+                    let registers = self.builder.ins().get_pinned_reg(I64);
+                    let second = self.builder.ins().load(I64, TRUSTED, registers, Registers::ANSWER);
+                    path.slots[step.result.index() + 1] = Slot::new(second, Hold::Owned);
+                }
+                first
+            }
+        };
+        path.slots[step.result.index()] = Slot::new(result, Hold::Owned);
+        if next.live[step.result.index()] && !is_tested_before_use(step.result, next) {
+            let is_promise = self.has_tag(result, Tag::Promise);
+            self.exit_if(is_promise, path, next);
+        }
+    }
+}
+
+/// The variables that are live before each step, and before the ending.
+fn live_sets(block: &Block, variable_count: usize) -> Vec<FixedBitSet> {
+    let mut live = FixedBitSet::with_capacity(variable_count);
+    live.extend(block.ending.operands().iter().filter_map(|operand| operand.variable()).map(Variable::index));
+    if let Ending::Branch(branch) = &block.ending {
+        live.extend(branch.live.iter().map(|variable| variable.index()));
+    }
+    let mut sets = vec![live.clone()];
+    for step in block.steps.iter().rev() {
+        live.remove_range(step.result.index()..step.result.index() + step.action.result_count());
+        live.extend(step.operands.iter().filter_map(|operand| operand.variable()).map(Variable::index));
+        sets.push(live.clone());
+    }
+    sets.reverse();
+    sets
+}
+
+/// Whether a promise in this variable would be noticed anyway, before it is stored or passed on.
+fn is_tested_before_use(variable: Variable, site: Site) -> bool {
+    let mut later = site.block.steps[site.position..].iter();
+    match later.find(|step| step.operands.iter().any(|operand| operand.variable() == Some(variable))) {
+        Some(step) => matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair),
+        None => match &site.block.ending {
+            Ending::Branch(branch) => branch.subject == variable,
+            ending => matches!(ending, Ending::Return(_)),
+        },
+    }
+}

@@ -1,0 +1,212 @@
+//! Reference counts, placed as late and as seldom as they can be.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
+use fixedbitset::FixedBitSet;
+
+use super::Lowering;
+use super::path::{Hold, Path, Shape, Site, Spare, most_built};
+use crate::engine::directed::{Action, KindId, Operand, Variable};
+use crate::engine::native::callbacks;
+use crate::engine::native::gates::{TRUSTED, node_address};
+use crate::engine::runtime::layout::{COUNTED_BIT, ONE_REFERENCE, header_word};
+use crate::engine::runtime::{self, Registers};
+
+impl Lowering<'_, '_> {
+    pub(super) fn value(&mut self, path: &mut Path, variable: Variable) -> Value {
+        if let Some(value) = path[variable].value {
+            return value;
+        }
+        let Hold::FieldOf(parent) = path[variable].hold else { unreachable!("only a field is loaded late") };
+        let Shape::Matched { address, first_field, .. } = path[parent].shape else {
+            unreachable!("a parent is matched")
+        };
+        *path[variable].value.insert(self.load(address, 8 * (1 + variable.0 - first_field.0) as i32))
+    }
+
+    /// The operand's word, with no reference of its own.
+    pub(super) fn look(&mut self, path: &mut Path, operand: Operand) -> Value {
+        match operand {
+            Operand::Move(variable) | Operand::Copy(variable) => self.value(path, variable),
+            Operand::Constant(constant) => self.word(runtime::Value::from(constant).word()),
+        }
+    }
+
+    /// Runs `count` unless the value turns out to have no node.
+    fn if_counted(&mut self, value: Value, shape: Shape, count: impl FnOnce(&mut Self)) {
+        match shape {
+            Shape::Number | Shape::Nullary => {}
+            Shape::Built | Shape::Matched { .. } => count(self),
+            Shape::Unknown => {
+                let (is_counted, block) =
+                    (self.builder.ins().band_imm_u(value, COUNTED_BIT as i64), self.builder.create_block());
+                self.when(is_counted, block, count);
+            }
+        }
+    }
+
+    pub(super) fn share(&mut self, value: Value, shape: Shape) {
+        self.if_counted(value, shape, |this| {
+            let (node, rest) = (node_address(&mut this.builder, value), this.builder.create_block());
+            if this.workshop.threads > 1 {
+                let (is_alone, plain) = (this.register(Registers::IS_ALONE), this.builder.create_block());
+                this.leave_if(is_alone, plain);
+                let stub = this.import(this.workshop.stubs.share);
+                this.builder.ins().call(stub, &[value]);
+                this.jump(rest, &[]);
+                this.builder.switch_to_block(plain);
+            }
+            let header = this.load(node, 0);
+            let raised = this.builder.ins().iadd_imm_u(header, ONE_REFERENCE as i64);
+            this.store(raised, node, 0);
+            this.jump(rest, &[]);
+            this.builder.switch_to_block(rest);
+        });
+    }
+
+    pub(super) fn release(&mut self, value: Value, shape: Shape) {
+        self.if_counted(value, shape, |this| {
+            let stub = this.import(this.workshop.stubs.release);
+            this.builder.ins().call(stub, &[value]);
+        });
+    }
+
+    /// Gives each operand with a reference of its own. The variables in `kept` stay usable.
+    pub(super) fn take(&mut self, path: &mut Path, operands: &[Operand], kept: &FixedBitSet) -> Vec<Value> {
+        let values: Vec<Value> = operands.iter().map(|&operand| self.look(path, operand)).collect();
+        let mut moved = Vec::new();
+        for (operand, &value) in operands.iter().zip(&values) {
+            match *operand {
+                Operand::Move(variable) if path[variable].hold == Hold::Owned && !kept.contains(variable.index()) => {
+                    moved.push(variable);
+                }
+                Operand::Move(variable) | Operand::Copy(variable) => self.share(value, path[variable].shape),
+                Operand::Constant(_) => {}
+            }
+        }
+        for variable in kept.ones().map(|index| Variable(index as u32)) {
+            if matches!(path[variable].hold, Hold::FieldOf(_)) && moved.contains(&path.keeper(variable)) {
+                let value = self.value(path, variable);
+                self.share(value, path[variable].shape);
+                path[variable].hold = Hold::Owned;
+            }
+        }
+        moved.into_iter().for_each(|variable| path[variable].hold = Hold::Nothing);
+        values
+    }
+
+    /// Gives up all that is owned and no longer live. A parent comes before its fields.
+    pub(super) fn settle(&mut self, path: &mut Path, site: Site) {
+        let is_loop = site.block.hole.is_some() && site.position + 2 == site.block.steps.len();
+        let is_at_call =
+            !is_loop && site.block.steps.get(site.position).is_some_and(|step| matches!(step.action, Action::Call(_)));
+        for variable in (0..path.slots.len() as u32).map(Variable) {
+            if path[variable].hold != Hold::Owned || site.live.contains(variable.index()) {
+                continue;
+            }
+            let (value, shape) = (self.value(path, variable), path[variable].shape);
+            match shape {
+                // Taking a shared node apart costs a count for each field. Keeping it lets them be lent.
+                Shape::Matched { .. }
+                    if variable.index() < self.usually_shared && is_at_call && path.is_needed(variable, site.live) =>
+                {
+                    continue;
+                }
+                Shape::Matched { address, kind, .. } if self.wants_spare(path, kind, site) => {
+                    self.open_for_reuse(path, variable, (address, kind), site);
+                }
+                Shape::Matched { address, .. } => self.open(path, variable, address, site),
+                _ => self.release(value, shape),
+            }
+            path[variable].hold = Hold::Nothing;
+        }
+    }
+
+    /// Before a procedure ends: gives up what is left, now that its last operands have been taken.
+    pub(super) fn clean_up(&mut self, path: &mut Path, site: Site) {
+        let end = Site { position: site.block.steps.len(), live: &FixedBitSet::new(), ..site };
+        self.settle(path, end);
+        self.free_unwanted_spares(path, end);
+    }
+
+    pub(super) fn free_unwanted_spares(&mut self, path: &mut Path, site: Site) {
+        for spare in std::mem::take(&mut path.spares) {
+            if self.wants_spare(path, spare.kind, site) {
+                path.spares.push(spare);
+            } else {
+                self.free(spare.address, spare.contents.len() + 1);
+            }
+        }
+    }
+
+    /// Only a node of the same type is worth waiting for: others that happen to fit are seldom updates.
+    fn wants_spare(&self, path: &Path, kind: KindId, site: Site) -> bool {
+        let is_alike = |other: KindId| self.workshop.program.kinds[kind].is_like(&self.workshop.program.kinds[other]);
+        most_built(site.block, site.position, &is_alike)
+            > path.spares.iter().filter(|spare| is_alike(spare.kind)).count()
+    }
+
+    /// Whether a node has another owner, or marks that would be wrong for new contents.
+    fn is_shared(&mut self, address: Value, arity: usize) -> Value {
+        let header = self.builder.ins().atomic_load(I64, TRUSTED, address);
+        self.builder.ins().icmp_imm_u(IntCC::NotEqual, header, header_word(arity + 1) as i64)
+    }
+
+    /// Makes the fields that are still needed owned, and gives the offsets of the others that may have a node.
+    fn adopt_fields(&mut self, path: &mut Path, parent: Variable, site: Site) -> (Vec<Variable>, Vec<i32>) {
+        let (mut adopted, mut unneeded) = (Vec::new(), Vec::new());
+        for (index, field) in path[parent].fields().enumerate() {
+            let is_matched = matches!(path[field].shape, Shape::Matched { .. });
+            if path[field].hold == Hold::FieldOf(parent) && (is_matched || path.is_needed(field, site.live)) {
+                self.value(path, field);
+                path[field].hold = Hold::Owned;
+                adopted.push(field);
+            } else if !path[field].is_plain() {
+                unneeded.push(8 * (index as i32 + 1));
+            }
+        }
+        (adopted, unneeded)
+    }
+
+    fn release_fields(&mut self, address: Value, offsets: &[i32]) {
+        for &offset in offsets {
+            let field = self.load(address, offset);
+            self.release(field, Shape::Unknown);
+        }
+    }
+
+    /// A sole owner keeps the fields and frees the node. Otherwise the fields are shared and the node is let go.
+    fn open(&mut self, path: &mut Path, variable: Variable, address: Value, site: Site) {
+        let arity = path[variable].fields().count();
+        let (adopted, unneeded) = self.adopt_fields(path, variable, site);
+        let (is_shared, shared, rest) =
+            (self.is_shared(address, arity), self.builder.create_block(), self.builder.create_block());
+        self.leave_if(is_shared, shared);
+        self.release_fields(address, &unneeded);
+        self.free(address, arity + 1);
+        self.jump(rest, &[]);
+
+        self.builder.switch_to_block(shared);
+        for field in adopted {
+            let value = self.value(path, field);
+            self.share(value, path[field].shape);
+        }
+        let value = self.value(path, variable);
+        self.release(value, Shape::Built);
+        self.jump(rest, &[]);
+        self.builder.switch_to_block(rest);
+    }
+
+    /// A shared node is copied first, which is the work that building a new one would have been.
+    fn open_for_reuse(&mut self, path: &mut Path, variable: Variable, (address, kind): (Value, KindId), site: Site) {
+        let (_, unneeded) = self.adopt_fields(path, variable, site);
+        let contents: Vec<Option<Value>> = path[variable].fields().map(|field| path[field].value).collect();
+        let (is_shared, value) = (self.is_shared(address, contents.len()), self.value(path, variable));
+        let address = self.unless(is_shared, address, |this| {
+            let copy = this.call_back_rarely(callbacks::unshare, [value; 2]);
+            node_address(&mut this.builder, copy)
+        });
+        self.release_fields(address, &unneeded);
+        path.spares.push(Spare { address, kind, contents });
+    }
+}

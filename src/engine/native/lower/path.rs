@@ -1,0 +1,135 @@
+//! What is known of each variable on the way to the current point of a procedure.
+
+use cranelift_codegen::ir::Value;
+use fixedbitset::FixedBitSet;
+
+use crate::engine::directed::{Action, Block, Ending, KindId, Variable};
+
+/// A point in a procedure, where the general engine could take over.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a, 'run> {
+    pub(super) block: &'run Block,
+    pub(super) position: usize,
+    pub(super) live: &'a FixedBitSet,
+}
+
+/// What keeps a variable's value alive.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hold {
+    /// It has no node, or it is gone.
+    Nothing,
+    Owned,
+    /// By the caller.
+    Lent,
+    /// A match only looks at a node. Whether to take it apart is decided later, when it is no longer used.
+    FieldOf(Variable),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    Unknown,
+    Number,
+    Nullary,
+    /// A node that this procedure built.
+    Built,
+    /// A node that this procedure matched.
+    Matched {
+        address: Value,
+        kind: KindId,
+        first_field: Variable,
+        arity: usize,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    /// A field is loaded on first use.
+    pub(super) value: Option<Value>,
+    /// A number without its tag, if that came first.
+    pub(super) untagged: Option<Value>,
+    pub(super) hold: Hold,
+    pub(super) shape: Shape,
+}
+
+impl Slot {
+    pub(super) const UNDEFINED: Slot = Slot { value: None, untagged: None, hold: Hold::Nothing, shape: Shape::Unknown };
+
+    pub(super) fn new(value: Value, hold: Hold) -> Slot {
+        Slot { value: Some(value), hold, ..Slot::UNDEFINED }
+    }
+
+    pub(super) fn plain(value: Value, shape: Shape) -> Slot {
+        Slot { shape, ..Slot::new(value, Hold::Nothing) }
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        matches!(self.shape, Shape::Number | Shape::Nullary)
+    }
+
+    pub(super) fn fields(&self) -> impl Iterator<Item = Variable> + use<> {
+        let (first, arity) = match self.shape {
+            Shape::Matched { first_field, arity, .. } => (first_field, arity),
+            _ => (Variable(0), 0),
+        };
+        (0..arity).map(move |field| first.plus(field))
+    }
+}
+
+/// A node that was taken apart, and is kept to be built in again.
+#[derive(Clone)]
+pub(super) struct Spare {
+    pub(super) address: Value,
+    pub(super) kind: KindId,
+    /// What each field still holds, where that was loaded.
+    pub(super) contents: Vec<Option<Value>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Path {
+    pub(super) slots: Vec<Slot>,
+    pub(super) spares: Vec<Spare>,
+    /// The stack limit has been tested.
+    pub(super) has_polled: bool,
+}
+
+impl Path {
+    pub(super) fn new(variable_count: usize) -> Path {
+        Path { slots: vec![Slot::UNDEFINED; variable_count], spares: Vec::new(), has_polled: false }
+    }
+
+    /// The variable that keeps this one alive, which may be itself.
+    pub(super) fn keeper(&self, mut variable: Variable) -> Variable {
+        while let Hold::FieldOf(parent) = self[variable].hold {
+            variable = parent;
+        }
+        variable
+    }
+
+    /// Whether the variable, or a field below it that it keeps alive, is live.
+    pub(super) fn is_needed(&self, variable: Variable, live: &FixedBitSet) -> bool {
+        let keeps = |field: Variable| self[field].hold == Hold::FieldOf(variable) && self.is_needed(field, live);
+        live.contains(variable.index()) || self[variable].fields().any(keeps)
+    }
+}
+
+impl std::ops::Index<Variable> for Path {
+    type Output = Slot;
+
+    fn index(&self, variable: Variable) -> &Slot {
+        &self.slots[variable.index()]
+    }
+}
+
+impl std::ops::IndexMut<Variable> for Path {
+    fn index_mut(&mut self, variable: Variable) -> &mut Slot {
+        &mut self.slots[variable.index()]
+    }
+}
+
+/// The most constructors of the counted kinds that any path builds from a step on.
+pub(super) fn most_built(block: &Block, position: usize, counts: &impl Fn(KindId) -> bool) -> usize {
+    let steps = block.steps[position..].iter();
+    let here = steps.filter(|step| matches!(step.action, Action::Construct(kind) if counts(kind))).count();
+    let Ending::Branch(branch) = &block.ending else { return here };
+    here + branch.test.blocks().into_iter().map(|block| most_built(block, 0, counts)).max().unwrap_or(0)
+}

@@ -1,0 +1,104 @@
+//! Duplicators at work.
+
+use super::Interaction;
+use crate::engine::runtime::memory::{Agent, Binary, Class, Head, Port, Wire};
+use crate::engine::runtime::schedule::MOST_WORKERS;
+use crate::engine::runtime::{Tag, Value, Worker};
+
+impl Worker<'_> {
+    /// Passes a node with the head `through` through `node`, and gives the two copies of `node`.
+    pub(super) fn commute(&mut self, node: Binary, head: Head, through: Head) -> [Binary; 2] {
+        let (left, right) = node.open(&mut self.heap);
+        let [[first_left, second_left], [first_right, second_right]] = [left, right].map(|port| -> [Port; 2] {
+            if let Some(plain) = port.as_value().filter(|value| {
+                value.is(Tag::Eraser)
+                    || (value.is(Tag::Number) && !through.is_demand && through.class as u8 <= Class::Implicit as u8)
+            }) {
+                return [self.share(plain).into(), port];
+            }
+            let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.heap));
+            let copier = Binary::new(&mut self.heap, through, first_end, second_end);
+            self.link(port, copier);
+            [first.into(), second.into()]
+        });
+        [(first_left, first_right), (second_left, second_right)]
+            .map(|(left, right)| Binary::new(&mut self.heap, head, left, right))
+    }
+
+    /// An implicit duplicator meets a node. This is where it gets its label, which no other duplicator has.
+    pub(in crate::engine::runtime) fn copy_node(&mut self, port: Port) -> (Port, Port) {
+        let node = match port.into_agent() {
+            Agent::Binary(node) => node,
+            // A wire that was directed the wrong way round gets its node later.
+            Agent::Wire(wire) => {
+                let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.heap));
+                let head = self.fresh_head();
+                let copier = Binary::new(&mut self.heap, head, first_end, second_end);
+                self.link(wire, copier);
+                return (first.into(), second.into());
+            }
+            other => {
+                self.fault("a duplicator met another duplicator's input".to_owned());
+                return (other.into(), Port::ERASER);
+            }
+        };
+        self.count(Interaction::Commute);
+        let head = node.head();
+        let [first, second] = if head.class == Class::Implicit {
+            // The two sides belong to different copies of a function, so each gets a duplicator of its own.
+            let (left, right) = node.open(&mut self.heap);
+            let (left, right) = (self.boxed(left), self.boxed(right));
+            [(self.share(&left), self.share(&right)), (left, right)]
+                .map(|(left, right)| Binary::new(&mut self.heap, head, left, right))
+        } else {
+            let copier = self.fresh_head();
+            self.commute(node, head, copier)
+        };
+        (first.into(), second.into())
+    }
+
+    fn fresh_head(&mut self) -> Head {
+        self.next_fresh_label += MOST_WORKERS as u64;
+        Head::new(Class::Implicit, self.next_fresh_label)
+    }
+
+    /// Whether a node copies any closed value whole, having no partner inside one.
+    pub(super) fn only_copies(&self, head: Head) -> bool {
+        head.class == Class::Implicit || self.program.only_copies(head.label())
+    }
+
+    /// A node copies the top layer of a value, and goes on into its fields.
+    pub(super) fn copy_through(&mut self, value: Value, node: Binary) {
+        self.count(Interaction::Copy);
+        let head = node.head();
+        let copies = if value.header().is_none() || (self.only_copies(head) && self.is_finished(&value)) {
+            [self.share(&value), value]
+        } else {
+            let (base, kind, lambda) = (self.stack.len(), value.detail(), value.lambda());
+            self.unpack(value);
+            let fields = self.stack.split_off(base);
+            let halves: (Vec<Value>, Vec<Value>) = fields.into_iter().map(|field| self.copy_field(field, head)).unzip();
+            <[_; 2]>::from(halves).map(|fields| {
+                self.stack.extend(fields);
+                match lambda {
+                    Some(lambda) => self.closure(lambda, base),
+                    None => self.pack(Tag::Data, kind, base),
+                }
+            })
+        };
+        let (left, right) = node.open(&mut self.heap);
+        for (copy, port) in copies.into_iter().zip([left, right]) {
+            self.link(copy, port);
+        }
+    }
+
+    fn copy_field(&mut self, field: Value, head: Head) -> (Value, Value) {
+        if field.is(Tag::Number) || field.is(Tag::Nullary) {
+            return (self.share(&field), field);
+        }
+        let ((left, first), (right, second)) = (self.shared_wire(), self.shared_wire());
+        let copier = Binary::new(&mut self.heap, head, left, right);
+        self.link(field, copier);
+        (first, second)
+    }
+}

@@ -1,0 +1,106 @@
+//! Structural equality over numbers, constructors and pairs.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Interaction;
+use super::jobs::{Task, Wait};
+use crate::engine::runtime::memory::{Binary, Class, Head};
+use crate::engine::runtime::{Tag, Value, Worker};
+use crate::net::Operator;
+
+type Pairs = SmallVec<[(Value, Value); 8]>;
+
+/// A longer comparison starts again in the way that notices a stop.
+const LENT_COMPARISONS: usize = 1 << 22;
+const FUNCTIONS_COMPARED: &str = "functions cannot be compared for equality";
+
+impl Worker<'_> {
+    /// Like [`Self::compare`], but counts no references for as long as it meets only plain data.
+    pub(crate) fn compare_lent(&mut self, first: &Value, second: &Value) -> Value {
+        let (mut pending, mut next) = (SmallVec::<[(&Value, &Value); 8]>::new(), Some((first, second)));
+        for _ in 0..LENT_COMPARISONS {
+            let Some((one, other)) = next.take().or_else(|| pending.pop()) else { return Value::from_number(1) };
+            let is_plain = |value: &Value| value.is(Tag::Number) || value.kind().is_some();
+            if !is_plain(one) || !is_plain(other) {
+                break;
+            }
+            if one.is(Tag::Data) && one.kind() == other.kind() {
+                for pair in one.fields().iter().zip(other.fields()).rev() {
+                    pending.extend(next.replace(pair));
+                }
+            } else if one.word() != other.word() {
+                return Value::from_number(0);
+            }
+        }
+        self.culprit = None;
+        self.compare(self.share(first), self.share(second))
+    }
+
+    /// Gives 1 or 0. Compares from left to right, and stops at the first difference.
+    pub(super) fn compare(&mut self, first: Value, second: Value) -> Value {
+        let mut pending: Pairs = smallvec![(first, second)];
+        // Pairs with a wire on one side, which may never get a value.
+        let mut stuck = Pairs::new();
+        while let Some((first, second)) = pending.pop() {
+            if self.run.signals.is_stopped() {
+                return self.abandoned();
+            }
+            self.count(Interaction::Operate);
+            let (first, second) = (self.demand(first), self.demand(second));
+            if first.is(Tag::Promise) || second.is(Tag::Promise) {
+                let promise = self.share(if first.is(Tag::Promise) { &first } else { &second });
+                stuck.extend(pending);
+                return self.compare_later(promise, stuck.into_iter().chain([(first, second)]));
+            }
+            if first.is(Tag::Shared) || second.is(Tag::Shared) {
+                stuck.push(if first.is(Tag::Shared) { (first, second) } else { (second, first) });
+            } else if first.lambda().or(second.lambda()).is_some() {
+                self.fault(FUNCTIONS_COMPARED.to_owned());
+            } else if first.is(Tag::Data) && first.kind() == second.kind() {
+                let base = self.stack.len();
+                self.unpack(first);
+                let middle = self.stack.len();
+                self.unpack(second);
+                for slot in (base..middle).rev() {
+                    pending.push((self.stack[slot].take(), self.pop()));
+                }
+                self.stack.truncate(base);
+            } else if first.word() != second.word() {
+                for (first, second) in pending.into_iter().chain(stuck).chain([(first, second)]) {
+                    self.release(first);
+                    self.release(second);
+                }
+                return Value::from_number(0);
+            }
+        }
+        let mut answer: Option<Value> = None;
+        for (wire, other) in stuck {
+            let part = self.feed(wire, Head::new(Class::Compare, 0), other.into());
+            answer = Some(match answer {
+                Some(earlier) => self.operate(Operator::And, earlier, part),
+                None => part,
+            });
+        }
+        answer.unwrap_or(Value::from_number(1))
+    }
+
+    /// Packs what is left into two nests of pairs, with the last of `rest` foremost.
+    fn compare_later(&mut self, promise: Value, rest: impl Iterator<Item = (Value, Value)>) -> Value {
+        let nests = rest.reduce(|later, earlier| (self.pair(earlier.0, later.0), self.pair(earlier.1, later.1)));
+        let base = self.stack.len();
+        self.stack.push(promise);
+        self.stack.extend(nests.into_iter().flat_map(<[Value; 2]>::from));
+        self.suspend(Task::Compare, base, Wait::For(0))
+    }
+
+    /// A comparison that waited on a wire meets a plain node, which only a pair survives.
+    pub(super) fn compare_node(&mut self, node: Binary, comparison: Binary) {
+        if node.head().class != Class::Pair {
+            return self.fault(FUNCTIONS_COMPARED.to_owned());
+        }
+        let (left, right) = node.open(&mut self.heap);
+        let (left, right) = (self.boxed(left), self.boxed(right));
+        let pair = self.pair(left, right);
+        self.link(pair, comparison);
+    }
+}

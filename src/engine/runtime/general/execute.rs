@@ -1,0 +1,317 @@
+//! Executes procedures, one step at a time. A frame is the part of the worker's stack from its `base` up.
+
+use super::jobs::{Task, Wait};
+use super::{Hole, Interaction, Next};
+use crate::engine::directed::{Action, Block, Branch, Case, Ending, Operand, ProcedureId, Step, Test};
+use crate::engine::runtime::{Tag, Value, Worker};
+
+/// How many promises in a row a loop may pass on to its next round without waiting for them. This lets the rounds of
+/// an accumulating loop run in parallel, and bounds the memory that they take.
+const RUN_AHEAD: u16 = 256;
+
+struct Frame<'run> {
+    base: usize,
+    block: &'run Block,
+    /// Some variable may hold a promise, so steps look before they run.
+    is_wary: bool,
+    hole: Hole,
+}
+
+impl<'run> Worker<'run> {
+    /// Calls a procedure on the values from `base` up.
+    #[inline]
+    pub(crate) fn call(&mut self, procedure: ProcedureId, base: usize) -> Value {
+        if self.must_yield() { self.defer(procedure, base) } else { self.start(procedure, base) }
+    }
+
+    /// Like [`Self::call`], but does at least some of the work.
+    #[inline]
+    pub(super) fn start(&mut self, procedure: ProcedureId, base: usize) -> Value {
+        match self.machine_code(procedure) {
+            Some(entry) => self.enter(procedure, entry, base),
+            None => self.interpret(procedure, base),
+        }
+    }
+
+    pub(crate) fn interpret(&mut self, procedure: ProcedureId, base: usize) -> Value {
+        let block = self.open_frame(procedure, base);
+        self.execute(Frame { base, block, is_wary: false, hole: Hole::NONE }, 0)
+    }
+
+    /// Runs a block from the step at `position`, in a frame that holds the variables that are live there.
+    pub(crate) fn resume(&mut self, block: &'run Block, position: usize, base: usize) -> Value {
+        self.execute(Frame { base, block, is_wary: true, hole: Hole::NONE }, position)
+    }
+
+    #[inline]
+    fn open_frame(&mut self, procedure: ProcedureId, base: usize) -> &'run Block {
+        self.count(Interaction::Call);
+        let body = self.program.body(procedure);
+        self.extend_frame(body, base);
+        self.drop_variables(body, base);
+        body
+    }
+
+    #[inline]
+    pub(crate) fn extend_frame(&mut self, block: &Block, base: usize) {
+        self.stack.resize_with(base + block.variable_count, || Value::ERASER);
+    }
+
+    #[inline]
+    fn drop_variables(&mut self, block: &Block, base: usize) {
+        for variable in &block.dropped {
+            let value = self.stack[base + variable.index()].take();
+            self.erase(value);
+        }
+    }
+
+    #[inline]
+    fn erase(&mut self, value: Value) {
+        if value.header().is_some() {
+            self.count(Interaction::Erase);
+            self.release(value);
+        }
+    }
+
+    fn execute(&mut self, mut frame: Frame<'run>, mut position: usize) -> Value {
+        let result = loop {
+            let next = match self.run_steps(&mut frame, position) {
+                Some(next) => next,
+                None => match self.end_block(&mut frame) {
+                    Some(next) => next,
+                    None => {
+                        position = 0;
+                        continue;
+                    }
+                },
+            };
+            let procedure = match next {
+                Next::Value(value) => break value,
+                Next::Call(procedure) => procedure,
+            };
+            if self.must_yield() {
+                break self.defer(procedure, frame.base);
+            }
+            if let Some(entry) = self.machine_code(procedure) {
+                break self.enter(procedure, entry, frame.base);
+            }
+            frame.is_wary &= self.stack[frame.base..].iter().any(|argument| argument.is(Tag::Promise));
+            (frame.block, position) = (self.open_frame(procedure, frame.base), 0);
+        };
+        self.stack.truncate(frame.base);
+        self.finish(frame.hole, result)
+    }
+
+    /// Gives something if the block's ending is not to be run.
+    #[inline]
+    fn run_steps(&mut self, frame: &mut Frame<'run>, position: usize) -> Option<Next> {
+        let (block, base) = (frame.block, frame.base);
+        for (index, step) in block.steps.iter().enumerate().skip(position) {
+            if self.compute(step, base) {
+                continue;
+            }
+            if self.run.signals.is_stopped() {
+                return Some(Next::Value(self.abandon(step.origin)));
+            }
+            if let Some(field) = block.hole.filter(|_| index + 2 == block.steps.len())
+                && !(frame.is_wary && block.steps[index..].iter().any(|step| self.awaits(&step.operands, base)))
+            {
+                return Some(self.build_ahead(frame, step, &block.steps[index + 1], field));
+            }
+            if matches!(step.action, Action::Operate(_) | Action::OperateWith(_)) {
+                // In place, or a loop would keep handing machine code a future for a number.
+                step.operands
+                    .iter()
+                    .filter_map(|it| it.variable())
+                    .for_each(|it| self.demand_in_place(base + it.index()));
+            }
+            let is_blocked = frame.is_wary && self.awaits(&step.operands, base);
+            let operands = self.push_operands(&step.operands, base);
+            let (first, second) =
+                if is_blocked { self.suspend_step(step, operands) } else { self.perform(step, operands) };
+            frame.is_wary |= first.is(Tag::Promise);
+            self.define(step, 0, first, base);
+            second.into_iter().for_each(|second| self.define(step, 1, second, base));
+        }
+        None
+    }
+
+    /// Does a step that is arithmetic on numbers, and says whether it was.
+    #[inline]
+    fn compute(&mut self, step: &Step, base: usize) -> bool {
+        let number = |index: usize| match step.operands[index] {
+            Operand::Move(variable) | Operand::Copy(variable) => self.stack[base + variable.index()].number(),
+            Operand::Constant(constant) => Value::from(constant).number(),
+        };
+        let result = match step.action {
+            Action::Operate(operator) => number(0).zip(number(1)).map(|(first, second)| operator.apply(first, second)),
+            Action::Predecessor => number(0).map(|number| (number & self.program.switch_mask()) - 1),
+            _ => None,
+        };
+        let Some(result) = result else { return false };
+        self.stack[base + step.result.index()] = Value::from_number(result);
+        if !matches!(step.action, Action::Predecessor) {
+            self.count(Interaction::Operate);
+        }
+        true
+    }
+
+    #[inline]
+    fn define(&mut self, step: &Step, index: usize, value: Value, base: usize) {
+        if step.is_used[index] { self.stack[base + step.result.index() + index] = value } else { self.erase(value) }
+    }
+
+    fn awaits(&self, operands: &[Operand], base: usize) -> bool {
+        operands.iter().filter_map(|operand| operand.variable()).any(|it| self.stack[base + it.index()].is_awaited())
+    }
+
+    #[inline]
+    fn operand(&mut self, operand: Operand, base: usize) -> Value {
+        match operand {
+            Operand::Move(variable) => self.stack[base + variable.index()].take(),
+            Operand::Constant(constant) => constant.into(),
+            Operand::Copy(variable) => {
+                let copy = self.share(&self.stack[base + variable.index()]);
+                if copy.header().is_some() {
+                    self.count(Interaction::Copy);
+                }
+                copy
+            }
+        }
+    }
+
+    /// Gives the place of the first.
+    #[inline]
+    fn push_operands(&mut self, operands: &[Operand], base: usize) -> usize {
+        let first = self.stack.len();
+        for &operand in operands {
+            let value = self.operand(operand, base);
+            self.stack.push(value);
+        }
+        first
+    }
+
+    /// Replaces the frame by the values from `first` up.
+    #[inline]
+    fn replace_frame(&mut self, first: usize, base: usize) {
+        let count = self.stack.len() - first;
+        for index in 0..count {
+            self.stack.swap(base + index, first + index);
+        }
+        self.stack.truncate(base + count);
+    }
+
+    /// Builds the node around a call's result first, so that the call can be a jump.
+    fn build_ahead(&mut self, frame: &mut Frame<'run>, call: &Step, construct: &'run Step, field: usize) -> Next {
+        let arguments = self.push_operands(&call.operands, frame.base);
+        self.stack[frame.base + call.result.index()] = Value::ERASER;
+        let fields = self.push_operands(&construct.operands, frame.base);
+        let (node, _) = self.perform(construct, fields);
+        frame.hole.extend(node, field);
+        self.replace_frame(arguments, frame.base);
+        if frame.hole.length < self.registers.stride.get() {
+            return Next::Call(frame.block.procedure);
+        }
+        Next::Value(self.postpone(frame.block.procedure, frame.base))
+    }
+
+    /// Gives nothing if the frame has moved on to another block.
+    #[inline]
+    fn end_block(&mut self, frame: &mut Frame<'run>) -> Option<Next> {
+        let (block, base) = (frame.block, frame.base);
+        Some(match &block.ending {
+            Ending::Return(operand) => Next::Value(self.operand(*operand, base)),
+            Ending::Jump { procedure, operands } => {
+                let first = self.push_operands(operands, base);
+                self.replace_frame(first, base);
+                if frame.is_wary {
+                    self.resolve_from(base);
+                }
+                if frame.is_wary && self.must_wait(block.procedure, *procedure, base) {
+                    Next::Value(self.suspend(Task::Call(*procedure), base, Wait::All))
+                } else {
+                    Next::Call(*procedure)
+                }
+            }
+            Ending::Apply { labels, operands, origin } => {
+                let first = self.push_operands(operands, base);
+                self.replace_frame(first, base);
+                self.application(labels, base, Some(*origin))
+            }
+            Ending::Branch(branch) => {
+                let Some(next) = self.choose(branch, base) else {
+                    return Some(Next::Value(self.suspend_branch(block, branch, base)));
+                };
+                self.drop_variables(next, base);
+                frame.block = next;
+                return None;
+            }
+        })
+    }
+
+    /// Whether a jump waits for the promises among its arguments. Only a loop with other work to start does not.
+    fn must_wait(&self, from: ProcedureId, to: ProcedureId, base: usize) -> bool {
+        let has_other_work =
+            || self.program.body(to).can_call_without(self.stack[base..].iter().map(Value::is_awaited).collect());
+        let depth = self.promise_depth(base);
+        depth > 0 && (from != to || depth > RUN_AHEAD || !has_other_work())
+    }
+
+    /// Gives nothing if the subject is still a promise.
+    #[inline]
+    fn choose(&mut self, branch: &'run Branch, base: usize) -> Option<&'run Block> {
+        let slot = base + branch.subject.index();
+        if self.stack[slot].kind().is_none() && !self.stack[slot].is(Tag::Number) {
+            self.demand_in_place(slot);
+        }
+        let subject = &self.stack[slot];
+        let block = match (&branch.test, subject.number(), subject.kind().and_then(|kind| branch.test.case(kind))) {
+            (Test::Number { zero, .. }, Some(number), _) if number & self.program.switch_mask() == 0 => zero,
+            (Test::Number { positive, .. }, Some(_), _) => positive,
+            (_, _, Some(case)) => self.open_case(case, slot, base),
+            _ => return (!subject.is(Tag::Promise)).then_some(&branch.otherwise),
+        };
+        self.count(Interaction::Match);
+        Some(block)
+    }
+
+    #[inline]
+    fn open_case(&mut self, case: &'run Case, slot: usize, base: usize) -> &'run Block {
+        if self.run.compiler.is_some() {
+            self.note_sharing(case, &self.stack[slot], slot - base);
+        }
+        let subject = if case.is_subject_used { self.share(&self.stack[slot]) } else { self.stack[slot].take() };
+
+        self.unpack(subject);
+        for (field, &is_used) in case.is_field_used.iter().enumerate().rev() {
+            let value = self.pop();
+            if is_used { self.stack[base + case.first_field.index() + field] = value } else { self.release(value) }
+        }
+        &case.block
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn pop(&mut self) -> Value {
+        self.stack.pop().expect("an operand is on the stack")
+    }
+
+    fn suspend_branch(&mut self, block: &'run Block, branch: &Branch, base: usize) -> Value {
+        let first = self.stack.len();
+        for variable in &branch.live {
+            let value = self.stack[base + variable.index()].take();
+            self.stack.push(value);
+        }
+        let subject = branch.live.partition_point(|&variable| variable < branch.subject);
+        self.suspend(Task::Branch(block), first, Wait::For(subject))
+    }
+
+    /// Continues at a block's branch, with its live variables from `base` up.
+    pub(super) fn resume_branch(&mut self, block: &'run Block, base: usize) -> Value {
+        let Ending::Branch(branch) = &block.ending else { unreachable!("only a branch suspends its block") };
+        self.extend_frame(block, base);
+        for (index, variable) in branch.live.iter().enumerate().rev() {
+            self.stack.swap(base + index, base + variable.index());
+        }
+        self.resume(block, block.steps.len(), base)
+    }
+}

@@ -1,0 +1,78 @@
+//! The general engine's side of machine code: noting what is worth compiling, and calling it.
+
+use std::ptr;
+use std::sync::atomic::Ordering;
+
+use smallvec::SmallVec;
+
+use crate::engine::directed::{Case, ProcedureId};
+use crate::engine::runtime::{Gates, Value, Worker};
+
+impl<'run> Worker<'run> {
+    /// The entry to a procedure's machine code, which is generated here once the procedure has run often enough.
+    #[inline]
+    pub(crate) fn machine_code(&mut self, id: ProcedureId) -> Option<usize> {
+        let compiler = self.run.compiler?;
+        let procedure = self.program.procedure(id);
+        if procedure.awaits_code() {
+            let calls = procedure.profile.calls.load(Ordering::Relaxed).saturating_add(1);
+            procedure.profile.calls.store(calls, Ordering::Relaxed);
+            if calls < self.run.calls_before_compiling {
+                return None;
+            }
+            self.run.compile(compiler, id);
+        }
+        Some(procedure.entry.load(Ordering::Acquire)).filter(|&entry| entry != 0)
+    }
+
+    /// Moves the values from `base` up to where machine code expects its arguments.
+    pub(crate) fn transfer(&mut self, base: usize) {
+        for (cell, argument) in self.registers.transfer.iter().zip(&self.stack[base..]) {
+            cell.set(argument.word());
+        }
+        self.stack.truncate(base);
+    }
+
+    pub(crate) fn gates(&self) -> &'run Gates {
+        self.run.compiler.and_then(|compiler| compiler.gates()).expect("an entry is published after the gates")
+    }
+
+    /// The general engine and its jobs own all that they pass. Taking shared data apart would cost a count for each
+    /// node, which other threads may be counting too, so such data is lent for the length of the call.
+    pub(super) fn enter(&mut self, procedure: ProcedureId, entry: usize, base: usize) -> Value {
+        let lending = self.program.procedure(procedure).lending_entry.get();
+        let Some(&(lending_entry, lent)) = lending else { return self.run_code(entry, base) };
+        let arguments = self.stack[base..].iter().enumerate().filter(|(index, _)| lent >> index & 1 == 1);
+        // SAFETY: these are used only if the code borrows the arguments, whose references then stay ours.
+        let loans: SmallVec<[Value; 4]> =
+            arguments.map(|(_, argument)| unsafe { Value::from_word(argument.word()) }).collect();
+        if loans.iter().filter_map(Value::header).all(|header| header.is_unique()) {
+            return self.run_code(entry, base);
+        }
+        self.open_loans += 1;
+        let result = self.run_code(lending_entry, base);
+        self.open_loans -= 1;
+        loans.into_iter().for_each(|loan| self.release(loan));
+        result
+    }
+
+    fn run_code(&mut self, entry: usize, base: usize) -> Value {
+        let (registers, gates) = (self.registers, self.gates());
+        self.transfer(base);
+        let outer = registers.worker.replace(ptr::from_mut(self).cast());
+        // SAFETY: the entry is this procedure's, it takes over the arguments, and it returns a value that it owned.
+        let result = unsafe { Value::from_word((gates.enter)(registers, entry)) };
+        registers.worker.set(outer);
+        result
+    }
+
+    pub(super) fn note_sharing(&self, case: &Case, subject: &Value, variable: usize) {
+        let procedure = self.program.procedure(case.block.procedure);
+        let is_parameter = variable < procedure.parameter_count;
+        if let Some(header) = subject.header().filter(|_| is_parameter && procedure.awaits_code()) {
+            procedure.profile.sharing.fetch_add(if header.is_unique() { -1 } else { 1 }, Ordering::Relaxed);
+            let shared = u64::from(!header.is_unique()).checked_shl(variable as u32).unwrap_or(0);
+            procedure.profile.shared_parameters.fetch_or(shared, Ordering::Relaxed);
+        }
+    }
+}

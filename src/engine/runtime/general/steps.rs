@@ -1,0 +1,131 @@
+//! What each step does. A step whose operand is not the plain value that it expects builds its literal node.
+
+use super::Interaction;
+use crate::engine::directed::{Action, KindId, Step};
+use crate::engine::runtime::memory::{Binary, Class, Head, Port};
+use crate::engine::runtime::output::Request;
+use crate::engine::runtime::{Tag, Value, Worker};
+use crate::net::{Builtin, Dialect, Label, Operator};
+
+impl<'run> Worker<'run> {
+    /// Performs a step on the operands from `base` up.
+    #[inline]
+    pub(crate) fn perform(&mut self, step: &'run Step, base: usize) -> (Value, Option<Value>) {
+        match step.action {
+            Action::Call(procedure) => (self.call(procedure, base), None),
+            Action::Construct(kind) => (self.pack(Tag::Data, kind.0, base), None),
+            _ => self.perform_rarer(step, base),
+        }
+    }
+
+    fn perform_rarer(&mut self, step: &'run Step, base: usize) -> (Value, Option<Value>) {
+        let inspected = match step.action {
+            Action::Operate(_) | Action::OperateWith(_) => 2,
+            Action::Switch | Action::Unpair | Action::Predecessor => 1,
+            _ => 0,
+        };
+        (base..base + inspected).for_each(|slot| self.demand_in_place(slot));
+        if self.stack[base..base + inspected].iter().any(|operand| operand.is(Tag::Promise)) {
+            return self.suspend_step(step, base);
+        }
+        self.culprit = Some(step.origin);
+        let result = match &step.action {
+            Action::Call(_) | Action::Construct(_) => return self.perform(step, base),
+            &Action::Operate(operator) => {
+                let (second, first) = (self.pop(), self.pop());
+                self.operate(operator, first, second)
+            }
+            &Action::OperateWith(bare) => {
+                let (second, first) = (self.pop(), self.pop());
+                let holding = self.operate(Operator::Combine, first, Value::from_number(bare));
+                self.operate(Operator::Combine, holding, second)
+            }
+            Action::Predecessor => {
+                let number = self.pop().number().expect("a branch has found it to be a number");
+                Value::from_number((number & self.program.switch_mask()) - 1)
+            }
+            &Action::Close(lambda) => self.close(lambda, base),
+            Action::Apply(labels) => self.apply(labels, base, Some(step.origin)),
+            Action::Force => {
+                let reference = self.pop();
+                self.demand(reference)
+            }
+            Action::Switch => {
+                let (successor, zero, subject) = (self.pop(), self.pop(), self.pop());
+                let arms = Binary::new(&mut self.heap, Head::FUNCTION, zero, successor);
+                self.feed(subject, Head::new(Class::Switch, 0), arms.into())
+            }
+            Action::Unpair if self.stack[base].kind() == Some(KindId::PAIR) => {
+                self.count(Interaction::Match);
+                let pair = self.pop();
+                self.unpack(pair);
+                let second = self.pop();
+                return (self.pop(), Some(second));
+            }
+            Action::Unpair => return self.split(self.head(self.program.pair_label()).demanding(true)),
+            &Action::Duplicate(label) => return self.split(self.head(label)),
+            &Action::Superpose(label) => {
+                let (head, second, first) = (self.head(label), self.pop(), self.pop());
+                let node = Binary::new(&mut self.heap, head, first, second);
+                self.boxed(node)
+            }
+            &Action::Builtin(builtin) => self.builtin(builtin, base),
+            &Action::Instantiate(definition) => {
+                let root = self.instantiate_definition(definition);
+                self.boxed(root)
+            }
+        };
+        (result, None)
+    }
+
+    pub(in crate::engine::runtime) fn head(&self, label: Label) -> Head {
+        Head::combinator(self.program.label_class(label), label)
+    }
+
+    pub(super) fn operate(&mut self, operator: Operator, first: Value, second: Value) -> Value {
+        match (first.number(), second.number()) {
+            (Some(first), Some(second)) => {
+                self.count(Interaction::Operate);
+                Value::from_number(operator.apply(first, second))
+            }
+            (Some(_), None) => self.feed(second, self.held(operator), first.into()),
+            (None, _) => self.feed(first, Head::new(Class::Operator, operator as u64), second.into()),
+        }
+    }
+
+    /// The head of an operator node that has turned round to wait for its second operand.
+    pub(super) fn held(&self, operator: Operator) -> Head {
+        let is_symmetric = self.program.book.dialect == Dialect::Hvm2;
+        Head::new(if is_symmetric { Class::Operator } else { Class::HeldOperator }, operator as u64)
+    }
+
+    /// Sends a value to a new node, and gives what comes out at that node's right.
+    pub(super) fn feed(&mut self, subject: Value, head: Head, left: Port) -> Value {
+        let (fill, result) = self.shared_wire();
+        let node = Binary::new(&mut self.heap, head, left, fill);
+        self.interact_now(subject.into(), node.into());
+        self.resolve(result)
+    }
+
+    /// Sends the top operand to a new node, and gives what comes out at both its sides.
+    fn split(&mut self, head: Head) -> (Value, Option<Value>) {
+        let (subject, (left, first), (right, second)) = (self.pop(), self.shared_wire(), self.shared_wire());
+        let node = Binary::new(&mut self.heap, head, left, right);
+        self.interact_now(subject.into(), node.into());
+        (self.resolve(first), Some(self.resolve(second)))
+    }
+
+    fn builtin(&mut self, builtin: Builtin, base: usize) -> Value {
+        let second = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
+        let first = self.pop();
+        match builtin {
+            Builtin::BlackBox => first,
+            Builtin::Equal => self.compare(first, second),
+            Builtin::Log | Builtin::Print | Builtin::Fail => {
+                let (fill, promise) = self.promise(0);
+                self.run.submit(Request { builtin, term: first, result: second, fill, origin: self.culprit });
+                promise
+            }
+        }
+    }
+}

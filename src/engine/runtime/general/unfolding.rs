@@ -1,0 +1,110 @@
+//! Spelling out as plain nodes what the heap keeps in shorter form.
+
+use super::Interaction;
+use crate::engine::directed::{Constant, Form, KindId, Meaning};
+use crate::engine::runtime::memory::{Binary, Class, Head, Port, Wire};
+use crate::engine::runtime::{Value, Worker};
+use crate::net::{DefinitionId, Net, Node, NodeId};
+
+impl Worker<'_> {
+    /// The net that a constructor, a closure or a reference stands for.
+    pub(in crate::engine::runtime) fn unfold(&mut self, value: Value) -> Port {
+        let (base, kind, lambda) = (self.stack.len(), value.kind(), value.lambda());
+        if let Some(constant) = self.folded(&value) {
+            return self.force(constant).into();
+        }
+        match (kind, lambda) {
+            (Some(kind), _) => {
+                self.unpack(value);
+                self.spell(kind)
+            }
+            (_, Some(lambda)) => {
+                self.unpack(value);
+                self.open(lambda, base)
+            }
+            (None, None) => value.into(),
+        }
+    }
+
+    /// The Scott encoding of a constructor whose fields are on top of the stack.
+    fn spell(&mut self, kind: KindId) -> Port {
+        let kind = &self.program.kinds[kind];
+        let (head, chosen, arm_count) = match kind.form {
+            Form::Pair => {
+                let (head, second, first) = (self.head(self.program.pair_label()), self.pop(), self.pop());
+                return Binary::new(&mut self.heap, head, first, second).into();
+            }
+            Form::Scott { constructor, label, arm_count } => (self.head(label), constructor.index as usize, arm_count),
+            Form::NumScott { .. } => (Head::FUNCTION, 0, 1),
+        };
+        let (result, body) = Wire::pair(&mut self.heap);
+        let mut arm = Port::from(result);
+        for &label in kind.field_labels.iter().rev() {
+            let (head, field) = (self.head(label), self.pop());
+            arm = Binary::new(&mut self.heap, head, field, arm).into();
+        }
+        if let Some(number) = kind.leading_number() {
+            arm = Binary::new(&mut self.heap, head, Value::from_number(number), arm).into();
+        }
+        let mut arm = Some(arm);
+        (0..arm_count).rfold(body.into(), |body: Port, index| {
+            let parameter = arm.take_if(|_| index == chosen).unwrap_or(Port::ERASER);
+            Binary::new(&mut self.heap, head, parameter, body).into()
+        })
+    }
+
+    pub(super) fn instantiate_definition(&mut self, definition: DefinitionId) -> Port {
+        let Meaning::Template { consumers } = &self.program.lambda(definition.into()).meaning else {
+            unreachable!("only a template is instantiated")
+        };
+        self.instantiate(&self.program.book[definition].net, consumers)
+    }
+
+    /// Builds a net node by node. `consumers` says which nodes are known to take a value at their principal port.
+    pub(in crate::engine::runtime) fn instantiate(&mut self, net: &Net, consumers: &[bool]) -> Port {
+        let mut wires: Vec<Option<Wire>> = (0..net.wire_count).map(|_| None).collect();
+        let mut ports: Vec<Port> = Vec::with_capacity(net.nodes.len());
+        let take = |ports: &mut Vec<Port>, id: NodeId| std::mem::replace(&mut ports[id.0 as usize], Port::ERASER);
+        for (index, &node) in net.nodes.iter().enumerate() {
+            let mut children = node.children().rev().map(|child| take(&mut ports, child));
+            let [right, left] = [(); 2].map(|()| children.next().unwrap_or(Port::ERASER));
+            drop(children);
+            let mut binary =
+                |head: Head, left: Port, right: Port| Binary::new(&mut self.heap, head, left, right).into();
+            let port = match node {
+                Node::Eraser => Port::ERASER,
+                Node::Number(number) => Value::from_number(number).into(),
+                Node::Reference(definition) => Value::from(Constant::Reference(definition.into())).into(),
+                Node::Combinator { label, .. } => {
+                    let head = Head::combinator(self.program.label_class(label), label);
+                    binary(head.demanding(head.class != Class::Fan && consumers.get(index) == Some(&true)), left, right)
+                }
+                Node::Operator { operator, .. } => binary(Head::new(Class::Operator, operator as u64), left, right),
+                Node::HeldOperator { operator, first, .. } => {
+                    binary(Head::new(Class::HeldOperator, operator as u64), Value::from_number(first).into(), right)
+                }
+                Node::Switch { .. } => binary(Head::new(Class::Switch, 0), left, right),
+                Node::Wire(wire) => match wires[wire.0 as usize].take() {
+                    Some(end) => end.into(),
+                    None => {
+                        let (near, far) = Wire::pair(&mut self.heap);
+                        wires[wire.0 as usize] = Some(far);
+                        near.into()
+                    }
+                },
+                Node::Duplicator { .. } => {
+                    self.count(Interaction::Copy);
+                    let (fill, reader) = self.shared_wire();
+                    self.link(self.share(&reader), left);
+                    self.link(reader, right);
+                    fill.into()
+                }
+            };
+            ports.push(port);
+        }
+        for &(first, second) in net.redexes.iter().rev() {
+            self.link(take(&mut ports, first), take(&mut ports, second));
+        }
+        take(&mut ports, net.root)
+    }
+}

@@ -1,0 +1,240 @@
+//! The word that stands for one end of a wire.
+
+use std::ptr;
+
+use super::cells::{FutureCell, Header, State};
+use crate::engine::directed::{Constant, KindId, LambdaId};
+
+pub(crate) const TAG_MASK: u64 = 15;
+/// Set in the tag of every port whose node starts with a [`Header`].
+pub(crate) const COUNTED_BIT: u64 = 8;
+pub(crate) const NUMBER_SHIFT: u32 = 4;
+pub(crate) const KIND_SHIFT: u32 = 4;
+/// The tag and the kind.
+pub(crate) const LOW_BITS: u64 = (1 << 19) - 1;
+/// An address has three clear low bits, which overlap the top of the kind.
+pub(crate) const ADDRESS_SHIFT: u32 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Tag {
+    /// Zero, so that numbers add and compare as they are, and wrap at 60 bits by themselves.
+    Number = 0,
+    Eraser = 1,
+    /// A lambda that holds nothing. Its number lies where a number's would.
+    Reference = 2,
+    /// A constructor without fields, and so without a node.
+    Nullary = 3,
+    Wire = 4,
+    Binary = 5,
+    Job = 6,
+    /// The producer's end of a future.
+    Fill = 7,
+    /// Node: header, the lambda as a number, the arguments held.
+    Closure = 8,
+    /// A reader of a future that may stay empty for ever, or may hold a node that is not a value.
+    Shared = 9,
+    /// A reader of a future that a job will fill. In place of a kind: how many promises in a row it waits for.
+    Promise = 10,
+    /// Node: header, the fields.
+    Data = 11,
+    /// A cell of a future's list of waiters. Node: a waiter, the rest.
+    Waiters = 12,
+}
+
+/// The address of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::engine::runtime) struct Address(pub(in crate::engine::runtime) usize);
+
+impl Address {
+    pub(in crate::engine::runtime) fn of(word: u64) -> Address {
+        Address((word >> ADDRESS_SHIFT) as usize & !7)
+    }
+
+    pub(in crate::engine::runtime) fn word(self, index: usize) -> *mut u64 {
+        ptr::with_exposed_provenance_mut(self.0 + index * 8)
+    }
+
+    pub(in crate::engine::runtime) fn tagged(self, tag: Tag, detail: u16) -> u64 {
+        (self.0 as u64) << ADDRESS_SHIFT | u64::from(detail) << KIND_SHIFT | tag as u64
+    }
+}
+
+pub(in crate::engine::runtime) fn tag_of(word: u64) -> Tag {
+    use Tag::{Binary, Closure, Data, Eraser, Fill, Job, Nullary, Number, Promise, Reference, Shared, Waiters, Wire};
+    match word & TAG_MASK {
+        0 => Number,
+        1 => Eraser,
+        2 => Reference,
+        3 => Nullary,
+        4 => Wire,
+        5 => Binary,
+        6 => Job,
+        7 => Fill,
+        8 => Closure,
+        9 => Shared,
+        10 => Promise,
+        11 => Data,
+        _ => Waiters,
+    }
+}
+
+/// Anything that can be at the end of a wire.
+///
+/// ```text
+/// 63                          19 18      4 3   0
+/// |      address of the node    |   kind   | tag |
+/// |          number or lambda              | tag |
+/// ```
+#[derive(Debug)]
+#[must_use]
+#[repr(transparent)]
+pub(in crate::engine::runtime) struct Port(u64);
+
+/// A port that can be copied in constant time. Variables, fields and arguments are all values.
+#[derive(Debug)]
+#[must_use]
+#[repr(transparent)]
+pub(crate) struct Value(u64);
+
+impl Port {
+    pub(in crate::engine::runtime) const ERASER: Port = Port(Tag::Eraser as u64);
+
+    /// # Safety
+    /// `word` must come from a port of this run, whose ownership passes to the result.
+    pub(in crate::engine::runtime) unsafe fn from_word(word: u64) -> Port {
+        Port(word)
+    }
+
+    pub(in crate::engine::runtime) fn word(&self) -> u64 {
+        self.0
+    }
+
+    pub(in crate::engine::runtime) fn tag(&self) -> Tag {
+        tag_of(self.0)
+    }
+
+    pub(in crate::engine::runtime) fn as_value(&self) -> Option<&Value> {
+        let is_value = !matches!(self.tag(), Tag::Wire | Tag::Binary | Tag::Job | Tag::Fill | Tag::Waiters);
+        // SAFETY: both are transparent words, and the tag is a value's.
+        is_value.then(|| unsafe { &*ptr::from_ref(self).cast::<Value>() })
+    }
+}
+
+impl From<Value> for Port {
+    fn from(value: Value) -> Port {
+        Port(value.0)
+    }
+}
+
+impl From<Constant> for Value {
+    #[inline]
+    fn from(constant: Constant) -> Value {
+        match constant {
+            Constant::Number(number) => Value::from_number(number),
+            Constant::Eraser => Value::ERASER,
+            Constant::Reference(lambda) => Value(u64::from(lambda.0) << NUMBER_SHIFT | Tag::Reference as u64),
+            Constant::Nullary(kind) => Value(Address(0).tagged(Tag::Nullary, kind.0)),
+        }
+    }
+}
+
+impl Value {
+    pub(crate) const ERASER: Value = Value(Tag::Eraser as u64);
+
+    /// # Safety
+    /// `word` must come from a value of this run. Either its reference passes to the result, or the result is only
+    /// looked at, and only while the original lives.
+    pub(crate) unsafe fn from_word(word: u64) -> Value {
+        Value(word)
+    }
+
+    pub(crate) fn from_number(number: u64) -> Value {
+        Value(number << NUMBER_SHIFT)
+    }
+
+    pub(crate) fn word(&self) -> u64 {
+        self.0
+    }
+
+    #[inline]
+    pub(crate) fn tag(&self) -> Tag {
+        tag_of(self.0)
+    }
+
+    #[inline]
+    pub(crate) fn is(&self, tag: Tag) -> bool {
+        self.0 & TAG_MASK == tag as u64
+    }
+
+    /// Leaves an eraser behind.
+    #[inline]
+    pub(in crate::engine::runtime) fn take(&mut self) -> Value {
+        std::mem::replace(self, Value::ERASER)
+    }
+
+    #[inline]
+    pub(crate) fn number(&self) -> Option<u64> {
+        self.is(Tag::Number).then_some(self.0 >> NUMBER_SHIFT)
+    }
+
+    pub(in crate::engine::runtime) fn detail(&self) -> u16 {
+        ((self.0 & LOW_BITS) >> KIND_SHIFT) as u16
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn kind(&self) -> Option<KindId> {
+        (self.is(Tag::Data) || self.is(Tag::Nullary)).then(|| KindId(self.detail()))
+    }
+
+    /// Of a reference or a closure.
+    #[inline]
+    pub(in crate::engine::runtime) fn lambda(&self) -> Option<LambdaId> {
+        let word = match self.tag() {
+            Tag::Reference => self.0,
+            Tag::Closure => self.parts()[0].0,
+            _ => return None,
+        };
+        Some(LambdaId((word >> NUMBER_SHIFT) as u32))
+    }
+
+    pub(in crate::engine::runtime) fn address(&self) -> Address {
+        Address::of(self.0)
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn header(&self) -> Option<&Header> {
+        // SAFETY: a counted value keeps its node alive, and that node starts with a header.
+        (self.0 & COUNTED_BIT != 0).then(|| unsafe { &*self.address().word(0).cast::<Header>() })
+    }
+
+    /// All that follows the header of a constructor or a closure.
+    #[inline]
+    pub(in crate::engine::runtime) fn parts(&self) -> &[Value] {
+        match self.header() {
+            // SAFETY: the header gives the node's size, and its words do not change while it can be reached.
+            Some(header) if self.is(Tag::Data) || self.is(Tag::Closure) => unsafe {
+                std::slice::from_raw_parts(self.address().word(1).cast::<Value>(), header.size() - 1)
+            },
+            _ => &[],
+        }
+    }
+
+    /// A constructor's fields, or the arguments that a closure holds.
+    #[inline]
+    pub(in crate::engine::runtime) fn fields(&self) -> &[Value] {
+        &self.parts()[usize::from(self.is(Tag::Closure))..]
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn future(&self) -> Option<&FutureCell> {
+        // SAFETY: a reader keeps its cell alive.
+        (self.is(Tag::Shared) || self.is(Tag::Promise)).then(|| unsafe { &*self.address().word(0).cast() })
+    }
+
+    /// Whether this is a promise that some job is on its way to keeping.
+    #[inline]
+    pub(in crate::engine::runtime) fn is_awaited(&self) -> bool {
+        self.is(Tag::Promise) && self.future().is_some_and(|cell| matches!(cell.state(), State::Pending(_)))
+    }
+}

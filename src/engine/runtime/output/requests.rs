@@ -1,0 +1,59 @@
+//! `HVM.log`, `HVM.print` and the language's own run-time errors. Each waits until the net is quiet, so that its
+//! argument is as evaluated as it will get.
+
+use crate::engine::runtime::memory::{Agent, Fill};
+use crate::engine::runtime::{Output, Stop, Value, Worker};
+use crate::net::{Book, Builtin, DefinitionId, NormalForm, Shape, ShapeId};
+
+pub(in crate::engine::runtime) struct Request {
+    pub(in crate::engine::runtime) builtin: Builtin,
+    pub(in crate::engine::runtime) term: Value,
+    /// Goes to `fill` once the term has been printed.
+    pub(in crate::engine::runtime) result: Value,
+    pub(in crate::engine::runtime) fill: Fill,
+    pub(in crate::engine::runtime) origin: Option<DefinitionId>,
+}
+
+impl Worker<'_> {
+    /// Reduces and serves requests until there is nothing left of either.
+    pub(in crate::engine::runtime) fn settle(&mut self) {
+        self.quiesce();
+        while self.serve_request() {}
+    }
+
+    /// Says whether there was one.
+    pub(super) fn serve_request(&mut self) -> bool {
+        let Some(request) = self.run.next_request().filter(|_| !self.has_stopped()) else { return false };
+        let Request { builtin, term, result, fill, origin } = request;
+        let Some(form) = self.extract(term.into(), false) else { return false };
+        let outcome = match builtin {
+            Builtin::Log => self.run.host.output(Output::Log(&form)).map_err(Stop::Output),
+            Builtin::Print => self.run.host.output(Output::Print(&form)).map_err(Stop::Output),
+            _ => Err(Stop::Fault { message: text_of(&form, self.program.book), definition: origin }),
+        };
+        match outcome {
+            Ok(()) => self.fill(fill, Agent::Value(result)),
+            Err(stop) => self.run.signals.stop(stop),
+        }
+        self.quiesce();
+        true
+    }
+}
+
+/// The characters of a string, in whichever encoding: its numbers, from left to right.
+fn text_of(form: &NormalForm, book: &Book) -> String {
+    let (mut text, mut pending) = (String::new(), vec![NormalForm::ROOT]);
+    while let Some(id) = pending.pop() {
+        match form[id] {
+            Shape::Number(code) => text.extend(u32::try_from(code).ok().and_then(char::from_u32)),
+            Shape::Combinator { left, right, .. } => pending.extend([right, left]),
+            Shape::Constructor { constructor, first_field } => {
+                pending.extend(
+                    (0..book[constructor].fields.len() as u32).rev().map(|field| ShapeId(first_field.0 + field)),
+                );
+            }
+            _ => {}
+        }
+    }
+    text
+}

@@ -1,0 +1,105 @@
+//! What threads tell a running worker: to offer its work, or to stop. Both raise its stack limit.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crossbeam_utils::CachePadded;
+
+use crate::engine::runtime::{Limit, Registers, Stop};
+use crate::net::DefinitionId;
+
+/// Above every stack pointer.
+pub(super) const RAISED: usize = usize::MAX;
+
+pub(in crate::engine::runtime) struct Signals {
+    started: Instant,
+    registers: Vec<Registers>,
+    /// For each worker, the time from which it may be asked for work, in nanoseconds from the start.
+    open_from: Vec<CachePadded<AtomicU64>>,
+    is_stopped: CachePadded<AtomicBool>,
+    report: Mutex<Report>,
+}
+
+#[derive(Default)]
+struct Report {
+    stop: Option<Stop>,
+    running: Vec<DefinitionId>,
+}
+
+impl Signals {
+    pub(in crate::engine::runtime) fn new(workers: usize) -> Signals {
+        Signals {
+            started: Instant::now(),
+            registers: (0..workers).map(|_| Registers::new()).collect(),
+            open_from: (0..workers).map(|_| CachePadded::new(AtomicU64::new(u64::MAX))).collect(),
+            is_stopped: CachePadded::default(),
+            report: Mutex::default(),
+        }
+    }
+
+    pub(in crate::engine::runtime) fn registers(&self, worker: usize) -> &Registers {
+        &self.registers[worker]
+    }
+
+    pub(super) fn worker_count(&self) -> usize {
+        self.registers.len()
+    }
+
+    pub(in crate::engine::runtime) fn now(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Nothing, for a worker that has no work to be asked for.
+    pub(super) fn open_from(&self, worker: usize, time: Option<Duration>) {
+        self.open_from[worker].store(time.map_or(u64::MAX, |time| time.as_nanos() as u64), Ordering::Relaxed);
+    }
+
+    /// Asks the first worker from `start` on that may be asked. The request can be lost, so askers repeat it.
+    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> bool {
+        let mut workers = (start..self.worker_count()).chain(0..start);
+        let victim = workers.find(|&worker| self.open_from[worker].load(Ordering::Relaxed) <= now.as_nanos() as u64);
+        victim.inspect(|&victim| self.registers[victim].limit.store(RAISED, Ordering::Relaxed)).is_some()
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::SeqCst)
+    }
+
+    fn report(&self) -> MutexGuard<'_, Report> {
+        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The first reason stands.
+    #[cold]
+    pub(in crate::engine::runtime) fn stop(&self, reason: Stop) {
+        self.report().stop.get_or_insert(reason);
+        self.is_stopped.store(true, Ordering::SeqCst);
+        self.registers.iter().for_each(|registers| registers.limit.store(RAISED, Ordering::SeqCst));
+    }
+
+    pub(in crate::engine::runtime) fn stop_at(&self, limit: Limit) {
+        self.stop(Stop::Limit { limit, running: Vec::new() });
+    }
+
+    pub(in crate::engine::runtime) fn note_running(&self, definition: Option<DefinitionId>) {
+        if let Some(definition) = definition {
+            let running = &mut self.report().running;
+            if let Err(place) = running.binary_search(&definition) {
+                running.insert(place, definition);
+            }
+        }
+    }
+
+    /// Why the run stopped, with the definitions that workers have noted so far.
+    pub(in crate::engine::runtime) fn reason(&self) -> Option<Stop> {
+        let report = self.report();
+        Some(match report.stop.as_ref()? {
+            Stop::Fault { message, definition } => Stop::Fault { message: message.clone(), definition: *definition },
+            Stop::Limit { limit, .. } => Stop::Limit { limit: *limit, running: report.running.clone() },
+            Stop::Output(error) => Stop::Output(std::io::Error::new(error.kind(), error.to_string())),
+            Stop::Unavailable(message) => Stop::Unavailable(message.clone()),
+        })
+    }
+}
