@@ -67,8 +67,8 @@ impl Graph {
         }
         let mut chosen = vec![book.entry];
         if self.all {
-            let (data, reachable) =
-                (book.reachable_from(book.constructor_definitions()), book.reachable_from([book.entry]));
+            let data = book.reachable_from(book.constructor_definitions());
+            let reachable = book.reachable_from([book.entry]);
             let has_places = book[book.entry].place.is_some();
             // What netc supplies has no place in the source, and shows only if the program uses it.
             let is_own =

@@ -26,7 +26,8 @@ pub(super) fn show(progress: Progress, workers: usize) {
         && *state != State::Blocked
         && progress.elapsed >= QUIET_PERIOD
     {
-        let (seconds, memory) = (progress.elapsed.as_secs_f64(), show_size(progress.heap_bytes));
+        let seconds = progress.elapsed.as_secs_f64();
+        let memory = show_size(progress.heap_bytes);
         let line = format!("{ERASE_LINE}{seconds:.1} s, {memory}, {} of {workers} workers busy", progress.busy_workers);
         // Progress that cannot be shown is no reason to stop.
         let _ = io::stderr().write_all(line.as_bytes());

@@ -8,7 +8,8 @@ use crate::net::{Node, Reducer, show_net};
 
 /// Steps to the normal form by the plain rules, which print nothing and raise no error: the run itself follows.
 pub(super) fn print(execution: &Execution<'_>) -> Result<(), Failure> {
-    let (book, settings) = (execution.book, execution.settings);
+    let book = execution.book;
+    let settings = execution.settings;
     let mut reducer = Reducer::new(book, &book[book.entry].net);
     let mut heading = "start".to_owned();
     for step in 1.. {

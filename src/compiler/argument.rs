@@ -15,7 +15,8 @@ pub(crate) fn apply_argument(
     options: &Options,
 ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
     let (mut program, body) = syntax::parse_term(source)?;
-    let (name, span) = (format!("argument${}", book.definitions.len()), program.term_span(body));
+    let name = format!("argument${}", book.definitions.len());
+    let span = program.term_span(body);
     let arm = Arm { patterns: Vec::new(), premises: Vec::new(), body, span };
     let identifier = Identifier { name: program.names.intern(&name), span: Span::NOWHERE };
     program.rules.push(Rule { name: identifier, arm, origin: Origin::User });
@@ -40,7 +41,8 @@ pub(crate) fn apply_argument(
     let mut extended = book.clone();
     let id = encode::link(&mut extended, &globals, bodies, source)[symbol.0 as usize].expect("it has a rule");
     let mut builder = NetBuilder::default();
-    let (entry, argument) = (builder.add(Node::Reference(book.entry)), builder.include(&extended[id].net));
+    let entry = builder.add(Node::Reference(book.entry));
+    let argument = builder.include(&extended[id].net);
     let (port, result) = builder.wire();
     let application = builder.combinator(Label::FUNCTION, argument, port);
     builder.link(entry, application);

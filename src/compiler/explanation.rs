@@ -29,7 +29,8 @@ pub(crate) fn explain(source: &Source, options: &Options, name: &str) -> Result<
     let generated = program.names.get(name).map(|parent| Origin::Generated { parent });
     let family: Vec<_> =
         bodies.iter().filter(|(other, _)| *other == symbol || Some(globals[*other].origin) == generated).collect();
-    let (mut matches, mut rewritten) = (Vec::new(), String::new());
+    let mut matches = Vec::new();
+    let mut rewritten = String::new();
     for (member, resolved) in &family {
         if *member == symbol {
             let wording = Wording { source, names: &program.names, globals: &globals };

@@ -76,7 +76,8 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let bodies = pipeline.linear_bodies()?;
-    let (mut diagnostics, entry) = (pipeline.diagnostics, entry.expect("a missing entry point is an error"));
+    let mut diagnostics = pipeline.diagnostics;
+    let entry = entry.expect("a missing entry point is an error");
     drop(program);
 
     let mut book = Book {

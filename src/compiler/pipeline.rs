@@ -22,7 +22,8 @@ pub(super) struct Pipeline<'a> {
 
 impl Pipeline<'_> {
     pub(super) fn linear_bodies(&mut self) -> Result<Vec<(Symbol, Linear)>, Vec<Diagnostic>> {
-        let (globals, options) = (self.globals, self.options);
+        let globals = self.globals;
+        let options = self.options;
         let mut bodies = self.run(|symbol, flat| {
             let scott = encode::encode(symbol, &flat, globals, options.linearize_matches);
             drop(flat);
@@ -39,7 +40,8 @@ impl Pipeline<'_> {
         &mut self,
         finish: impl Fn(Symbol, Body<Flat>) -> Result<T, Diagnostic> + Sync,
     ) -> Result<Vec<(Symbol, T)>, Vec<Diagnostic>> {
-        let (globals, options) = (self.globals, self.options);
+        let globals = self.globals;
+        let options = self.options;
         let (bodies, broken) = self.resolve_all();
         let calls = CallGraph::new(globals, &bodies);
         if broken.is_clear() {
@@ -76,13 +78,17 @@ impl Pipeline<'_> {
 
     /// The program's definitions and those of the prelude that they reach, and which of them have errors.
     pub(super) fn resolve_all(&mut self) -> (Vec<(Symbol, ResolvedBody)>, FixedBitSet) {
-        let (program, globals, options) = (self.program, self.globals, self.options);
+        let program = self.program;
+        let globals = self.globals;
+        let options = self.options;
         let has_rules = |symbol: &Symbol| matches!(globals[*symbol].meaning, Meaning::Rules(_));
         let mut wave: Vec<_> =
             globals.all().filter(has_rules).filter(|&it| globals[it].origin != Origin::Prelude).collect();
         let mut seen = FixedBitSet::with_capacity(globals.symbols.len());
         seen.extend(wave.iter().map(|symbol| symbol.0 as usize));
-        let (entries, mut bodies, mut broken) = (self.entries(), Vec::new(), FixedBitSet::new());
+        let entries = self.entries();
+        let mut bodies = Vec::new();
+        let mut broken = FixedBitSet::new();
         let resolve_one = |symbol, most_suggestions| {
             let mut diagnostics = Vec::new();
             let resolved =

@@ -71,9 +71,11 @@ impl Diagnostic {
 
     fn render_cropped(&self, source: &Source, ranges: &[Range<usize>]) -> String {
         let (kind, _, message) = self.heading();
-        let (mut output, text) = (format!("{kind}: {message}\n"), source.text());
+        let mut output = format!("{kind}: {message}\n");
+        let text = source.text();
         for (label, range) in self.labels.iter().zip(ranges) {
-            let (line, position) = (source.line_around(range.start), source.position(range.start as u32));
+            let line = source.line_around(range.start);
+            let position = source.position(range.start as u32);
             let start = text.floor_char_boundary(range.start.saturating_sub(CONTEXT_BYTES)).max(line.start);
             let end = text.floor_char_boundary(range.start + CONTEXT_BYTES).min(line.end);
             let indent = " ".repeat(text[start..range.start].chars().count());

@@ -96,7 +96,8 @@ impl Source {
 
     /// The line that holds `offset`, without its ending.
     pub(super) fn line_around(&self, offset: usize) -> Range<usize> {
-        let (starts, line) = (&self.index().line_starts, self.line_number(offset));
+        let starts = &self.index().line_starts;
+        let line = self.line_number(offset);
         starts[line - 1]..starts.get(line).map_or(self.text.len(), |next| next - 1)
     }
 

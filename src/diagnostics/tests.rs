@@ -4,7 +4,8 @@ use super::{Diagnostic, Level, Levels, Source, Warning, closest};
 
 #[test]
 fn every_way_of_saving_gives_the_same_text() {
-    let (clean, saved) = ("main =\n λx x\n", "main =\r\n λx x\r");
+    let clean = "main =\n λx x\n";
+    let saved = "main =\r\n λx x\r";
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
     for text in [saved.to_owned(), format!("\u{FEFF}{saved}")] {
         for bytes in [text.as_bytes().to_vec(), utf16(&text, u16::to_le_bytes), utf16(&text, u16::to_be_bytes)] {

@@ -41,7 +41,9 @@ fn collect(book: &Book, starts: &[DefinitionId], title: &str) -> Diagram {
     for &start in starts {
         index_of(origin(start), &mut shown);
     }
-    let (mut calls, mut seen, mut from) = (Vec::new(), HashSet::new(), 0);
+    let mut calls = Vec::new();
+    let mut seen = HashSet::new();
+    let mut from = 0;
     while let Some(&caller) = shown.get(from) {
         let own = callees.get(&caller).into_iter().flatten().map(|&callee| (from, index_of(callee, &mut shown)));
         calls.extend(own.filter(|&call| seen.insert(call)));

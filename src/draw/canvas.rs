@@ -69,7 +69,8 @@ impl Canvas {
 
     /// `y` is the baseline. Text that is too long is shortened, and shows whole under the pointer.
     pub(super) fn text(&mut self, class: &str, Point { x, y }: Point, content: &str) {
-        let (shown, whole) = (text::markup(&text::label(content)), text::markup(content));
+        let shown = text::markup(&text::label(content));
+        let whole = text::markup(content);
         let tip = if shown == whole { String::new() } else { format!("<title>{whole}</title>") };
         self.body += &format!("<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{tip}{shown}</text>\n");
     }
@@ -99,7 +100,8 @@ impl Canvas {
 
 /// The outline of a box with round corners.
 pub(super) fn rounded_box(Point { x, y }: Point, size: Point, radius: i32) -> String {
-    let (across, down) = (size.x - 2 * radius, size.y - 2 * radius);
+    let across = size.x - 2 * radius;
+    let down = size.y - 2 * radius;
     let corner = |x: i32, y: i32| format!("a{radius} {radius} 0 0 1 {} {}", x * radius, y * radius);
     let corners = [corner(1, 1), corner(-1, 1), corner(-1, -1), corner(1, -1)];
     let [first, second, third, fourth] = corners;
@@ -112,10 +114,12 @@ pub(super) fn rounded_line(points: &[Point]) -> String {
         let step = |distance: i32| (distance / 2).clamp(-CORNER_RADIUS, CORNER_RADIUS);
         corner + point(step(other.x - corner.x), step(other.y - corner.y))
     };
-    let (first, last) = (points[0], points[points.len() - 1]);
+    let first = points[0];
+    let last = points[points.len() - 1];
     let mut outline = format!("M{} {}", first.x, first.y);
     for &[before, corner, after] in points.array_windows() {
-        let (start, end) = (short_of(corner, before), short_of(corner, after));
+        let start = short_of(corner, before);
+        let end = short_of(corner, after);
         outline += &format!("L{} {}Q{} {} {} {}", start.x, start.y, corner.x, corner.y, end.x, end.y);
     }
     outline + &format!("L{} {}", last.x, last.y)

@@ -70,7 +70,8 @@ pub(crate) fn rounds(title: &str, summary: &str, rounds: &[u64], mean: f64) -> S
         |(index, peak): (usize, f64)| [index, index + 1].map(|edge| ((edge * stride).min(rounds.len()) as f64, peak));
     let steps: Vec<(f64, f64)> = peaks.enumerate().flat_map(column).collect();
     let highest = steps.iter().map(|&(_, peak)| peak).fold(10.0, f64::max);
-    let (end, floor) = (rounds.len().max(1) as f64, 0.7);
+    let end = rounds.len().max(1) as f64;
+    let floor = 0.7;
     plot(title, summary, |area| {
         // The top quarter is left to the legend.
         let mut chart = frame(area).build_cartesian_2d(0.0..end, (floor..highest.powf(1.35)).log_scale())?;

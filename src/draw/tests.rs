@@ -52,9 +52,11 @@ fn nodes_stand_apart_and_wires_avoid_them_and_each_other() {
             (top + point(-symbol.reach().0, 0), top + point(symbol.reach().1, symbol.height()))
         };
         let nodes: Vec<Bounds> = nodes.map(bounds).collect();
-        let (mut level, mut upright) = (Vec::new(), Vec::new());
+        let mut level = Vec::new();
+        let mut upright = Vec::new();
         for &[from, to] in layout.wires.iter().flat_map(|wire| wire.array_windows()) {
-            let (start, end) = (point(from.x.min(to.x), from.y.min(to.y)), point(from.x.max(to.x), from.y.max(to.y)));
+            let start = point(from.x.min(to.x), from.y.min(to.y));
+            let end = point(from.x.max(to.x), from.y.max(to.y));
             assert!(from.x == to.x || from.y == to.y);
             let (kind, side) = if from.y == to.y { (&mut level, point(0, 1)) } else { (&mut upright, point(1, 0)) };
             kind.push((start + point(-3 * side.x, -3 * side.y), end + point(3 * side.x, 3 * side.y)));

@@ -24,7 +24,8 @@ pub(super) fn label(text: &str) -> String {
     if characters.len() <= LONGEST_LABEL {
         return characters.into_iter().collect();
     }
-    let (head, tail) = (LONGEST_LABEL * 2 / 3, LONGEST_LABEL / 3 - 1);
+    let head = LONGEST_LABEL * 2 / 3;
+    let tail = LONGEST_LABEL / 3 - 1;
     characters[..head].iter().chain(&['…']).chain(&characters[characters.len() - tail..]).collect()
 }
 

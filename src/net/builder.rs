@@ -45,7 +45,8 @@ impl NetBuilder {
 
     /// Copies a whole net in, and gives its root.
     pub(crate) fn include(&mut self, net: &Net) -> NodeId {
-        let (first_node, first_wire) = (self.nodes.len() as u32, self.wire_count);
+        let first_node = self.nodes.len() as u32;
+        let first_wire = self.wire_count;
         let shift = |id: NodeId| NodeId(id.0 + first_node);
         self.wire_count += net.wire_count;
         self.nodes.extend(net.nodes.iter().map(|&node| match node {

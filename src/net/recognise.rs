@@ -104,8 +104,11 @@ impl<'book> Recogniser<'book> {
             Some((other, count)) => (other == label).then_some(count),
             None => Some(0),
         };
-        let (earlier, later) = (count(earlier)?, count(later)?);
-        let (mut encoding, mut index, mut arm_count) = (Encoding::Scott(label), earlier, Some(earlier + 1 + later));
+        let earlier = count(earlier)?;
+        let later = count(later)?;
+        let mut encoding = Encoding::Scott(label);
+        let mut index = earlier;
+        let mut arm_count = Some(earlier + 1 + later);
         if let Node::Combinator { label: Label::FUNCTION, left, right } = net[arm]
             && (label, arm_count) == (Label::FUNCTION, Some(1))
             && let Some(tag) = self.tag(net[left])

@@ -34,7 +34,8 @@ pub(crate) fn verify(book: &Book) -> Result<(), Violation> {
             .map_err(blame(Culprit::Definition(id)))?;
     }
     let recogniser = Recogniser::new(book);
-    let (mut labels, mut constructors) = (HashSet::new(), HashSet::new());
+    let mut labels = HashSet::new();
+    let mut constructors = HashSet::new();
     for (index, data_type) in book.types.iter().enumerate() {
         check_labels(book, data_type, &mut labels)
             .and_then(|()| check_constructors(book, data_type, &recogniser, &mut constructors))

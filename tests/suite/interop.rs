@@ -31,7 +31,8 @@ fn bend(mode: &str, runtime: &str, program: &str, input: &str) -> Finished {
 fn pure_bend_programs_print_what_they_print_on_hvm2() {
     for program in ["identity", "numbers", "superposition", "trees", "values"] {
         for mode in ["run", "run-rs"] {
-            let (ours, theirs) = (bend(mode, NETC, program, ""), bend(mode, "hvm", program, ""));
+            let ours = bend(mode, NETC, program, "");
+            let theirs = bend(mode, "hvm", program, "");
             assert_eq!(result_line(&ours), result_line(&theirs), "bend {mode} {program}");
         }
     }
@@ -95,7 +96,8 @@ fn operand(random: &mut fastrand::Rng, kind: char) -> String {
 fn random_operation(random: &mut fastrand::Rng, result: &str) -> String {
     let kind = ['u', 'i', 'f'][random.usize(..3)];
     let first_kind = if random.u8(..6) == 0 { ['u', 'i', 'f'][random.usize(..3)] } else { kind };
-    let (first, second) = (operand(random, first_kind), operand(random, kind));
+    let first = operand(random, first_kind);
+    let second = operand(random, kind);
     let index = random.usize(..OPERATORS.len());
     let operator = OPERATORS[index];
     let is_shift = operator.ends_with("<<") || operator.ends_with(">>");

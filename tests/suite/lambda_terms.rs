@@ -113,7 +113,8 @@ fn show(term: &Term, scope: &mut Vec<String>, names: &mut dyn Iterator<Item = St
             format!("λ{} {body}", scope.pop().unwrap())
         }
         Term::Application(function, argument) => {
-            let (head, argument) = (show(function, scope, names), show(argument, scope, names));
+            let head = show(function, scope, names);
+            let argument = show(argument, scope, names);
             match **function {
                 Term::Application(..) => format!("{} {argument})", &head[..head.len() - 1]),
                 _ => format!("({head} {argument})"),

@@ -62,7 +62,8 @@ fn only_the_general_engine_counts_interactions() {
 
 #[test]
 fn runs_at_once_do_not_disturb_each_other() {
-    let (endless, short) = (fibonacci(1000), fibonacci(22));
+    let endless = fibonacci(1000);
+    let short = fibonacci(22);
     let cancel = Arc::new(AtomicBool::new(false));
     let options = RunOptions::new().threads(2).engine(Engine::Native);
     let (stopped, results) = std::thread::scope(|scope| {

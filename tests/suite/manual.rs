@@ -62,7 +62,8 @@ fn check_session(text: &str, folder: &Folder) -> Vec<String> {
 fn check_page(path: &Path) -> (Vec<String>, usize) {
     let folder = Folder::with(&[]);
     folder.shell(&format!("cp -R '{}' nets", in_repository("nets").display())).says(0, &[]);
-    let (mut faults, mut examples) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut examples = 0;
     for (language, text) in blocks(&fs::read_to_string(path).unwrap()) {
         match language {
             "hvm" => faults.extend(check_program(&text, &folder)),

@@ -173,7 +173,8 @@ fn the_pictures_in_the_manual_are_current() {
         ("calls", "graph nets/sort.hvm --calls"),
         ("tree", "explain nets/derivative.hvm Times"),
     ] {
-        let (folder, file) = (Folder::with(&[]), format!("{name}.svg"));
+        let folder = Folder::with(&[]);
+        let file = format!("{name}.svg");
         let mut draw = command(&words.split(' ').collect::<Vec<_>>());
         finish(draw.arg("-o").arg(folder.path(&file)).current_dir(in_repository("")), b"").says(0, &[]);
         let path = in_repository("docs/images").join(&file);

@@ -40,7 +40,8 @@ impl Case {
             return Err("it states no expectation".to_owned());
         }
         let folder = Folder::with(&[]);
-        let (source, net) = (self.path.to_str().unwrap(), folder.path("out.net"));
+        let source = self.path.to_str().unwrap();
+        let net = folder.path("out.net");
         let net = net.to_str().unwrap();
         let compile_flags = self.words("compile");
         let compiled = netc(&[&["compile", source, "-o", net], &compile_flags[..]].concat(), "");
@@ -64,7 +65,8 @@ impl Case {
     }
 
     fn judge(&self, finished: &Finished, is_from_source: bool) -> Result<(), String> {
-        let (errors, warnings) = (self.said("error"), self.said("warns"));
+        let errors = self.said("error");
+        let warnings = self.said("warns");
         let status = self.said("exit").first().map_or(i32::from(!errors.is_empty()), |status| status.parse().unwrap());
         if finished.status != Some(status) {
             return Err(format!("exit status {:?}, not {status}\n{}", finished.status, finished.stderr));

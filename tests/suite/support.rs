@@ -55,7 +55,9 @@ pub fn command(arguments: &[&str]) -> Command {
 /// Runs a command to its end. One that hangs is killed, so that its test fails and the others go on.
 pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut stdin, stdout, stderr) = (child.stdin.take().unwrap(), child.stdout.take(), child.stderr.take());
+    let mut stdin = child.stdin.take().unwrap();
+    let stdout = child.stdout.take();
+    let stderr = child.stderr.take();
     let read_all = |stream: &mut dyn Read| {
         let mut bytes = Vec::new();
         stream.read_to_end(&mut bytes).map(|_| bytes).unwrap()

@@ -201,7 +201,8 @@ mod tests {
         let mut times = [9000, 9000, 800, 250, 900, 240, 700, 400, 800, 250].into_iter();
         let run = |threads: usize| {
             let milliseconds = times.next().unwrap();
-            let (steals, peak_heap_bytes) = ((threads as u64 - 1) * milliseconds, milliseconds as usize * 1024);
+            let steals = (threads as u64 - 1) * milliseconds;
+            let peak_heap_bytes = milliseconds as usize * 1024;
             Ok(Statistics {
                 elapsed: Duration::from_millis(milliseconds),
                 steals,

@@ -59,7 +59,8 @@ impl Globals {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Globals {
         let labels = base.map_or_else(|| Labels::new(Default::default(), Label(2)), labels_of);
-        let (own, prelude) = (HashMap::with_capacity(program.rules.len()), HashMap::new());
+        let own = HashMap::with_capacity(program.rules.len());
+        let prelude = HashMap::new();
         let mut globals = Globals { symbols: Vec::new(), types: Vec::new(), labels, own, prelude };
         base.inspect(|book| globals.import(book));
         // The prelude comes last, when it is known which of its names give way.
@@ -224,7 +225,8 @@ fn check_spelling(name: &str, span: Span) -> Option<Diagnostic> {
 fn check_type_names(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let mut places = HashMap::new();
     for declaration in program.types.iter().filter(|declaration| declaration.origin == Origin::User) {
-        let (name, span) = (&program[declaration.name.name], declaration.name.span);
+        let name = &program[declaration.name.name];
+        let span = declaration.name.span;
         let error = |fault: &str| Diagnostic::error(format!("the type `{name}` is {fault}")).at(span);
         diagnostics.extend(match places.insert(name, span) {
             _ if prelude::is_reserved_type(name) => Some(error("built in, and may not be redefined")),

@@ -131,7 +131,8 @@ impl<'a, Stage: Show> Printer<'a, Stage> {
     }
 
     pub(crate) fn term(&mut self, id: TermId) -> &mut Self {
-        let (body, globals) = (self.body, self.globals);
+        let body = self.body;
+        let globals = self.globals;
         deeper(|| match body[id] {
             Term::Variable(variable) => self.binder(Some(variable)),
             Term::Number(number) => self.write(&number.to_string()),

@@ -50,7 +50,8 @@ impl Emitter<'_> {
                 return self.apply(label, function, &arguments);
             }
             Term::Sequence { cons, nil, ref items } => {
-                let (cons, end) = (self.reference(cons), self.builder.add(self.reference(nil)));
+                let cons = self.reference(cons);
+                let end = self.builder.add(self.reference(nil));
                 let items: Vec<_> = items.iter().map(|&item| self.term(item)).collect();
                 return items.into_iter().rfold(end, |tail, head| {
                     let cons = self.builder.add(cons);
@@ -58,7 +59,8 @@ impl Emitter<'_> {
                 });
             }
             Term::Operate { operator, left, right } => {
-                let (left, operand) = (self.term(left), self.term(right));
+                let left = self.term(left);
+                let operand = self.term(right);
                 return self.feed(left, |result| Node::Operator { operator, operand, result });
             }
             Term::Stage(Switch { subject, zero, successor }) => {

@@ -51,7 +51,8 @@ fn unfolded_at_once(net: &Net) -> impl Iterator<Item = DefinitionId> {
 fn cycle_within(graph: &DiGraph<(), ()>, group: &[NodeIndex]) -> Vec<NodeIndex> {
     let members: HashSet<_> = group.iter().copied().collect();
     let next = |&node: &NodeIndex| graph.neighbors(node).filter(|callee| members.contains(callee)).min();
-    let (mut walk, mut positions) = (Vec::new(), HashMap::new());
+    let mut walk = Vec::new();
+    let mut positions = HashMap::new();
     for node in std::iter::successors(group.iter().min().copied(), next) {
         if let Some(start) = positions.insert(node, walk.len()) {
             return walk.split_off(start);

@@ -55,7 +55,8 @@ struct Floater<'a> {
 
 pub(crate) fn float_combinators(owner: Symbol, resolved: &mut ResolvedBody, globals: &Globals, calls: &CallGraph) {
     let ResolvedBody { body, patterns } = resolved;
-    let (root, count) = (body.roots[0].term, body.variable_names.len());
+    let root = body.roots[0].term;
+    let count = body.variable_names.len();
     let mut floater = Floater {
         owner,
         body,

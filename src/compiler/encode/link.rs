@@ -108,7 +108,8 @@ impl Linker<'_> {
 
     /// Defines the constructors that the book lacks.
     fn add_type(&mut self, Type { data, constructors, .. }: &Type) -> DataType {
-        let (mut data, first_helper) = (data.clone(), self.next_id());
+        let mut data = data.clone();
+        let first_helper = self.next_id();
         if data.constructors.iter().any(|constructor| constructor.definition.is_none()) {
             scott::helpers(&data, first_helper).into_iter().for_each(|helper| self.add(helper));
         }
@@ -129,7 +130,8 @@ impl Linker<'_> {
             next.0 += body.roots.len() as u32;
         }
         let definitions = parallel::map(bodies, |(symbol, linear)| {
-            let (parent, place) = (self.placement[symbol.0 as usize].expect("it was just placed"), self.place(symbol));
+            let parent = self.placement[symbol.0 as usize].expect("it was just placed");
+            let place = self.place(symbol);
             let nets =
                 linear.0.root_names(&self.globals[symbol].name).into_iter().zip(emit(&linear, parent, &self.placement));
             let role = |index| if index == 0 { Role::Named } else { Role::Lifted { parent } };

@@ -94,7 +94,9 @@ impl Builder<'_> {
                 self.decide(alternatives.iter().map(row).collect(), below)
             }
             Matchbox::Switch(occurrence, runs) => {
-                let (kind, mut branches, mut first) = (self.matrix.kind(occurrence), Vec::new(), 0);
+                let kind = self.matrix.kind(occurrence);
+                let mut branches = Vec::new();
+                let mut first = 0;
                 for (cases, rows) in runs.into_values() {
                     branches.extend((first < cases.first).then_some(Branch { first, next: below }));
                     branches.push(Branch { first: cases.first, next: self.decide(rows, below) });

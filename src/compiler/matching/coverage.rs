@@ -48,7 +48,8 @@ pub(super) fn check(matrix: &Matrix, globals: &Globals, tree: Option<&Graph>, mu
         missing = Some(search.witnesses).filter(|witnesses| finished || !witnesses.is_empty());
     }
 
-    let (mut is_reached, mut is_complete) = (vec![false; matrix.rows.len()], true);
+    let mut is_reached = vec![false; matrix.rows.len()];
+    let mut is_complete = true;
     if let Some(tree) = tree {
         for (_, decision) in tree.reachable() {
             if let Decision::Leaf { row, .. } = decision {
@@ -91,7 +92,8 @@ impl<'a> Search<'a> {
         if self.dead_ends.contains(&rows) {
             return Ok(());
         }
-        let (matrix, found) = (self.specialiser.matrix, self.witnesses.len());
+        let matrix = self.specialiser.matrix;
+        let found = self.witnesses.len();
         let first = self.specialiser.remnants(rows).next().map(|remnant| remnant.row);
         let aim = self.specialiser.remnants(rows).last().filter(|last| Some(last.row) == self.target);
         if self.target.is_some() && aim.is_none() {

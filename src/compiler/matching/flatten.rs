@@ -143,7 +143,8 @@ impl Flattener<'_> {
         let mut variables: Vec<_> = subjects.iter().map(|subject| subject.variable).collect();
         variables.resize_with(plan.matrix.columns.len(), || self.output.variable(None));
         for binding in plan.matrix.possible_rows().flat_map(|(_, needs)| &needs.bindings).filter(|it| it.offset == 0) {
-            let (occurrence, name) = (variables[binding.occurrence.0 as usize], self.output.name_of(binding.variable));
+            let occurrence = variables[binding.occurrence.0 as usize];
+            let name = self.output.name_of(binding.variable);
             self.aliases.insert(binding.variable, occurrence);
             let own_name = &mut self.output.variable_names[occurrence.0 as usize];
             *own_name = own_name.or(name);
@@ -159,7 +160,8 @@ impl Flattener<'_> {
             let checks = row.premises.iter().map(|premise| self.check(premise)).collect();
             FlatRow { checks, body: self.term(row.body) }
         });
-        let (rows, placed) = (rows.collect::<Vec<_>>(), placed?);
+        let rows = rows.collect::<Vec<_>>();
+        let placed = placed?;
         let failure = match form.otherwise {
             Some(otherwise) => self.term(otherwise),
             None if placed.plan.is_exhaustive => self.output.add(Term::Eraser),
@@ -173,8 +175,8 @@ impl Flattener<'_> {
         let [cons, nil, fail] =
             ["String.cons", "String.nil", "HVM.fail"].map(|name| self.planner.globals.of_prelude(name));
         let items = message.chars().map(|character| self.output.add(Term::Number(character.into()))).collect();
-        let (function, message) =
-            (self.output.add(Term::Global(fail)), self.output.add(Term::Sequence { cons, nil, items }));
+        let function = self.output.add(Term::Global(fail));
+        let message = self.output.add(Term::Sequence { cons, nil, items });
         self.output.apply(function, vec![message])
     }
 
@@ -199,7 +201,8 @@ impl Flattener<'_> {
         if let Some(&term) = writer.written.get(&id) {
             return term;
         }
-        let (placed, rows) = (writer.placed, writer.rows);
+        let placed = writer.placed;
+        let rows = writer.rows;
         let term = deeper(|| match placed.plan.graph[id] {
             Decision::Fail => writer.failure,
             Decision::Leaf { row, otherwise } => {
@@ -232,7 +235,8 @@ impl Flattener<'_> {
                 self.target(writer, placed.plan.graph.root)
             }
             None => {
-                let (no, yes) = (self.jump(otherwise), self.jump(next));
+                let no = self.jump(otherwise);
+                let yes = self.jump(next);
                 self.branch(subject.variable, no, yes)
             }
         };
@@ -258,7 +262,8 @@ impl Flattener<'_> {
 
     fn write_switch(&mut self, writer: &mut Writer<'_>, occurrence: Occurrence, branches: &[Branch]) -> TermId {
         let Placed { plan: Plan { matrix, .. }, variables } = writer.placed;
-        let (subject, kind) = (variables[occurrence.0 as usize], matrix.kind(occurrence));
+        let subject = variables[occurrence.0 as usize];
+        let kind = matrix.kind(occurrence);
         let runs = with_cases(branches, kind.last_case(self.planner.globals));
         let runs: Vec<_> = runs.map(|(cases, next)| (cases, self.target(writer, next))).collect();
         let fields = |case| matrix.fields(occurrence, case).map(|field| variables[field.0 as usize]);
@@ -269,7 +274,8 @@ impl Flattener<'_> {
             _ if self.default_arms > MOST_DEFAULT_ARMS => Term::Eraser,
             Kind::Number => return self.switch_on_number(subject, &runs),
             Kind::Pair => {
-                let (mut sides, value) = (fields(0), self.output.add(Term::Variable(subject)));
+                let mut sides = fields(0);
+                let value = self.output.add(Term::Variable(subject));
                 Term::Split {
                     label: Some(Label::PAIR),
                     parts: [sides.next(), sides.next()],

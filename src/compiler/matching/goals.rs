@@ -117,7 +117,8 @@ impl Builder<'_> {
         let first_kind = *self.matrix.columns[occurrence.0 as usize].kind.get_or_insert(kind);
         let first = *self.first_patterns[occurrence.0 as usize].get_or_insert(pattern);
         if kind != first_kind && self.clash.is_none() {
-            let (this, that) = (self.describe(pattern), self.describe(first));
+            let this = self.describe(pattern);
+            let that = self.describe(first);
             let error = Diagnostic::error(format!("one column mixes {that} and {this}"));
             self.clash = Some(error.label(self.patterns.span(pattern), this).label(self.patterns.span(first), that));
         }
@@ -162,7 +163,8 @@ impl Builder<'_> {
     }
 
     fn structure(&mut self, case: u64, fields: &[PatternId], target: Target) -> Needs {
-        let (parent, cases) = (target.occurrence, Cases { first: case, last: case });
+        let parent = target.occurrence;
+        let cases = Cases { first: case, last: case };
         if !fields.is_empty() && !self.matrix.field_ranges.contains_key(&(parent, case)) {
             let first = self.matrix.columns.len() as u32;
             self.matrix.field_ranges.insert((parent, case), first..first + fields.len() as u32);

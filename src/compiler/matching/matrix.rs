@@ -49,7 +49,8 @@ pub(super) struct Cases {
 
 impl Cases {
     pub(super) fn intersect(self, other: Cases) -> Option<Cases> {
-        let (first, last) = (self.first.max(other.first), self.last.min(other.last));
+        let first = self.first.max(other.first);
+        let last = self.last.min(other.last);
         (first <= last).then_some(Cases { first, last })
     }
 }

@@ -65,7 +65,8 @@ impl Flattener<'_> {
     }
 
     pub(super) fn operate(&mut self, operator: Operator, variable: Variable, number: u64) -> TermId {
-        let (left, right) = (self.output.add(Term::Variable(variable)), self.output.add(Term::Number(number)));
+        let left = self.output.add(Term::Variable(variable));
+        let right = self.output.add(Term::Number(number));
         self.output.add(Term::Operate { operator, left, right })
     }
 }

@@ -164,7 +164,8 @@ impl<'a> Specialiser<'a> {
         pieces: &mut Vec<(Cases, RemnantId)>,
     ) -> Result<(), Exhausted> {
         self.spend(1 + self.remnants.values[id.0 as usize].goals.len() / 8)?;
-        let (matrix, remnant) = (self.matrix, &self.remnants.values[id.0 as usize]);
+        let matrix = self.matrix;
+        let remnant = &self.remnants.values[id.0 as usize];
         let is_here = |goal: &GoalId| matrix[*goal].occurrence == column;
         let Some(position) = remnant.goals.iter().position(is_here) else {
             pieces.push((every_case, id));
@@ -172,8 +173,8 @@ impl<'a> Specialiser<'a> {
         };
         let (here, elsewhere): (SmallVec<[GoalId; 4]>, SmallVec<[GoalId; 4]>) =
             remnant.goals.iter().copied().partition(is_here);
-        let (row, start) =
-            (remnant.row, Way { cases: every_case, field_goals: SmallVec::new(), chosen: remnant.chosen.clone() });
+        let row = remnant.row;
+        let start = Way { cases: every_case, field_goals: SmallVec::new(), chosen: remnant.chosen.clone() };
         for Way { cases, field_goals, chosen } in self.ways(start, &here)? {
             let mut goals = elsewhere.clone();
             goals.insert_from_slice(position, &field_goals);
@@ -184,7 +185,8 @@ impl<'a> Specialiser<'a> {
 
     /// The ways to meet all the goals, which are on one column, in order of preference.
     fn ways(&mut self, start: Way, goals: &[GoalId]) -> Result<Vec<Way>, Exhausted> {
-        let (matrix, mut ways) = (self.matrix, vec![start]);
+        let matrix = self.matrix;
+        let mut ways = vec![start];
         for &goal in goals {
             self.spend(ways.len())?;
             match &matrix[goal].test {

@@ -54,7 +54,9 @@ impl Rewriter<'_> {
                 return Err(error_at(span, format!("the matcher `{spelling}` does not offer value patterns")));
             }
         };
-        let (mut values, mut targets, mut premises) = (Vec::new(), Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut targets = Vec::new();
+        let mut premises = Vec::new();
         for part in parts {
             let names = ["value", "target"].map(|hint| self.variable(hint));
             let comparison = Code::Call(deeper(|| self.equality(part, span))?, Code::variables(names));

@@ -241,7 +241,8 @@ impl Rewriter<'_> {
             name: self.identifier(*name),
             fields: fields.iter().map(|&field| self.identifier(field)).collect(),
         });
-        let (constructors, origin) = (constructors.collect(), Origin::Generated { parent: self.parent });
+        let constructors = constructors.collect();
+        let origin = Origin::Generated { parent: self.parent };
         self.program.types.push(DataDeclaration { name: self.identifier(name), constructors, origin });
     }
 }

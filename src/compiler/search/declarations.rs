@@ -120,7 +120,8 @@ fn index<'a>(
             diagnostics.push(error.at(span).label(earlier, "also declared here"));
         }
     };
-    let (mut indices, mut names) = (HashMap::new(), HashMap::new());
+    let mut indices = HashMap::new();
+    let mut names = HashMap::new();
     for (index, (name, parameters)) in signatures.enumerate() {
         check(kind, &mut names, name);
         indices.entry(name.name).or_insert(index);

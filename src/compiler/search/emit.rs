@@ -105,7 +105,8 @@ impl<'r, 'a> Emitter<'r, 'a> {
         body: impl FnOnce(&mut Self, &Trail) -> TermId,
     ) -> Code {
         let free = || self.goals[goal].free.iter().copied();
-        let (mut shapes, mut arguments) = (Shape::variables(free()), Code::variables(free()));
+        let mut shapes = Shape::variables(free());
+        let mut arguments = Code::variables(free());
         // A definition without parameters would be evaluated anew for each use of its value.
         if shapes.is_empty() {
             shapes.push(Shape::Any);
@@ -118,7 +119,8 @@ impl<'r, 'a> Emitter<'r, 'a> {
 
     /// The results of a goal, and then those of `rest`, which is small enough to be repeated.
     fn goal(&mut self, id: GoalId, mode: Mode, trail: &Trail, rest: Option<&Code>) -> TermId {
-        let (goals, gathering) = (self.goals, mode.gathering);
+        let goals = self.goals;
+        let gathering = mode.gathering;
         let code = deeper(|| match (&goals[id].goal, rest) {
             (Goal::Step(step, next), _) if rest.is_none() || gathering.skips_ahead(step) => {
                 Code::Term(self.step(step, *next, mode, trail, rest))
@@ -205,7 +207,8 @@ impl<'r, 'a> Emitter<'r, 'a> {
     }
 
     fn each(&mut self, id: GoalId, each: &Each, mode: Mode, outer: &Trail) -> Code {
-        let (cursor, used) = (each.cursor, &self.goals[each.body].free);
+        let cursor = each.cursor;
+        let used = &self.goals[each.body].free;
         let [head, index, passed] = [cursor.head, cursor.index, cursor.passed].map(Code::Variable);
         // Each parameter, with its value at the first position and at the next one.
         let mut parameters = vec![(cursor.suffix, each.source.clone(), each.sequence.rest(cursor.tail))];

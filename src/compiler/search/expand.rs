@@ -22,7 +22,8 @@ struct Searched {
 impl Rewriter<'_> {
     pub(super) fn expand(&mut self, id: TermId, search: &Search, scope: &Scope, failure: Failure) {
         self.span = self.program.term_span(id);
-        let (target, value) = (self.variable("target"), unshared(self.program, search.target));
+        let target = self.variable("target");
+        let value = unshared(self.program, search.target);
         let mut arms = Vec::new();
         for arm in &search.arms {
             match self.search_arm(search, arm, target, scope, failure) {

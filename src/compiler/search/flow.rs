@@ -54,7 +54,8 @@ impl Declarations {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for &index in &order {
-                let (function, mut flow) = (&program.pattern_functions[index], self.flows[index].clone());
+                let function = &program.pattern_functions[index];
+                let mut flow = self.flows[index].clone();
                 flow.surely = self.parameters_matched(program, function.body, &function.parameters);
                 self.narrow_before(program, function.body, &function.parameters, Positions::new(), &mut flow.before);
                 has_changed |= flow != self.flows[index];
@@ -173,7 +174,9 @@ impl Declarations {
 
 /// The functions in post-order, and those that some call leads back to.
 fn callees_first(calls: &DiGraph<(), ()>) -> (Vec<usize>, BTreeSet<usize>) {
-    let (mut order, mut recursive, mut finished) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
+    let mut order = Vec::new();
+    let mut recursive = BTreeSet::new();
+    let mut finished = BTreeSet::new();
     let mut search = DfsPostOrder::empty(calls);
     for start in calls.node_indices() {
         search.move_to(start);

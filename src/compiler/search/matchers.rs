@@ -151,7 +151,8 @@ impl Rewriter<'_> {
     ) -> Checked<(Matcher, Vec<Argument>)> {
         let spelling = self.program[name].to_owned();
         let takes = |count: usize| {
-            let (wanted, given) = (counted(count, "argument"), written.len());
+            let wanted = counted(count, "argument");
+            let given = written.len();
             let message = format!("the matcher `{spelling}` takes {wanted}, but has {given}");
             if count == given { Ok(()) } else { Err(error_at(span, message)) }
         };

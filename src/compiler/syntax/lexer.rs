@@ -21,7 +21,8 @@ pub(super) fn lex(source: &Source, names: &mut Names) -> Result<Lexed, Vec<Diagn
         return Err(vec![Diagnostic::error("the source is larger than 1 GiB")]);
     }
     let mut lexer = Lexer { source, names, offset: 0, strings: Vec::new() };
-    let (mut tokens, mut errors) = (Vec::new(), Vec::new());
+    let mut tokens = Vec::new();
+    let mut errors = Vec::new();
     while errors.len() < MOST_ERRORS {
         match lexer.token() {
             Ok(token) if token.kind == Kind::End => break,
@@ -78,7 +79,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_block_comment(&mut self) -> Result<(), Diagnostic> {
-        let (start, mut depth) = (self.offset, 0usize);
+        let start = self.offset;
+        let mut depth = 0usize;
         loop {
             match self.source.text().as_bytes()[self.offset..] {
                 [b'/', b'*', ..] => (self.offset, depth) = (self.offset + 2, depth + 1),
@@ -105,7 +107,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn number(&mut self) -> Result<Kind, Diagnostic> {
-        let (start, rest) = (self.offset, self.rest());
+        let start = self.offset;
+        let rest = self.rest();
         let length = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)).count();
         self.offset += length;
         literal::number(&rest[..length]).map(Kind::Number).map_err(|error| error.at(start..self.offset))
@@ -129,7 +132,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn symbol(&mut self, first: char) -> Result<Kind, Diagnostic> {
-        let (start, rest) = (self.offset, self.rest());
+        let start = self.offset;
+        let rest = self.rest();
         let operator = |length: usize| {
             let spelled =
                 |operator: &Operator| *operator != Operator::Combine && rest.get(..length) == Some(operator.symbol());

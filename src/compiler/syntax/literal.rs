@@ -55,7 +55,8 @@ pub(super) fn string(source: &Source, content: Range<usize>) -> Result<Vec<u32>,
 
 /// `short_digits` is the most digits that `\u` takes.
 fn code_points(source: &Source, content: Range<usize>, short_digits: usize) -> Result<Vec<u32>, Diagnostic> {
-    let (mut codes, mut offset) = (Vec::new(), content.start);
+    let mut codes = Vec::new();
+    let mut offset = content.start;
     while let Some(character) = source.text()[offset..content.end].chars().next() {
         let (code, length) = match character {
             '\\' => escape(&source.text()[offset + 1..content.end], short_digits).ok_or_else(|| {

@@ -17,7 +17,8 @@ pub(crate) struct Names {
 impl Names {
     pub(crate) fn intern(&mut self, spelling: &str) -> Name {
         self.get(spelling).unwrap_or_else(|| {
-            let (name, spelling) = (Name(self.spellings.len() as u32), Arc::<str>::from(spelling));
+            let name = Name(self.spellings.len() as u32);
+            let spelling = Arc::<str>::from(spelling);
             self.spellings.push(spelling.clone());
             self.by_spelling.insert(spelling, name);
             name

@@ -170,6 +170,7 @@ pub(super) fn nest_pairs<T: Copy>(items: &[T], pair: &mut impl FnMut(T, T) -> T)
         return *only;
     }
     let (left, right) = items.split_at(items.len() / 2);
-    let (left, right) = (nest_pairs(left, pair), nest_pairs(right, pair));
+    let left = nest_pairs(left, pair);
+    let right = nest_pairs(right, pair);
     pair(left, right)
 }

@@ -30,7 +30,8 @@ impl Parser<'_> {
 
     /// Reads one pattern for each subject, and stops at the colon after them.
     pub(super) fn arm_patterns(&mut self, subjects: usize) -> Parsed<Vec<PatternId>> {
-        let (position, start) = (self.position, self.span());
+        let position = self.position;
+        let start = self.span();
         if subjects > 1 && self.at('(') && self.definition.map(Kind::Name) == Some(self.ahead(1).kind) {
             self.position += 2;
             let patterns = self.until(')', start, Self::pattern)?;
@@ -49,7 +50,8 @@ impl Parser<'_> {
     }
 
     fn row_of_patterns(&mut self, subjects: usize, setting: Setting) -> Parsed<Vec<PatternId>> {
-        let (start, mut patterns) = (self.span(), Vec::new());
+        let start = self.span();
+        let mut patterns = Vec::new();
         // A colon quotes while patterns are still missing, unless it stands apart from what follows.
         let ends_row = |parser: &Self, count: usize| {
             !parser.at_pattern() || (parser.at(':') && (count >= subjects || parser.ahead(1).gap != Gap::None))
@@ -67,7 +69,8 @@ impl Parser<'_> {
             return Err(self.expected("`:` after the arm's patterns"));
         }
         if patterns.len() != subjects {
-            let (found, wanted) = (counted(patterns.len(), "pattern"), counted(subjects, "subject"));
+            let found = counted(patterns.len(), "pattern");
+            let wanted = counted(subjects, "subject");
             let error = Diagnostic::error(format!("this arm has {found}, but the match has {wanted}"));
             return Err(Box::new(error.at(self.since(start))));
         }

@@ -155,7 +155,8 @@ impl Parser<'_> {
         let start = self.span();
         self.advance();
         let term = if self.at('#') || self.at('{') {
-            let (tag, copies) = (self.tag()?, Box::new(self.two_in_braces(Self::binder)?));
+            let tag = self.tag()?;
+            let copies = Box::new(self.two_in_braces(Self::binder)?);
             Term::Duplicate { tag, copies, value: self.bound_value()?, body: self.term()? }
         } else {
             Term::Let { pattern: self.pattern()?, value: self.bound_value()?, body: self.term()? }

@@ -97,7 +97,8 @@ fn recursion_that_waits_draws_no_warning() {
 #[test]
 fn coverage_gives_up_with_a_message() {
     // The rows say that 10 pigeons do not fit into 9 holes, which is true, and hard to prove by cases.
-    let (pigeons, holes) = (10, 9);
+    let pigeons = 10;
+    let holes = 9;
     let row = |cell: &dyn Fn(usize, usize) -> &'static str| {
         let cells: Vec<_> = (0..pigeons * holes).map(|index| cell(index / holes, index % holes)).collect();
         format!("main {} = 0\n", cells.join(" "))

@@ -21,9 +21,11 @@ fn no_mutant_panics() {
     let original: Vec<&str> = PROGRAM.split_inclusive([' ', '\n']).collect();
     let mut accepted = 0;
     for seed in 0..count {
-        let (mut random, mut words) = (fastrand::Rng::with_seed(seed), original.clone());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut words = original.clone();
         for _ in 0..random.u8(1..3) {
-            let (at, other) = (random.usize(..words.len()), original[random.usize(..original.len())]);
+            let at = random.usize(..words.len());
+            let other = original[random.usize(..original.len())];
             match random.u8(..8) {
                 0 => words[at] = "",
                 1 => words.insert(at, other),

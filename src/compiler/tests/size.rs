@@ -38,7 +38,8 @@ fn nets_grow_linearly() {
     ];
     for (index, program) in programs.into_iter().enumerate() {
         for strategy in [Strategy::Auto, Strategy::Backtracking] {
-            let (small, large) = (nodes(&program(100), strategy), nodes(&program(400), strategy));
+            let small = nodes(&program(100), strategy);
+            let large = nodes(&program(400), strategy);
             assert!(large < 5 * small, "program {index}, {strategy:?}: {small} nodes, then {large}");
         }
     }
@@ -52,7 +53,13 @@ fn depth_does_not_overflow_the_stack() {
         nested(depth, "λx ", "x", ""),
         nested(depth, "[", "", "]"),
         format!(":{}", nested(depth, "[", "", "]")),
-        nested(depth, "let (x, _) = (1, 2); ", "x", ""),
+        nested(
+            depth,
+            "let x = 1;
+let _ = 2; ",
+            "x",
+            "",
+        ),
         nested(depth, "match (+ 1 1) { 0: 0; _: ", "1", "}"),
         format!("match 0 {{ {}: x; _: 0 }}", nested(depth, "[", "x", "]")),
         format!("match 0 {{ {}: 1; _: 0 }}", nested(depth, "(! (| 1 ", "0", "))")),
@@ -86,7 +93,8 @@ fn the_output_does_not_depend_on_how_threads_share_the_work() {
 
 #[test]
 fn quadratic_code_is_refused() {
-    let (constructors, variables) = (each(2100, |i| format!("| C{i} ")), each(2100, |i| format!("x{i} ")));
+    let constructors = each(2100, |i| format!("| C{i} "));
+    let variables = each(2100, |i| format!("x{i} "));
     let text = format!("data T = {constructors}\nmain t {variables} = match t {{ C0: [{variables}]; _: 0 }}");
     let errors = compile(&Source::new("test.hvm", &text), &Options::default()).unwrap_err();
     assert!(errors[0].message.contains("too many variables"), "{errors:?}");

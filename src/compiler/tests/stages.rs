@@ -18,7 +18,8 @@ fn duplicators(book: &Book) -> usize {
 #[test]
 fn each_stage_prints() {
     let text = "data Maybe = (Some val) | None main x = match x { (Some val): val; None: 0 }";
-    let (tagged, plain) = (Options::default(), Options { encoding: AdtEncoding::Scott, ..Options::default() });
+    let tagged = Options::default();
+    let plain = Options { encoding: AdtEncoding::Scott, ..Options::default() };
     assert_eq!(last_definition(text, &tagged, Stage::Matches), "main = λx match x {\n  (Some val): val\n  None: 0\n}");
     assert_eq!(last_definition(text, &tagged, Stage::Scott), "main = λx #Maybe (x #Maybe.Some.val λval val 0)");
     assert_eq!(last_definition(text, &plain, Stage::Scott), "main = λx (x λval val 0)");

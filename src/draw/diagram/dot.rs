@@ -15,7 +15,8 @@ pub(super) fn write(diagrams: &[Diagram]) -> String {
         text += &format!("  subgraph cluster_{number} {{\n    label={};\n", quoted([&diagram.title]));
         for (index, vertex) in diagram.vertices.iter().enumerate() {
             let style = if vertex.kind.is_round() { "filled,rounded" } else { "filled" };
-            let (label, fill) = (quoted([&vertex.text].into_iter().chain(&vertex.details)), vertex.kind.fill());
+            let label = quoted([&vertex.text].into_iter().chain(&vertex.details));
+            let fill = vertex.kind.fill();
             text += &format!("    d{number}n{index} [label={label}, style=\"{style}\", fillcolor=\"{fill}\"];\n");
         }
         for edge in &diagram.edges {

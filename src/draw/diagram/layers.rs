@@ -92,7 +92,8 @@ fn add_route(stops: &mut Vec<Stop>, top: usize, bottom: usize, label: &str) -> V
 
 /// The nodes of a graph as a search in depth reaches them, and as it leaves them.
 fn search<'a>(count: usize, successors: impl Fn(usize) -> &'a [usize]) -> (Vec<usize>, Vec<usize>) {
-    let (mut reached, mut left) = (Vec::new(), Vec::new());
+    let mut reached = Vec::new();
+    let mut left = Vec::new();
     let mut is_seen = vec![false; count];
     let starts: Vec<usize> = (0..count).collect();
     let mut path = vec![(None, starts.iter())];

@@ -72,14 +72,16 @@ impl Painter<'_> {
 
     fn arrow(&mut self, edge: &Edge, route: &[usize]) {
         let [first, between @ .., last] = route else { return };
-        let (upper, lower) = (&self.stops[*first], &self.stops[*last]);
+        let upper = &self.stops[*first];
+        let lower = &self.stops[*last];
         let exit = self.fan(upper, &upper.below, between[0]);
         let start = self.top(upper) + point(0, upper.height) + exit;
         let end = self.top(lower) + self.fan(lower, &lower.above, between[between.len() - 1]);
 
         let mut points = vec![start, self.bottom(upper) + exit];
         for stop in between.iter().map(|&stop| &self.stops[stop]) {
-            let (top, bottom) = (self.top(stop), self.bottom(stop));
+            let top = self.top(stop);
+            let bottom = self.bottom(stop);
             // Among boxes an edge must stay upright.
             points.extend(if stop.layer % 2 == 0 {
                 vec![top, bottom]

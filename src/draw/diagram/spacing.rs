@@ -64,7 +64,8 @@ fn nearest(stops: &[Stop], layer: &[usize], wishes: &[f64]) -> Vec<f64> {
     // How many stops each block has, and the mean of the shifts that they wish for.
     let mut blocks: Vec<(usize, f64)> = Vec::new();
     for (wish, packed) in wishes.iter().zip(&packed) {
-        let (mut count, mut shift) = (1, wish - packed);
+        let mut count = 1;
+        let mut shift = wish - packed;
         while let Some((other_count, other_shift)) = blocks.pop_if(|&mut (_, other)| other > shift) {
             shift = (shift * count as f64 + other_shift * other_count as f64) / (count + other_count) as f64;
             count += other_count;

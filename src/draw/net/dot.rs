@@ -46,7 +46,8 @@ fn statements(book: &Book, net: &Net, prefix: &str) -> Vec<String> {
             statements.push(format!("{joint} [{JOINT}]"));
             (sockets[left.0 as usize], sockets[right.0 as usize]) = (joint.clone(), joint);
         } else {
-            let (left, right) = (name(left.0 as usize), name(right.0 as usize));
+            let left = name(left.0 as usize);
+            let right = name(right.0 as usize);
             let style = "color=\"#d1242f\", penwidth=2.5, arrowhead=dot, arrowtail=dot";
             statements.push(format!("{{ rank=same; {left}:n -- {right}:n [{style}] }}"));
         }
@@ -58,7 +59,9 @@ fn statements(book: &Book, net: &Net, prefix: &str) -> Vec<String> {
     }
     // Graphviz tangles an edge between two bases, unless it has a point below them to lead both halves to.
     for [first, second] in wire_ends(net) {
-        let (bend, first, second) = (name(first), &sockets[first], &sockets[second]);
+        let bend = name(first);
+        let first = &sockets[first];
+        let second = &sockets[second];
         statements.extend([format!("{bend} [{JOINT}]"), format!("{first} -- {bend}"), format!("{second} -- {bend}")]);
     }
     statements

@@ -22,7 +22,8 @@ pub(in crate::draw) fn paint(book: &Book, net: &Net, focus: &[NodeId]) -> Canvas
     wires.sort_by_key(|wire| wire.iter().map(|corner| -corner.y).min());
     for wire in wires {
         for &[from, to] in wire.array_windows().filter(|[from, to]| from.y == to.y) {
-            let (left, right) = (from.x.min(to.x) + 8, from.x.max(to.x) - 8);
+            let left = from.x.min(to.x) + 8;
+            let right = from.x.max(to.x) - 8;
             if left < right {
                 canvas.path("gap", &format!("M{left} {}H{right}", from.y));
             }

@@ -92,7 +92,8 @@ fn pack(net: &Net, symbols: &[Symbol]) -> (Vec<Contour>, Vec<i32>) {
         let mut contour = match children[..] {
             [only] => take(only),
             [left, right] => {
-                let (first, second) = (take(left), take(right));
+                let first = take(left);
+                let second = take(right);
                 let distance = first.distance(&second, 2 * PORT_OFFSET);
                 offsets[left] = match (is_wire(left), is_wire(right)) {
                     (true, _) => -PORT_OFFSET,

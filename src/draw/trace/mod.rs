@@ -36,7 +36,8 @@ impl Trace {
     /// Reduces the book's entry by the plain rules, for at most so many steps.
     pub(crate) fn record(book: &Book, most_steps: usize) -> Trace {
         let mut reducer = Reducer::new(book, &book[book.entry].net);
-        let (mut frames, mut steps) = (String::new(), 0);
+        let mut frames = String::new();
+        let mut steps = 0;
         let end = loop {
             let net = reducer.net();
             if net.nodes.len() > MOST_NODES {
@@ -103,7 +104,9 @@ impl Trace {
 
 fn frame(heading: &str, law: &str, picture: &str, text: &str) -> String {
     let lines: Vec<String> = text.lines().map(markup).collect();
-    let (heading, law, text) = (markup(heading), markup(law), lines.join("\n"));
+    let heading = markup(heading);
+    let law = markup(law);
+    let text = lines.join("\n");
     format!("<template data-rule=\"{heading}\" data-law=\"{law}\">{picture}<pre>{text}</pre></template>\n")
 }
 

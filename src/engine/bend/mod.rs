@@ -34,7 +34,8 @@ pub(crate) fn run(session: &mut Session, book: &Book, streams: Streams) -> Resul
             Step::Call(call) => call,
             Step::Done(result) => return Ok(result),
         };
-        let (name, argument) = (Value::read(session, name)?, Value::read(session, argument)?);
+        let name = Value::read(session, name)?;
+        let argument = Value::read(session, argument)?;
         let name = driver.decoder.bytes(session, name)?;
         let outcome = match driver.perform(session, &name, argument) {
             Err(Failure::Stop(stop)) => return Err(stop),

@@ -63,7 +63,8 @@ fn encode_reply(builder: &mut NetBuilder, reply: Reply) -> NodeId {
         Reply::Nothing => builder.add(Node::Eraser),
         Reply::Number(number) => builder.add(Node::Number(number)),
         Reply::Pair(first, second) => {
-            let (first, second) = (builder.add(Node::Number(first)), builder.add(Node::Number(second)));
+            let first = builder.add(Node::Number(first));
+            let second = builder.add(Node::Number(second));
             builder.combinator(Label::FUNCTION, first, second)
         }
         Reply::Bytes(bytes) => {
@@ -78,7 +79,8 @@ fn encode_reply(builder: &mut NetBuilder, reply: Reply) -> NodeId {
 
 fn construct(builder: &mut NetBuilder, tag: u64, fields: &[NodeId]) -> NodeId {
     let (result, body) = builder.wire();
-    let (tag, fields) = (builder.add(Node::Number(tag)), builder.spine(Label::FUNCTION, fields, result));
+    let tag = builder.add(Node::Number(tag));
+    let fields = builder.spine(Label::FUNCTION, fields, result);
     let application = builder.combinator(Label::FUNCTION, tag, fields);
     builder.combinator(Label::FUNCTION, application, body)
 }

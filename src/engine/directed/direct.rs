@@ -148,7 +148,8 @@ impl Director<'_> {
     }
 
     fn open_scope(&mut self, head: End) -> Option<()> {
-        let (mut parameters, mut body) = (Vec::new(), head);
+        let mut parameters = Vec::new();
+        let mut body = head;
         while let Some(label) = self.function_label(body.node(), true).filter(|_| body.is_principal()) {
             let parameter = End::left(body.node());
             let atom = Atom::Variable(Variable(parameter.0));
@@ -212,7 +213,9 @@ impl Director<'_> {
     /// an implicit duplicator is none.
     fn read(&mut self, id: NodeId) -> Option<(Option<Operation>, SmallVec<[End; 4]>)> {
         let source = |end: End| self.wiring.peer(end);
-        let (principal, left, right) = (End::principal(id), End::left(id), End::right(id));
+        let principal = End::principal(id);
+        let left = End::left(id);
+        let right = End::right(id);
         let (operation, inputs): (_, &[End]) = match self.wiring.net[id] {
             Node::Duplicator { .. } => (None, &[principal]),
             Node::Operator { operator, .. } => (Some(Operation::Operate(operator)), &[principal, left]),
@@ -231,7 +234,8 @@ impl Director<'_> {
     }
 
     fn read_chain(&mut self, last: NodeId) -> Option<(Operation, SmallVec<[End; 4]>)> {
-        let (mut labels, mut sources) = (Labels::new(), SmallVec::<[End; 4]>::new());
+        let mut labels = Labels::new();
+        let mut sources = SmallVec::<[End; 4]>::new();
         let mut head = End::right(last);
         while let Some(label) = self.function_label(head.node(), false) {
             labels.push(label);
@@ -288,7 +292,8 @@ impl Director<'_> {
     }
 
     fn emit(&mut self, operation: Operation, sources: &[End], held: Option<Atom>, result: End) -> Option<()> {
-        let (mut operands, mut depth) = (SmallVec::from_iter(held), 0);
+        let mut operands = SmallVec::from_iter(held);
+        let mut depth = 0;
         for &source in sources {
             let output = self.output(source)?;
             operands.push(output.atom);
@@ -330,7 +335,8 @@ impl Director<'_> {
             _ = name(first.plus(statement.operation.result_count() - 1));
             variable_count += statement.operation.result_count();
         }
-        let (mut used, mut shared) = (vec![false; variable_count], vec![false; variable_count]);
+        let mut used = vec![false; variable_count];
+        let mut shared = vec![false; variable_count];
         for atom in statements.iter_mut().flat_map(|statement| &mut statement.operands).chain([&mut result]) {
             if let Atom::Variable(variable) = atom {
                 *variable = name(*variable);

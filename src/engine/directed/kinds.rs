@@ -42,7 +42,8 @@ impl Kinds {
         let pair = Kind { form: Form::Pair, field_labels: vec![Label::FUNCTION; 2] };
         let mut table = Kinds { kinds: vec![pair], tagged: HashMap::new(), untagged: vec![], num_scott: vec![] };
         for (type_index, data_type) in book.types.iter().enumerate() {
-            let (first, arm_count) = (table.kinds.len(), data_type.constructors.len());
+            let first = table.kinds.len();
+            let arm_count = data_type.constructors.len();
             if first + arm_count > KindId::LIMIT || arm_count == 0 {
                 continue;
             }

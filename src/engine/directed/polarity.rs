@@ -60,7 +60,8 @@ impl Polarity {
 pub(super) fn arities(book: &Book, classes: &LabelClasses) -> Vec<usize> {
     let mut arities = vec![0; book.definitions.len()];
     for (index, definition) in book.definitions.iter().enumerate() {
-        let (net, wiring) = (&definition.net, Wiring::new(&definition.net));
+        let net = &definition.net;
+        let wiring = Wiring::new(&definition.net);
         let polarity = Polarity::infer(&wiring, classes, Dialect::Hvm2, None);
         let takes = |id: NodeId| polarity.as_ref().is_some_and(|it| it.gives(End::left(id)) == Some(false));
         arities[index] = net.spine(net.root).take_while(|&id| !takes(id)).count().max(arities[index]);
@@ -87,7 +88,9 @@ struct Inference<'a> {
 
 impl Inference<'_> {
     fn seed(&mut self, id: NodeId) -> Option<()> {
-        let (principal, left, right) = (End::principal(id), End::left(id), End::right(id));
+        let principal = End::principal(id);
+        let left = End::left(id);
+        let right = End::right(id);
         let fixed: &[(End, bool)] = match self.wiring.net[id] {
             Node::Number(_) | Node::Reference(_) => &[(principal, true)],
             Node::Duplicator { .. } => &[(principal, false), (left, true), (right, true)],
@@ -160,7 +163,8 @@ impl Inference<'_> {
         free.sort_by_key(|&(evidence, _)| evidence);
         // The second round reaches the combinators whose principal port the first one settled.
         for &(evidence, id) in free.iter().chain(&free) {
-            let (principal, left) = (End::principal(id), End::left(id));
+            let principal = End::principal(id);
+            let left = End::left(id);
             match (self.gives[principal.index()], self.gives[left.index()]) {
                 (Some(gives), None) => self.assume(left, gives != (evidence == Evidence::Result))?,
                 (None, Some(gives)) => self.assume(principal, gives)?,
@@ -172,8 +176,10 @@ impl Inference<'_> {
     }
 
     fn weigh_chain(&self, top: NodeId, guess: Guess) -> impl Iterator<Item = (Evidence, NodeId)> {
-        let (net, parent) = (self.wiring.net, self.wiring.peer(End::principal(top)));
-        let (length, is_root) = (net.spine(top).count(), parent == Some(self.wiring.root()));
+        let net = self.wiring.net;
+        let parent = self.wiring.peer(End::principal(top));
+        let length = net.spine(top).count();
+        let is_root = parent == Some(self.wiring.root());
         let arity = match parent.and_then(|parent| self.wiring.node_at(parent)) {
             Some(Node::Reference(callee)) => Some(guess.arities[callee.0 as usize].max(1)),
             _ => None,

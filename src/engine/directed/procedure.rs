@@ -223,7 +223,8 @@ impl Test {
 impl Block {
     /// This block and those that its tests lead to, leaving out the literal nets.
     pub(crate) fn tree(&self) -> Vec<&Block> {
-        let (mut blocks, mut next) = (vec![self], 0);
+        let mut blocks = vec![self];
+        let mut next = 0;
         while let Some(&block) = blocks.get(next) {
             if let Ending::Branch(branch) = &block.ending {
                 blocks.extend(branch.test.blocks());

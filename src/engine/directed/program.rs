@@ -54,7 +54,8 @@ struct Requests {
 
 impl<'book> Program<'book> {
     pub(crate) fn new(book: &'book Book, is_exact: bool) -> Program<'book> {
-        let (kinds, classes) = (Kinds::new(book), LabelClasses::new(book));
+        let kinds = Kinds::new(book);
+        let classes = LabelClasses::new(book);
         let constructors: HashMap<DefinitionId, _> =
             kinds.iter().filter_map(|(id, kind)| Some((book[kind.constructor()?].definition?, id))).collect();
         let mut fixed_labels = FixedBitSet::new();
@@ -62,7 +63,8 @@ impl<'book> Program<'book> {
             book.tags.keys().for_each(|label| fixed_labels.grow_and_insert(usize::from(label.0)));
         }
         let arities = if book.dialect == Dialect::Hvm2 { arities(book, &classes) } else { Vec::new() };
-        let (mut lambdas, mut inner) = (Vec::with_capacity(book.definitions.len()), Vec::new());
+        let mut lambdas = Vec::with_capacity(book.definitions.len());
+        let mut inner = Vec::new();
         for definition in (0..book.definitions.len() as u32).map(DefinitionId) {
             let primitive = |arity: usize, meaning: Meaning| Lambda {
                 definition,
@@ -252,7 +254,9 @@ fn read_definition(
         Dialect::Hvm2 => [true, false].map(|expects_pairs| Some(Guess { arities, expects_pairs })).to_vec(),
         Dialect::Netc | Dialect::Core => vec![None],
     };
-    let (mut polarity, mut lambda, inner_count) = (None, None, inner.len());
+    let mut polarity = None;
+    let mut lambda = None;
+    let inner_count = inner.len();
     for guess in guesses {
         let Some(inferred) = Polarity::infer(&wiring, classes, book.dialect, guess) else { continue };
         lambda = direct(definition, &wiring, &inferred, classes, inner, book.definitions.len() as u32);

@@ -85,7 +85,9 @@ impl Code {
         let instructions: usize = functions.iter().map(|(_, function)| function.dfg.num_insts()).sum();
         let threads = threads.min(functions.len()).min(instructions / INSTRUCTIONS_PER_THREAD);
         let threads = if threads > 1 { threads.min(thread::available_parallelism().map_or(1, usize::from)) } else { 1 };
-        let (isa, waiting, done) = (&*self.isa, Mutex::new(functions), Mutex::new(Vec::new()));
+        let isa = &*self.isa;
+        let waiting = Mutex::new(functions);
+        let done = Mutex::new(Vec::new());
         let compile = || {
             let mut context = Context::new();
             while let Some((id, function)) = waiting.lock().ok().and_then(|mut waiting| waiting.pop()) {

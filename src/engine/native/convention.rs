@@ -64,7 +64,8 @@ impl Conventions {
     }
 
     fn analyse(&self, program: &Program, id: ProcedureId, depth: usize, fuel: &mut usize) -> Option<Convention> {
-        let (count, body) = (program.procedure(id).parameter_count, program.body(id));
+        let count = program.procedure(id).parameter_count;
+        let body = program.body(id);
         let blocks = body.tree();
         let size = blocks.iter().map(|block| block.steps.len() + 1).sum();
         let is_short = blocks.iter().all(|block| {

@@ -39,7 +39,8 @@ pub(super) fn count_up(builder: &mut FunctionBuilder, port: Value) {
     add_to_count(builder, slot, count, -1);
 
     builder.switch_to_block(atomic);
-    let (node, one) = (node_address(builder, port), builder.ins().iconst(I64, ONE_REFERENCE as i64));
+    let node = node_address(builder, port);
+    let one = builder.ins().iconst(I64, ONE_REFERENCE as i64);
     builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Add, node, one);
     // Naming the node in a free slot lets the general engine defer the matching release too.
     let named = builder.ins().select(count, kept, port);
@@ -56,14 +57,16 @@ pub(super) fn release(builder: &mut FunctionBuilder, first: Value, may_have_comp
     builder.ins().jump(again, &[first.into()]);
     builder.switch_to_block(again);
     let dead = count_down(builder, port, may_have_company);
-    let (is_future, node) = (is_future(builder, dead), node_address(builder, dead));
+    let is_future = is_future(builder, dead);
+    let node = node_address(builder, dead);
     leave_if(builder, is_future, complex, &[]);
     let header = builder.ins().load(I64, TRUSTED, node, 0);
     let size = builder.ins().band_imm_u(header, (ONE_REFERENCE - header_word(1)) as i64);
     let bytes = builder.ins().imul_imm_u(size, 8 / header_word(1) as i64);
     let is_large = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, bytes, 8 * EXACT_SIZES as i64);
     leave_if(builder, is_large, complex, &[]);
-    let (last, zero) = (builder.ins().iadd_imm_s(bytes, -8), builder.ins().iconst(I64, 0));
+    let last = builder.ins().iadd_imm_s(bytes, -8);
+    let zero = builder.ins().iconst(I64, 0);
     builder.ins().jump(scan, &[last.into(), zero.into()]);
 
     builder.switch_to_block(scan);
@@ -72,7 +75,8 @@ pub(super) fn release(builder: &mut FunctionBuilder, first: Value, may_have_comp
     let is_counted = builder.ins().band_imm_u(part, COUNTED_BIT as i64);
     let is_second = builder.ins().band(is_counted, found);
     leave_if(builder, is_second, complex, &[]);
-    let (found, offset) = (builder.ins().select(is_counted, part, found), builder.ins().iadd_imm_s(offset, -8));
+    let found = builder.ins().select(is_counted, part, found);
+    let offset = builder.ins().iadd_imm_s(offset, -8);
     builder.ins().brif(offset, scan, &[offset.into(), found.into()], scanned, &[]);
 
     builder.switch_to_block(scanned);
@@ -124,7 +128,8 @@ fn defer(builder: &mut FunctionBuilder, port: Value, header: Value, last: Block)
     let [evict, all_ours, subtract, done] = [(); 4].map(|()| builder.create_block());
     let [victim, amount] = [(); 2].map(|()| builder.append_block_param(subtract, I64));
     // A future's count says who will read it, so it has to be exact.
-    let (is_future, one) = (is_future(builder, port), builder.ins().iconst(I64, 1));
+    let is_future = is_future(builder, port);
+    let one = builder.ins().iconst(I64, 1);
     leave_if(builder, is_future, subtract, &[port, one]);
     let (slot, kept, count) = deferred_slot(builder, port);
     let is_other = builder.ins().icmp(IntCC::NotEqual, kept, port);
@@ -145,7 +150,8 @@ fn defer(builder: &mut FunctionBuilder, port: Value, header: Value, last: Block)
     builder.ins().brif(count, subtract, &[kept.into(), count.into()], done, &[]);
 
     builder.switch_to_block(subtract);
-    let (node, references) = (node_address(builder, victim), builder.ins().ishl_imm_u(amount, REFERENCE_SHIFT));
+    let node = node_address(builder, victim);
+    let references = builder.ins().ishl_imm_u(amount, REFERENCE_SHIFT);
     let negated = builder.ins().ineg(references);
     let before = builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Add, node, negated);
     let was_last = builder.ins().icmp(IntCC::UnsignedLessThan, before, references);

@@ -32,8 +32,8 @@ pub(super) fn build(
     fill: impl FnOnce(&mut Code, &mut FunctionBuilder, &[Value]),
 ) -> (FuncId, Function) {
     let id = code.declare(&signature);
-    let (mut function, mut context) =
-        (Function::with_name_signature(UserFuncName::default(), signature), FunctionBuilderContext::new());
+    let mut function = Function::with_name_signature(UserFuncName::default(), signature);
+    let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let parameters = begin(&mut builder);
     fill(code, &mut builder, &parameters);
@@ -67,7 +67,8 @@ pub(super) fn address_of(builder: &mut FunctionBuilder, callback: Callback) -> V
 
 /// Calls the [`Callback`] at an address.
 pub(super) fn call_back(builder: &mut FunctionBuilder, host: CallConv, address: Value, arguments: [Value; 2]) -> Value {
-    let (signature, registers) = (builder.import_signature(signature(host, 3, 1)), builder.ins().get_pinned_reg(I64));
+    let signature = builder.import_signature(signature(host, 3, 1));
+    let registers = builder.ins().get_pinned_reg(I64);
     let call = builder.ins().call_indirect(signature, address, &[registers, arguments[0], arguments[1]]);
     builder.inst_results(call)[0]
 }
@@ -90,7 +91,8 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
         builder.ins().return_(&[result]);
     });
     let interpret = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
-        let (registers, address) = (builder.ins().get_pinned_reg(I64), address_of(builder, callbacks::interpret));
+        let registers = builder.ins().get_pinned_reg(I64);
+        let address = address_of(builder, callbacks::interpret);
         let procedure = builder.ins().load(I64, TRUSTED, registers, Registers::CALLEE);
         let result = call_back(builder, host, address, [procedure; 2]);
         builder.ins().return_(&[result]);
@@ -116,8 +118,8 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     let share = build(code, signature(CallConv::PreserveAll, 1, 0), |_, builder, parameters| {
         counts::count_up(builder, parameters[0])
     });
-    let (entries, stubs) =
-        ([enter.0, interpret.0, identity.0], Stubs { callback: callback.0, share: share.0, release: release.0 });
+    let entries = [enter.0, interpret.0, identity.0];
+    let stubs = Stubs { callback: callback.0, share: share.0, release: release.0 };
     code.define(vec![enter, interpret, identity, callback, share, release], 1)?;
     let [enter, interpret, identity] = entries.map(|id| code.address(id));
     // SAFETY: `enter` was built above, with the host's convention and this signature.

@@ -89,7 +89,8 @@ impl Graph {
 
     /// Adds a copy of a definition's net, and gives the top of its root tree.
     pub(super) fn attach(&mut self, net: &Net) -> ShapeId {
-        let (first_shape, first_wire) = (self.shapes.len() as u32, self.wire_ends.len() as u32);
+        let first_shape = self.shapes.len() as u32;
+        let first_wire = self.wire_ends.len() as u32;
         let shape = |node: NodeId| ShapeId(first_shape + node.0);
         let mut held_numbers = Vec::new();
         self.shapes.extend(net.nodes.iter().map(|&node| match node {

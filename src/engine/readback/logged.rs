@@ -9,7 +9,8 @@ pub(crate) fn logged_line(terms: &Terms, book: &Book) -> String {
 }
 
 fn note(terms: &Terms, book: &Book) -> Option<String> {
-    let (mut line, mut rest) = (String::new(), Terms::ROOT);
+    let mut line = String::new();
+    let mut rest = Terms::ROOT;
     loop {
         let Term::Constructor { constructor, first_field } = terms[rest] else { return None };
         let text = || Sugar::of(book).text(terms, first_field);

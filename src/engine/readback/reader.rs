@@ -351,7 +351,8 @@ impl Reader<'_> {
         let binding = BindingId(terms.bindings.len() as u32);
         let known = KnownLet { binding, stretch: self.paths.stretch(), anchor: None };
         self.lets.insert(node, known);
-        let (started, resolved) = (self.scopes.tick(), self.paths.resolved());
+        let started = self.scopes.tick();
+        let resolved = self.paths.resolved();
         self.unfinished_lets.push(UnfinishedLet { node, known, started, resolved });
         self.tasks.push(Task::PlaceLet);
         let [value] = self.subterms([self.graph.facing(node)], target);

@@ -110,9 +110,11 @@ fn variable_names_go_on_past_z() {
 
 /// Any tree, with its leaves joined at random.
 fn random_form(random: &mut Rng) -> NormalForm {
-    let (mut shapes, mut leaves) = (vec![Shape::Eraser], vec![0]);
+    let mut shapes = vec![Shape::Eraser];
+    let mut leaves = vec![0];
     for _ in 0..random.usize(1..12) {
-        let (left, right) = (ShapeId(shapes.len() as u32), ShapeId(shapes.len() as u32 + 1));
+        let left = ShapeId(shapes.len() as u32);
+        let right = ShapeId(shapes.len() as u32 + 1);
         shapes[leaves.swap_remove(random.usize(..leaves.len()))] = match random.u8(..10) {
             0 => Shape::Operator { operator: Operator::Add, operand: left, result: right },
             1 => Shape::Switch { arms: left, result: right },

@@ -47,12 +47,14 @@ mod tests {
     #[test]
     fn it_agrees_with_a_plain_search() {
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut times, mut plain) = (UseTimes::default(), [0; 3000]);
+        let mut times = UseTimes::default();
+        let mut plain = [0; 3000];
         for now in 1..2000 {
             let depth = random.usize(..plain.len());
             times.record(depth, now);
             plain[depth] = now;
-            let (since, end) = (now.saturating_sub(random.u64(..6)), random.usize(..=plain.len()));
+            let since = now.saturating_sub(random.u64(..6));
+            let end = random.usize(..=plain.len());
             assert_eq!(times.deepest_since(since, end), plain[..end].iter().rposition(|&time| time > since));
         }
     }

@@ -21,7 +21,8 @@ pub(crate) fn load(text: &str) -> Result<(Book, Vec<Fault>), Vec<Fault>> {
     let mut book = Book { dialect: Dialect::Hvm2, definitions, entry, types: Vec::new(), tags: Default::default() };
     book.types = infer_types(&book);
     let warn = |(range, number): (std::ops::Range<usize>, u64)| {
-        let (literal, number) = (&text[range.clone()], show_number(number));
+        let literal = &text[range.clone()];
+        let number = show_number(number);
         Fault::new(range, format!("HVM2 reads `{literal}` as the integer {number}; a float needs a dot"))
     };
     Ok((book, grammar.cut_literals.into_iter().map(warn).collect()))

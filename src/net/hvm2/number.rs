@@ -145,7 +145,8 @@ pub(crate) fn with_c_floats(number: u64) -> u64 {
 }
 
 fn round(value: f32, c_floats: bool) -> u64 {
-    let (kept, lost) = (u64::from(value.to_bits() >> 8), value.to_bits() & 0xFF);
+    let kept = u64::from(value.to_bits() >> 8);
+    let lost = value.to_bits() & 0xFF;
     let tie_rounds_up = if c_floats { kept != 0 } else { kept % 2 == 1 };
     let rounds_up = lost > 0x80 || (lost == 0x80 && tie_rounds_up);
     // Dropping a NaN's low bits could leave an infinity.

@@ -30,7 +30,8 @@ pub(super) fn run(editor: &mut Editor) {
 }
 
 fn shorten(net: &Net, arities: &[usize]) -> Option<Net> {
-    let (other_ends, parents) = (net.other_ends(), net.parents());
+    let other_ends = net.other_ends();
+    let parents = net.parents();
     let mut shortened = net.clone();
     for (callee, call) in net.calls() {
         let applications: Vec<NodeId> = net.spine(call).collect();

@@ -100,7 +100,8 @@ fn reduce(editor: &Editor, net: &Net, calls: Calls, budget: usize) -> Option<Red
         return None;
     }
     let mut reducer = Reducer::new(editor.book, net);
-    let (mut spent, mut absorbed) = (0, false);
+    let mut spent = 0;
+    let mut absorbed = false;
     while let Some((left, right)) = reducer.next_redex() {
         match judge(editor, &reducer, calls, left, right) {
             Verdict::Reduce { cost } if spent + cost > budget => return None,

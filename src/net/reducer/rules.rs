@@ -54,7 +54,8 @@ impl fmt::Display for Rule {
 impl Reducer<'_> {
     /// If only one side has no children, it is `left`.
     pub(super) fn interact(&mut self, left: NodeId, right: NodeId) -> Rule {
-        let (first, second) = (self.graph.take(left), self.graph.take(right));
+        let first = self.graph.take(left);
+        let second = self.graph.take(right);
         match (first.node, second.node) {
             (_, Node::Eraser | Node::Reference(_) | Node::Number(_)) => Rule::Vanish,
             (Node::Reference(definition), node) if !self.copies(definition, node) => {

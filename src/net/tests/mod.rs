@@ -51,7 +51,8 @@ fn random_net(
         let (start, end) = builder.wire();
         let number = builder.add(Node::Number(random.u64(..3)));
         loose.extend([start, end, number]);
-        let (left, right) = (take_any(random, &mut loose), take_any(random, &mut loose));
+        let left = take_any(random, &mut loose);
+        let right = take_any(random, &mut loose);
         loose.push(builder.add(make_node(random, left, right)));
     }
     while loose.len() > 1 {

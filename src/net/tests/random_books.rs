@@ -123,7 +123,8 @@ impl Generator<'_> {
                 join(dialect.switch, &arms, &self.tree(Takes, depth + 1))
             }
             (Takes, 15) => {
-                let (cons, nil) = (self.tree(Gives, depth + 1), self.tree(Gives, depth + 1));
+                let cons = self.tree(Gives, depth + 1);
+                let nil = self.tree(Gives, depth + 1);
                 join(dialect.list[0], &cons, &join(dialect.list[0], &nil, &self.tree(Takes, depth + 1)))
             }
             (Gives, 16) => self.tree(Takes, depth + 1),

@@ -126,8 +126,8 @@ impl Generator {
     }
 
     fn pattern(&mut self, kind: Type, depth: usize) -> Pattern {
-        let (has_connectives, computes) =
-            (self.richness >= Richness::Connectives && depth > 0, self.richness == Richness::Premises);
+        let has_connectives = self.richness >= Richness::Connectives && depth > 0;
+        let computes = self.richness == Richness::Premises;
         match self.random.u8(..20) {
             0..=3 if self.may_bind => Pattern::Variable(self.bind(kind)),
             0..=5 => Pattern::Wildcard,

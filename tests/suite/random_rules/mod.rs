@@ -34,7 +34,8 @@ fn row_text(index: usize, row: &Row, separator: &str) -> String {
 /// `F`, as rules, as a match or by way of a definition that may fail. Where no row applies, it gives its arguments.
 fn definition(rows: &[Row], width: usize, form: u64) -> String {
     let names = || (0..width).map(|index| format!("a{index}"));
-    let (parameters, fallback) = (joined(names(), " "), format!("[{}]", joined(names(), ", ")));
+    let parameters = joined(names(), " ");
+    let fallback = format!("[{}]", joined(names(), ", "));
     let rows = |head: &str, separator| -> String {
         rows.iter().enumerate().map(|(index, row)| format!("{head} {}", row_text(index, row, separator))).collect()
     };
@@ -52,7 +53,8 @@ fn definition(rows: &[Row], width: usize, form: u64) -> String {
 }
 
 fn agrees_with_the_model(richness: Richness) {
-    let (mut calls_made, mut calls_matched) = (0, 0);
+    let mut calls_made = 0;
+    let mut calls_matched = 0;
     for seed in seeds(40) {
         let mut generator = Generator::new(seed, richness);
         let columns: Vec<_> = (0..generator.random.u8(1..4)).map(|_| generator.pick(&COLUMNS)).collect();

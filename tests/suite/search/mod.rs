@@ -15,7 +15,8 @@ const CASES_IN_A_BATCH: usize = 20;
 /// Every way to run a case, in the order in which [`check`] reads them.
 fn all_searches(case: &Case) -> String {
     let Case { target, matcher, pattern, variables } = case;
-    let (head, result) = (format!("{target} as {matcher}"), format!("[{}]", variables.join(", ")));
+    let head = format!("{target} as {matcher}");
+    let result = format!("[{}]", variables.join(", "));
     let of_order = |suffix: &str| {
         format!(
             "match-all{suffix} {head} {{ {pattern}: {result} }},
@@ -29,10 +30,12 @@ fn all_searches(case: &Case) -> String {
 fn check(case: &Case, found: &[Vec<String>]) {
     let shown =
         |results: Vec<Vec<Value>>| results.into_iter().map(|it| Value::List(it).to_string()).collect::<Vec<_>>();
-    let (deep, mut wide) = (shown(model::depth_first(case)), shown(model::breadth_first(case)));
+    let deep = shown(model::depth_first(case));
+    let mut wide = shown(model::breadth_first(case));
     let context = all_searches(case);
     if !case.pattern.has_stated_order() {
-        let (mut sorted, all) = (found[3].clone(), found[3].clone());
+        let mut sorted = found[3].clone();
+        let all = found[3].clone();
         sorted.sort();
         wide.sort();
         assert_eq!(sorted, wide, "{context}");

@@ -114,7 +114,8 @@ fn ways(constructor: &str, kind: Kind, items: &[Value]) -> Vec<[Value; 2]> {
 /// The body of a pattern function. `private` is a name that nothing else uses.
 fn unfold(function: &'static str, arguments: &[Pattern], private: String) -> Pattern {
     let apply = |name, left, right| Pattern::Apply(name, vec![left, right]);
-    let (first, again) = (arguments[0].clone(), Pattern::Apply(function, arguments.to_vec()));
+    let first = arguments[0].clone();
+    let again = Pattern::Apply(function, arguments.to_vec());
     match function {
         "twin" => {
             let second = apply("cons", Pattern::Same(private.clone()), arguments[1].clone());
@@ -189,7 +190,8 @@ pub fn depth_first(case: &Case) -> Vec<Vec<Value>> {
 
 /// A sequence of states is a node. Its children are the step of its first state, and its other states.
 pub fn breadth_first(case: &Case) -> Vec<Vec<Value>> {
-    let (mut nodes, mut results) = (VecDeque::from([VecDeque::from([start(case)])]), Vec::new());
+    let mut nodes = VecDeque::from([VecDeque::from([start(case)])]);
+    let mut results = Vec::new();
     while let Some(mut sequence) = nodes.pop_front() {
         let Some(first) = sequence.pop_front() else { continue };
         if first.stack.is_empty() {

@@ -127,7 +127,9 @@ impl Generator {
     }
 
     fn term(&mut self, of: Type, depth: usize) -> Term {
-        let (below, next, any) = (depth.saturating_sub(1), self.scope.len(), TYPES[self.random.usize(..TYPES.len())]);
+        let below = depth.saturating_sub(1);
+        let next = self.scope.len();
+        let any = TYPES[self.random.usize(..TYPES.len())];
         let callees: Vec<usize> = (0..self.signatures.len()).filter(|&index| self.signatures[index].1 == of).collect();
         match if depth == 0 { 0 } else { self.random.usize(..16) } {
             _ if depth < 4 && self.calls > 0 && !callees.is_empty() && self.random.usize(..3) == 0 => {
@@ -143,8 +145,8 @@ impl Generator {
             2..7 if !matches!(any, Type::Number | Type::Function) => {
                 let subject =
                     self.variable(any).filter(|_| self.random.usize(..4) > 0).unwrap_or_else(|| self.term(any, below));
-                let (constructors, calls) =
-                    (CONSTRUCTORS.iter().filter(|constructor| constructor.1 == any), self.calls);
+                let constructors = CONSTRUCTORS.iter().filter(|constructor| constructor.1 == any);
+                let calls = self.calls;
                 let arm = |&(name, _, fields): &(&'static str, Type, &[Type])| {
                     self.calls = calls;
                     (name, next..next + fields.len(), self.under(fields, of, below))

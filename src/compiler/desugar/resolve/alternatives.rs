@@ -34,11 +34,13 @@ impl Alternative {
 
 impl Resolver<'_> {
     fn alternative(&mut self, id: syntax::PatternId, context: Context) -> Alternative {
-        let (first_local, first_pending) = (self.scope.locals.len(), self.pending.len());
+        let first_local = self.scope.locals.len();
+        let first_pending = self.pending.len();
         // Alternatives have different implicit fields, so none is bound.
         let place = if let Place::Subject(_) = context.place { Place::Subject(None) } else { context.place };
         let pattern = self.pattern(id, context.at(place));
-        let (premises, locals) = (self.take_premises(first_pending), self.scope.take_from(first_local));
+        let premises = self.take_premises(first_pending);
+        let locals = self.scope.take_from(first_local);
         Alternative { pattern, premises, locals, span: self.program.pattern_span(id) }
     }
 

@@ -51,7 +51,8 @@ impl<'a> Resolver<'a> {
             }
             (Some(Builtin::Equal), &[left, right, ref rest @ ..]) => {
                 let is_numeric = self.is_number(left) || self.is_number(right);
-                let (left, right) = (self.term(left), self.term(right));
+                let left = self.term(left);
+                let right = self.term(right);
                 (self.equality(left, right, is_numeric), rest)
             }
             _ => (function, written),
@@ -63,7 +64,8 @@ impl<'a> Resolver<'a> {
             return self.apply(function, arguments, last.is_some());
         };
         if arguments.len() < arity {
-            let (name, wanted) = (&self.globals[symbol].name, counted(arity, "argument"));
+            let name = &self.globals[symbol].name;
+            let wanted = counted(arity, "argument");
             let error = Diagnostic::error(format!("`{name}` may fail, so it must be called with all its arguments"));
             self.report(error.label(span, format!("it takes {wanted}, and has {} here", arguments.len())));
             return function;

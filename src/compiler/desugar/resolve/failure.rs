@@ -125,7 +125,8 @@ impl Resolver<'_> {
         if premises.is_empty() {
             return body;
         }
-        let (span, otherwise) = (Span::NOWHERE, Some(otherwise(self)));
+        let span = Span::NOWHERE;
+        let otherwise = Some(otherwise(self));
         let rows = vec![Row { patterns: Vec::new(), premises, body, span }];
         self.add_match(Match { kind: MatchKind::Generated, span, subjects: Vec::new(), rows, otherwise })
     }

@@ -29,7 +29,8 @@ impl Resolver<'_> {
     /// `places` says where each of the arm's patterns stands.
     pub(super) fn row(&mut self, arm: &Arm, places: &[Place], body: impl FnOnce(&mut Self) -> TermId) -> OpenRow {
         self.scoped(|resolver| {
-            let (mark, context) = (resolver.pending.len(), Context::binding(resolver.scope.locals.len()));
+            let mark = resolver.pending.len();
+            let context = Context::binding(resolver.scope.locals.len());
             let patterns = arm.patterns.iter().zip(places);
             let patterns = patterns.map(|(&pattern, &place)| resolver.pattern(pattern, context.at(place))).collect();
             let mut premises = resolver.take_premises(mark);
@@ -92,7 +93,8 @@ impl Resolver<'_> {
         value: syntax::TermId,
         body: syntax::TermId,
     ) -> TermId {
-        let (value, span) = (self.term(value), self.program.pattern_span(pattern));
+        let value = self.term(value);
+        let span = self.program.pattern_span(pattern);
         let name = match self.program[pattern] {
             syntax::Pattern::Wildcard => None,
             syntax::Pattern::Name(name) if self.find_constructor(name).is_none() => Some(Identifier { name, span }),

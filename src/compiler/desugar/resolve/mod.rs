@@ -72,7 +72,8 @@ impl Resolver<'_> {
         let first = rules[0];
         let parameters: Vec<_> = first.arm.patterns.iter().map(|_| self.body.variable(None)).collect();
         let places = vec![Place::Inner; parameters.len()];
-        let (mut rows, mut outer_wires) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut outer_wires = Vec::new();
         for rule in rules {
             if rule.arm.patterns.len() != parameters.len() {
                 self.report_arity(first, rule);
@@ -95,7 +96,8 @@ impl Resolver<'_> {
     }
 
     fn report_arity(&mut self, first: &Rule, rule: &Rule) {
-        let (name, patterns) = (&self.program[rule.name.name], counted(rule.arm.patterns.len(), "pattern"));
+        let name = &self.program[rule.name.name];
+        let patterns = counted(rule.arm.patterns.len(), "pattern");
         let message = format!("this rule of `{name}` has {patterns}, but the first has {}", first.arm.patterns.len());
         self.report(Diagnostic::error(message).at(rule.arm.span).label(first.arm.span, "the first rule"));
     }

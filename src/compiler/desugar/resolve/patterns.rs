@@ -45,7 +45,9 @@ impl Resolver<'_> {
     }
 
     fn pattern_here(&mut self, id: syntax::PatternId, context: Context) -> PatternId {
-        let (program, span, inner) = (self.program, self.program.pattern_span(id), context.at(Place::Inner));
+        let program = self.program;
+        let span = self.program.pattern_span(id);
+        let inner = context.at(Place::Inner);
         let pattern = match program[id] {
             syntax::Pattern::Wildcard => Pattern::Any,
             syntax::Pattern::Name(name) => match self.find_constructor(name) {
@@ -127,7 +129,8 @@ impl Resolver<'_> {
         }
         let fields = self.all_patterns(written, context.at(Place::Inner));
         if fields.len() != declared.fields.len() {
-            let (name, wanted) = (&declared.name, counted(declared.fields.len(), "field"));
+            let name = &declared.name;
+            let wanted = counted(declared.fields.len(), "field");
             let error = Diagnostic::error(format!("`{name}` has {wanted}, but this pattern gives {}", fields.len()));
             let form: String = declared.fields.iter().flat_map(|field| [" ", &field.name]).collect();
             self.report(error.at(span).note(format!("it is declared as `({name}{form})`")));
@@ -192,7 +195,8 @@ impl Resolver<'_> {
             self.report(error.at(name.span).note(format!("choose another name, or compare with `(& {spelling} ...)`")));
             return Pattern::And(vec![self.pattern(pattern, context)]);
         }
-        let (whole, span) = (self.variable(name, context), self.program.pattern_span(pattern));
+        let whole = self.variable(name, context);
+        let span = self.program.pattern_span(pattern);
         let rest = match self.program[pattern] {
             syntax::Pattern::Name(other) if &self.program[other] != "_" && self.find_constructor(other).is_none() => {
                 self.compare_with(other, span, context)

@@ -14,7 +14,8 @@ impl Resolver<'_> {
     }
 
     fn term_here(&mut self, id: syntax::TermId) -> TermId {
-        let (program, span) = (self.program, self.program.term_span(id));
+        let program = self.program;
+        let span = self.program.term_span(id);
         let term = match program[id] {
             syntax::Term::Name(_) | syntax::Term::Apply { tag: None, .. } => return self.call(id, None),
             syntax::Term::Scopeless(name) => Term::Variable(self.use_scopeless(name, span)),
@@ -22,7 +23,8 @@ impl Resolver<'_> {
             syntax::Term::Eraser => Term::Eraser,
             syntax::Term::String(ref codes) => return self.string(codes.iter().copied()),
             syntax::Term::List(ref items) => {
-                let (cons, nil) = (self.globals.of_prelude("List.cons"), self.globals.of_prelude("List.nil"));
+                let cons = self.globals.of_prelude("List.cons");
+                let nil = self.globals.of_prelude("List.nil");
                 Term::Sequence { cons, nil, items: self.terms(items) }
             }
             syntax::Term::Pair(left, right) => self.combine(Label::PAIR, left, right),
@@ -76,7 +78,8 @@ impl Resolver<'_> {
     }
 
     pub(super) fn string(&mut self, codes: impl Iterator<Item = u32>) -> TermId {
-        let (cons, nil) = (self.globals.of_prelude("String.cons"), self.globals.of_prelude("String.nil"));
+        let cons = self.globals.of_prelude("String.cons");
+        let nil = self.globals.of_prelude("String.nil");
         let items = codes.map(|code| self.body.add(Term::Number(code.into()))).collect();
         self.body.add(Term::Sequence { cons, nil, items })
     }
@@ -104,7 +107,8 @@ impl Resolver<'_> {
         value: syntax::TermId,
         body: syntax::TermId,
     ) -> TermId {
-        let (label, value) = (self.superposition_label(tag), self.term(value));
+        let label = self.superposition_label(tag);
+        let value = self.term(value);
         self.scoped(|resolver| {
             let parts = copies.map(|copy| copy.map(|copy| resolver.bind(copy)));
             resolver.around(body, Span::NOWHERE, |body| Term::Split { label, parts, value, body })

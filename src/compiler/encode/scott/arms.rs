@@ -30,13 +30,15 @@ impl Encoder<'_> {
         if let Some(&Known::Pair(sides)) = self.known(subject) {
             return within(self, sides);
         }
-        let (value, sides) = (self.write(subject), written.map(|written| self.field(subject, written)));
+        let value = self.write(subject);
+        let sides = written.map(|written| self.field(subject, written));
         let body = self.knowing(subject, Known::Pair(sides), |encoder| within(encoder, sides));
         self.output.add(Term::Split { label: Some(Label::PAIR), parts: sides.map(Some), value, body })
     }
 
     pub(super) fn match_data(&mut self, subject: Variable, data_type: u32, arms: &[Arm]) -> TermId {
-        let (subject, declared) = (self.look_up(subject), &self.globals.types[data_type as usize].data);
+        let subject = self.look_up(subject);
+        let declared = &self.globals.types[data_type as usize].data;
         if let Some(Known::Constructor(constructor, fields)) = self.known(subject)
             && constructor.data_type == data_type
         {
@@ -122,7 +124,8 @@ impl Encoder<'_> {
             self.output.add(term)
         };
         let choice = choose(arms.into_iter().map(close).collect());
-        let (choice, arguments) = (self.output.add(choice), self.write_all(&passed));
+        let choice = self.output.add(choice);
+        let arguments = self.write_all(&passed);
         self.output.apply(choice, arguments)
     }
 

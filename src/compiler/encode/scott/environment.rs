@@ -128,7 +128,8 @@ impl Encoder<'_> {
         let term = match (value, self.known(value).cloned()) {
             (_, Some(Known::Constructor(ConstructorId { data_type, index }, fields))) => {
                 let constructor = self.globals.types[data_type as usize].constructors[index as usize];
-                let (constructor, fields) = (self.output.add(Term::Global(constructor)), self.write_all(&fields));
+                let constructor = self.output.add(Term::Global(constructor));
+                let fields = self.write_all(&fields);
                 return self.output.apply(constructor, fields);
             }
             (_, Some(Known::Pair(sides))) => {

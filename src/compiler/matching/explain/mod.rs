@@ -77,7 +77,8 @@ fn explain_match(
     let Wording { source, names, globals } = wording;
     let matrix = matrix_of(form, &resolved.patterns, globals)?;
     let budget = if strategy == Strategy::Tree { Budget::largest(&matrix) } else { Budget::usual(&matrix) };
-    let (tree, automaton) = (tree::build(&matrix, globals, budget).ok(), backtracking::build(&matrix, globals));
+    let tree = tree::build(&matrix, globals, budget).ok();
+    let automaton = backtracking::build(&matrix, globals);
     let (strategy, graph) = match &tree {
         Some(tree) if strategy != Strategy::Backtracking => (Strategy::Tree, tree),
         _ => (Strategy::Backtracking, &automaton),
@@ -88,7 +89,8 @@ fn explain_match(
         _ => format!("subject{number}"),
     });
     let subjects: Vec<String> = subjects.collect();
-    let (name, position) = (&globals[symbol].name, source.position(form.span.start));
+    let name = &globals[symbol].name;
+    let position = source.position(form.span.start);
     let title = match form.kind {
         MatchKind::Rules => format!("The rules of {name}"),
         MatchKind::Let => format!("The let in {name} at {}:{}", position.line, position.column),

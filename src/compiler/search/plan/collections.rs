@@ -65,7 +65,8 @@ impl Planner<'_, '_> {
     }
 
     fn solve_parts(&mut self, parts: Vec<Part>, item: Item, mut state: State) -> Checked<GoalId> {
-        let (mut items, mut values) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut values = Vec::new();
         for (piece, matcher, value) in parts {
             let target = if let Code::Variable(variable) = value { variable } else { self.target_for(piece, "part") };
             values.extend((!matches!(value, Code::Variable(_))).then_some((target, value)));

@@ -32,7 +32,8 @@ impl Planner<'_, '_> {
 
     /// The goal for what follows an item, and the variables in which it expects the item's bindings.
     pub(super) fn join_point(&mut self, item: Item, mut after: State) -> Checked<(GoalId, Vec<(Key, Name)>)> {
-        let (is_printable, span) = (!self.rewriter.matchers[item.matcher].has_stream, self.span(item));
+        let is_printable = !self.rewriter.matchers[item.matcher].has_stream;
+        let span = self.span(item);
         let mut variables = Vec::new();
         for key in self.binds(item.piece.pattern(), item.frame) {
             if after.own(key).is_none() {

@@ -64,7 +64,9 @@ impl Planner<'_, '_> {
                     .goals
                     .step(Step::Open(ways, Shape::prelude("List.cons", [Shape::Tuple(parts), Shape::Any])), next));
             }
-            let (list, cursor, next) = (self.rewriter.variable("ways"), self.cursor(None), self.solve(state)?);
+            let list = self.rewriter.variable("ways");
+            let cursor = self.cursor(None);
+            let next = self.solve(state)?;
             let body = self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(parts)), next);
             let goal = self.each(Each::new(Sequence::List, Code::Variable(list), cursor, body));
             return Ok(self.goals.step(Step::Let(list, ways), goal));
@@ -175,7 +177,8 @@ impl Planner<'_, '_> {
     }
 
     fn check_count(&self, name: &str, wanted: usize, pieces: &[Piece], item: Item) -> Checked<()> {
-        let (spelling, arguments) = (&self.rewriter.matchers[item.matcher].spelling, counted(wanted, "argument"));
+        let spelling = &self.rewriter.matchers[item.matcher].spelling;
+        let arguments = counted(wanted, "argument");
         let message = || format!("the pattern `{name}` of `{spelling}` takes {arguments}, but has {}", pieces.len());
         if pieces.len() == wanted { Ok(()) } else { Err(error_at(self.span(item), message())) }
     }

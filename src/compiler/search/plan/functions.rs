@@ -21,8 +21,8 @@ impl Planner<'_, '_> {
     ) -> Checked<GoalId> {
         let declared = self.rewriter.program.pattern_functions[function].clone();
         if written.len() != declared.parameters.len() {
-            let (name, wanted) =
-                (&self.rewriter.program[declared.name.name], counted(declared.parameters.len(), "argument"));
+            let name = &self.rewriter.program[declared.name.name];
+            let wanted = counted(declared.parameters.len(), "argument");
             let message = format!("the pattern function `{name}` takes {wanted}, but has {}", written.len());
             return Err(Box::new(error_at(self.span(item), message).label(declared.name.span, "declared here")));
         }
@@ -69,7 +69,8 @@ impl Planner<'_, '_> {
 
     fn argument(&self, pattern: PatternId, frame: FrameId) -> Argument {
         let Frame { parameters, arguments } = &self.frames[frame.0];
-        let (mut mentions, mut needs_environment) = (BTreeSet::new(), false);
+        let mut mentions = BTreeSet::new();
+        let mut needs_environment = false;
         for name in Part::Pattern(pattern).mentions(self.rewriter.program) {
             mentions.insert((frame, name));
             match (parameters.iter().position(|parameter| parameter.name == name), arguments) {

@@ -65,7 +65,8 @@ impl Planner<'_, '_> {
     }
 
     fn plan_round(&mut self, frame: FrameId, matcher: MatcherId) -> Checked<ProcedureId> {
-        let (target, program) = (self.rewriter.variable("target"), &*self.rewriter.program);
+        let target = self.rewriter.variable("target");
+        let program = &*self.rewriter.program;
         let repeated = self.loops.get_mut(&frame).expect("the loop has been started");
         let declared = &program.pattern_functions[repeated.function];
         let procedure = self.goals.add_procedure(program[declared.name.name].to_owned());

@@ -168,7 +168,9 @@ impl Planner<'_, '_> {
     }
 
     fn bind(&mut self, name: Name, item: Item, state: &mut State) {
-        let (key, span, spelling) = ((item.frame, name), self.span(item), &self.rewriter.program[name]);
+        let key = (item.frame, name);
+        let span = self.span(item);
+        let spelling = &self.rewriter.program[name];
         match state.own(key) {
             _ if spelling == "_" => {}
             Some(earlier) => {

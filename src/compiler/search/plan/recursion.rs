@@ -131,7 +131,8 @@ impl Planner<'_, '_> {
         let parent = state.environment.filter(|_| site.has_parent).map(Code::Variable);
         let environment = Code::Call(Global::Own(site.constructor), read.chain(slots).chain(parent).collect());
 
-        let (returned, fields) = (self.rewriter.variable("arguments"), self.fields(&site));
+        let returned = self.rewriter.variable("arguments");
+        let fields = self.fields(&site);
         state.environment = fields.parent.or(state.environment);
         let surely = &self.rewriter.declarations.flows[function].surely;
         let mut goal = self.solve_with_slots(&site, &fields, surely, item, state, false)?;
@@ -191,7 +192,8 @@ impl Planner<'_, '_> {
         if let Some(&id) = self.recursion.ids.get(&(function, matcher)) {
             return id;
         }
-        let (id, program) = (InstanceId(self.recursion.instances.len()), &*self.rewriter.program);
+        let id = InstanceId(self.recursion.instances.len());
+        let program = &*self.rewriter.program;
         let routine = self.add_routine(program[program.pattern_functions[function].name.name].to_owned());
         self.recursion.instances.push(Instance { function, matcher, routine, sites: Vec::new(), runners: Vec::new() });
         self.recursion.ids.insert((function, matcher), id);
@@ -245,7 +247,8 @@ impl Planner<'_, '_> {
         mut state: State,
         is_outer: bool,
     ) -> Checked<GoalId> {
-        let (is_printable, span) = (!self.rewriter.matchers[item.matcher].has_stream, self.span(item));
+        let is_printable = !self.rewriter.matchers[item.matcher].has_stream;
+        let span = self.span(item);
         let mut values = Vec::new();
         for &(key, slot) in &fields.slots {
             if matched.iter().any(|&index| site.arguments[index].binds.contains(&key)) {
@@ -266,7 +269,8 @@ impl Planner<'_, '_> {
     }
 
     fn continuation(&mut self, id: RoutineId, returned: Name, goal: GoalId) -> Code {
-        let (name, routine) = (self.rewriter.top_level_name("continue"), &mut self.recursion.routines[id.0]);
+        let name = self.rewriter.top_level_name("continue");
+        let routine = &mut self.recursion.routines[id.0];
         let fields: Vec<Name> = self.goals[goal].free.iter().copied().filter(|&field| field != returned).collect();
         let shape = Shape::Constructor(Global::Own(name), Shape::variables(fields.clone()));
         self.goals.add_row(routine.resume, vec![shape, Shape::Variable(returned)], goal);
@@ -322,7 +326,8 @@ impl Planner<'_, '_> {
         let Instance { function, matcher, routine, .. } = self.recursion.instances[id.0];
         let declared = self.rewriter.program.pattern_functions[function].clone();
         let frame = self.add_frame(Frame { parameters: declared.parameters, arguments: Arguments::Passed(id) });
-        let (environment, end) = (self.rewriter.variable("arguments"), Return { routine, continuation, rebuilt: None });
+        let environment = self.rewriter.variable("arguments");
+        let end = Return { routine, continuation, rebuilt: None };
         let mut state = State::new(End::Return(end), Some(environment));
         state.push([Item { piece: Piece::Whole(declared.body), frame, target, matcher }]);
         Ok((routine, Shape::Variable(environment), self.solve(state)?))
@@ -339,7 +344,8 @@ impl Planner<'_, '_> {
         let instance = &self.recursion.instances[id.0];
         let before = &self.rewriter.declarations.flows[instance.function].before[parameter];
         let site = instance.sites[site].clone();
-        let (fields, argument) = (self.fields(&site), &site.arguments[parameter]);
+        let fields = self.fields(&site);
+        let argument = &site.arguments[parameter];
         let end = Return { routine, continuation, rebuilt: Some((fields.clone(), argument.binds.clone())) };
         let mut state = State::new(End::Return(end), fields.parent);
         for (&(key, binding), &variable) in site.read.iter().zip(&fields.read) {

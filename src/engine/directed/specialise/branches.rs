@@ -31,7 +31,8 @@ impl Specialiser<'_> {
 
     fn case(&mut self, subject: Variable, candidate: Candidate, arguments: &[Argument]) -> Case {
         let Candidate { kinds, is_likely } = candidate;
-        let (kind, first_field) = (kinds[0], Variable(self.variable_count as u32));
+        let kind = kinds[0];
+        let first_field = Variable(self.variable_count as u32);
         let arity = self.program.kinds[kind].arity();
         let withheld = if is_likely { 0 } else { std::mem::take(&mut self.budget) };
         let block = self.block(|this| {

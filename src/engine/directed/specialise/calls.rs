@@ -98,7 +98,8 @@ impl Specialiser<'_> {
     }
 
     fn should_inline(&mut self, id: LambdaId, position: Position) -> bool {
-        let (lambda, traits) = (self.program.lambda(id), self.program.traits(id));
+        let lambda = self.program.lambda(id);
+        let traits = self.program.traits(id);
         let Meaning::Code(code) = &lambda.meaning else { return true };
         let closes_loop = Some(traits.group) == self.group && position == Position::Tail && !traits.is_loop;
         let is_worthwhile = traits.is_private()

@@ -90,7 +90,9 @@ impl Specialiser<'_> {
     /// Records a block of its own, and forgets afterwards what held only there.
     fn block(&mut self, fill: impl FnOnce(&mut Self) -> Flow) -> Block {
         let outer_steps = std::mem::take(&mut self.steps);
-        let (outer_variables, learned, built) = (self.variable_count, self.learned.len(), self.building_order.len());
+        let outer_variables = self.variable_count;
+        let learned = self.learned.len();
+        let built = self.building_order.len();
         let ending = match fill(self) {
             Flow::Ended(ending) => ending,
             Flow::Value(value) => Ending::Return(self.operand(&value)),
@@ -250,7 +252,8 @@ impl Specialiser<'_> {
     }
 
     fn operate(&mut self, operator: Operator, first: &Known, second: &Known) -> Known {
-        let (first, second) = (self.refined(first), self.refined(second));
+        let first = self.refined(first);
+        let second = self.refined(second);
         match (&first, &second) {
             (&Known::Number(first), &Known::Number(second)) => return Known::Number(operator.apply(first, second)),
             (&Known::Variable(variable), &Known::Number(count))

@@ -29,7 +29,8 @@ pub(in crate::engine::native) fn lower_applier(
     let numbers = workshop.convention(procedure).unwrap_or_default().numbers;
     let held = workshop.program.procedure(procedure).parameter_count - count;
     lower(workshop, version, count + 1, |this, given| {
-        let (function, otherwise) = (given[0], this.cold_block());
+        let function = given[0];
+        let otherwise = this.cold_block();
         let is_closure = this.has_tag(function, Tag::Closure);
         let misfit = this.builder.ins().icmp_imm_u(IntCC::NotEqual, is_closure, i64::from(held > 0));
         this.leave_if(misfit, otherwise);
@@ -111,10 +112,12 @@ impl<'run> Lowering<'_, 'run> {
         let is_plain = |operand: &Operand| operand.variable().is_some_and(|variable| path[variable].is_plain());
         let suspects: Vec<bool> = step.operands.iter().map(|operand| !is_plain(operand)).collect();
         let held = self.take_operands(path, &step.operands, site, kept);
-        let (doubtful, rest) = (self.cold_block(), self.builder.create_block());
+        let doubtful = self.cold_block();
+        let rest = self.builder.create_block();
         let result = self.builder.append_block_param(rest, I64);
         for (&value, _) in held.iter().zip(suspects).filter(|&(_, is_suspect)| is_suspect) {
-            let (is_wire, next) = (self.has_tag(value, Tag::Shared), self.builder.create_block());
+            let is_wire = self.has_tag(value, Tag::Shared);
+            let next = self.builder.create_block();
             self.leave_if(is_wire, doubtful);
             let index = self.lambda_of(value, next);
             let table = self.word(self.workshop.may_fuse.as_ptr().expose_provenance() as u64);

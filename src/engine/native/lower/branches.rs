@@ -21,11 +21,9 @@ impl<'run> Lowering<'_, 'run> {
         match &branch.test {
             Test::Number { zero, positive } => {
                 self.require_numbers(&mut path, &[Operand::Copy(branch.subject)], site);
-                let (tested, on_zero, on_positive) = (
-                    self.switched(&mut path, branch.subject),
-                    self.builder.create_block(),
-                    self.builder.create_block(),
-                );
+                let tested = self.switched(&mut path, branch.subject);
+                let on_zero = self.builder.create_block();
+                let on_positive = self.builder.create_block();
                 self.builder.ins().brif(tested, on_positive, &[], on_zero, &[]);
                 self.builder.switch_to_block(on_zero);
                 self.block(zero, path.clone());
@@ -52,7 +50,8 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     fn recognise(&mut self, path: &mut Path, subject: Variable, kinds: &[KindId], first_field: Variable) {
-        let (value, arity) = (self.value(path, subject), self.workshop.program.kinds[kinds[0]].arity());
+        let value = self.value(path, subject);
+        let arity = self.workshop.program.kinds[kinds[0]].arity();
 
         // A node has one set of field variables, so those of an earlier match on it must stand on their own.
         for field in
@@ -99,7 +98,8 @@ impl<'run> Lowering<'_, 'run> {
                     return targets;
                 }
             };
-        let (again, other) = (self.builder.create_block(), self.cold_block());
+        let again = self.builder.create_block();
+        let other = self.cold_block();
         let current = self.builder.append_block_param(again, I64);
         self.jump(again, &[value]);
         self.builder.switch_to_block(again);
@@ -111,7 +111,8 @@ impl<'run> Lowering<'_, 'run> {
         let mut stuck = path.clone();
         stuck[subject].value = Some(next);
         // A promise here is one that has had to yield, or the run has stopped.
-        let (is_promise, exit) = (self.has_tag(next, Tag::Promise), self.exit(&stuck, site));
+        let is_promise = self.has_tag(next, Tag::Promise);
+        let exit = self.exit(&stuck, site);
         self.leave_if(is_promise, exit);
         let has_changed = self.builder.ins().icmp(IntCC::NotEqual, next, current);
         self.builder.ins().brif(has_changed, again, &arguments(&[next]), exit, &[]);

@@ -151,7 +151,8 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     fn pass(&mut self, path: &mut Path, operands: &[Operand], lent: Parameters, kept: &FixedBitSet) -> Vec<Value> {
-        let (mut kept, mut owned) = (kept.clone(), Vec::new());
+        let mut kept = kept.clone();
+        let mut owned = Vec::new();
         for (index, &operand) in operands.iter().enumerate() {
             match operand.variable() {
                 Some(variable) if lent.has(index) => kept.grow_and_insert(variable.index()),
@@ -184,7 +185,8 @@ impl<'run> Lowering<'_, 'run> {
             return self.give(result);
         }
         if let Some(chain) = self.chain {
-            let (first, empty) = (self.builder.ins().stack_addr(I64, chain.first, 0), self.builder.create_block());
+            let first = self.builder.ins().stack_addr(I64, chain.first, 0);
+            let empty = self.builder.create_block();
             let is_empty = self.builder.ins().icmp(IntCC::Equal, chain.hole, first);
             self.leave_if(is_empty, empty);
             let result = self.call_target(target, arguments);
@@ -233,7 +235,8 @@ impl<'run> Lowering<'_, 'run> {
 
         let hole = self.builder.ins().iadd_imm_u(address, 8 * (field as i64 + 1));
         let fuel = self.builder.ins().iadd_imm_s(chain.fuel, -1);
-        let (is_spent, spent) = (self.builder.ins().icmp_imm_u(IntCC::Equal, fuel, 0), self.cold_block());
+        let is_spent = self.builder.ins().icmp_imm_u(IntCC::Equal, fuel, 0);
+        let spent = self.cold_block();
         self.leave_if(is_spent, spent);
         arguments.extend([hole, fuel]);
         self.jump(self.head, &arguments);
@@ -255,7 +258,8 @@ impl<'run> Lowering<'_, 'run> {
         self.poll(path, site);
         let [first, second] = [0, 1].map(|index| self.look(path, step.operands[index]));
         let are_equal = self.builder.ins().icmp(IntCC::Equal, first, second);
-        let (usual, misfit) = (self.truth(are_equal).0, self.non_number_bits(&[first, second]));
+        let usual = self.truth(are_equal).0;
+        let misfit = self.non_number_bits(&[first, second]);
         self.unless(misfit, usual, |this| this.call_back(callbacks::compare, [first, second]))
     }
 }

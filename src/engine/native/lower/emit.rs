@@ -71,7 +71,8 @@ impl Lowering<'_, '_> {
 
     /// Gives `usual`, or if the condition holds, what `rare` makes.
     pub(super) fn unless(&mut self, condition: Value, usual: Value, rare: impl FnOnce(&mut Self) -> Value) -> Value {
-        let (detour, rest) = (self.cold_block(), self.builder.create_block());
+        let detour = self.cold_block();
+        let rest = self.builder.create_block();
         let result = self.builder.append_block_param(rest, I64);
         self.builder.ins().brif(condition, detour, &[], rest, &arguments(&[usual]));
         self.builder.switch_to_block(detour);
@@ -94,7 +95,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn call_back(&mut self, callback: Callback, arguments: [Value; 2]) -> Value {
-        let (host, address) = (self.workshop.module.isa().default_call_conv(), address_of(&mut self.builder, callback));
+        let host = self.workshop.module.isa().default_call_conv();
+        let address = address_of(&mut self.builder, callback);
         call_back(&mut self.builder, host, address, arguments)
     }
 
@@ -106,7 +108,8 @@ impl Lowering<'_, '_> {
 
     /// Like [`Self::call_back`], but slower, and at no cost to the code around it.
     pub(super) fn call_back_rarely(&mut self, callback: Callback, [first, second]: [Value; 2]) -> Value {
-        let (stub, address) = (self.import(self.workshop.stubs.callback), address_of(&mut self.builder, callback));
+        let stub = self.import(self.workshop.stubs.callback);
+        let address = address_of(&mut self.builder, callback);
         self.builder.ins().call(stub, &[address, first, second]);
         self.register(Registers::ANSWER)
     }

@@ -89,7 +89,9 @@ impl<'run> Lowering<'_, 'run> {
     pub(super) fn emit_chain_end(&mut self) {
         let Some(chain) = self.chain else { return };
         let [last, hole, fuel] = [(); 3].map(|()| self.builder.append_block_param(chain.end, I64));
-        let (promised, unfinished, whole) = (self.cold_block(), self.cold_block(), self.builder.create_block());
+        let promised = self.cold_block();
+        let unfinished = self.cold_block();
+        let whole = self.builder.create_block();
         self.builder.switch_to_block(chain.end);
         let is_promise = self.has_tag(last, Tag::Promise);
         self.builder.ins().brif(is_promise, promised, &[], whole, &[]);

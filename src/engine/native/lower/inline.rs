@@ -36,7 +36,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn inline(&mut self, callee: Version, arguments: Vec<Value>) -> Value {
-        let (head, join) = (self.builder.create_block(), self.builder.create_block());
+        let head = self.builder.create_block();
+        let join = self.builder.create_block();
         let result = self.builder.append_block_param(join, I64);
         let caller = (self.version, self.head, self.chain.take(), std::mem::take(&mut self.exits), self.usually_shared);
         (self.version, self.head, self.join) = (callee, head, Some(join));

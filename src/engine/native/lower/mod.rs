@@ -72,9 +72,11 @@ fn lower(
 ) -> Function {
     let mut function =
         Function::with_name_signature(UserFuncName::default(), signature(CallConv::Tail, parameter_count, 1));
-    let (mut context, target) = (FunctionBuilderContext::new(), workshop.module.isa().frontend_config());
+    let mut context = FunctionBuilderContext::new();
+    let target = workshop.module.isa().frontend_config();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
-    let (parameters, head) = (begin(&mut builder), builder.create_block());
+    let parameters = begin(&mut builder);
+    let head = builder.create_block();
     let mut lowering = Lowering {
         workshop,
         builder,
@@ -195,8 +197,8 @@ impl<'run> Lowering<'_, 'run> {
             Action::Call(procedure) => self.call(path, procedure, &step.operands, site, next.live),
             Action::Builtin(Builtin::Equal) => self.compare(path, step, site),
             Action::Apply(ref labels) => {
-                let (values, rest) =
-                    (self.take_operands(path, &step.operands, site, next.live), self.builder.create_block());
+                let values = self.take_operands(path, &step.operands, site, next.live);
+                let rest = self.builder.create_block();
                 let result = self.builder.append_block_param(rest, I64);
                 self.apply(&values, labels, (callbacks::apply_step, step), |this, target, arguments| {
                     let result = this.call_target(target, arguments);

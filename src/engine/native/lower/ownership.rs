@@ -38,8 +38,8 @@ impl Lowering<'_, '_> {
             Shape::Number | Shape::Nullary => {}
             Shape::Built | Shape::Matched { .. } => count(self),
             Shape::Unknown => {
-                let (is_counted, block) =
-                    (self.builder.ins().band_imm_u(value, COUNTED_BIT as i64), self.builder.create_block());
+                let is_counted = self.builder.ins().band_imm_u(value, COUNTED_BIT as i64);
+                let block = self.builder.create_block();
                 self.when(is_counted, block, count);
             }
         }
@@ -47,9 +47,11 @@ impl Lowering<'_, '_> {
 
     pub(super) fn share(&mut self, value: Value, shape: Shape) {
         self.if_counted(value, shape, |this| {
-            let (node, rest) = (node_address(&mut this.builder, value), this.builder.create_block());
+            let node = node_address(&mut this.builder, value);
+            let rest = this.builder.create_block();
             if this.workshop.threads > 1 {
-                let (is_alone, plain) = (this.register(Registers::IS_ALONE), this.builder.create_block());
+                let is_alone = this.register(Registers::IS_ALONE);
+                let plain = this.builder.create_block();
                 this.leave_if(is_alone, plain);
                 let stub = this.import(this.workshop.stubs.share);
                 this.builder.ins().call(stub, &[value]);
@@ -104,7 +106,8 @@ impl Lowering<'_, '_> {
             if path[variable].hold != Hold::Owned || site.live.contains(variable.index()) {
                 continue;
             }
-            let (value, shape) = (self.value(path, variable), path[variable].shape);
+            let value = self.value(path, variable);
+            let shape = path[variable].shape;
             match shape {
                 // Taking a shared node apart costs a count for each field. Keeping it lets them be lent.
                 Shape::Matched { .. }
@@ -154,7 +157,8 @@ impl Lowering<'_, '_> {
 
     /// Makes the fields that are still needed owned, and gives the offsets of the others that may have a node.
     fn adopt_fields(&mut self, path: &mut Path, parent: Variable, site: Site) -> (Vec<Variable>, Vec<i32>) {
-        let (mut adopted, mut unneeded) = (Vec::new(), Vec::new());
+        let mut adopted = Vec::new();
+        let mut unneeded = Vec::new();
         for (index, field) in path[parent].fields().enumerate() {
             let is_matched = matches!(path[field].shape, Shape::Matched { .. });
             if path[field].hold == Hold::FieldOf(parent) && (is_matched || path.is_needed(field, site.live)) {
@@ -179,8 +183,9 @@ impl Lowering<'_, '_> {
     fn open(&mut self, path: &mut Path, variable: Variable, address: Value, site: Site) {
         let arity = path[variable].fields().count();
         let (adopted, unneeded) = self.adopt_fields(path, variable, site);
-        let (is_shared, shared, rest) =
-            (self.is_shared(address, arity), self.builder.create_block(), self.builder.create_block());
+        let is_shared = self.is_shared(address, arity);
+        let shared = self.builder.create_block();
+        let rest = self.builder.create_block();
         self.leave_if(is_shared, shared);
         self.release_fields(address, &unneeded);
         self.free(address, arity + 1);
@@ -201,7 +206,8 @@ impl Lowering<'_, '_> {
     fn open_for_reuse(&mut self, path: &mut Path, variable: Variable, (address, kind): (Value, KindId), site: Site) {
         let (_, unneeded) = self.adopt_fields(path, variable, site);
         let contents: Vec<Option<Value>> = path[variable].fields().map(|field| path[field].value).collect();
-        let (is_shared, value) = (self.is_shared(address, contents.len()), self.value(path, variable));
+        let is_shared = self.is_shared(address, contents.len());
+        let value = self.value(path, variable);
         let address = self.unless(is_shared, address, |this| {
             let copy = this.call_back_rarely(callbacks::unshare, [value; 2]);
             node_address(&mut this.builder, copy)

@@ -47,7 +47,8 @@ impl Worker<'_> {
         let [first, second] = if head.class == Class::Implicit {
             // The two sides belong to different copies of a function, so each gets a duplicator of its own.
             let (left, right) = node.open(&mut self.heap);
-            let (left, right) = (self.boxed(left), self.boxed(right));
+            let left = self.boxed(left);
+            let right = self.boxed(right);
             [(self.share(&left), self.share(&right)), (left, right)]
                 .map(|(left, right)| Binary::new(&mut self.heap, head, left, right))
         } else {
@@ -74,7 +75,9 @@ impl Worker<'_> {
         let copies = if value.header().is_none() || (self.only_copies(head) && self.is_finished(&value)) {
             [self.share(&value), value]
         } else {
-            let (base, kind, lambda) = (self.stack.len(), value.detail(), value.lambda());
+            let base = self.stack.len();
+            let kind = value.detail();
+            let lambda = value.lambda();
             self.unpack(value);
             let fields = self.stack.split_off(base);
             let halves: (Vec<Value>, Vec<Value>) = fields.into_iter().map(|field| self.copy_field(field, head)).unzip();

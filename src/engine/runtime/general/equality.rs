@@ -17,7 +17,8 @@ const FUNCTIONS_COMPARED: &str = "functions cannot be compared for equality";
 impl Worker<'_> {
     /// Like [`Self::compare`], but counts no references for as long as it meets only plain data.
     pub(crate) fn compare_lent(&mut self, first: &Value, second: &Value) -> Value {
-        let (mut pending, mut next) = (SmallVec::<[(&Value, &Value); 8]>::new(), Some((first, second)));
+        let mut pending = SmallVec::<[(&Value, &Value); 8]>::new();
+        let mut next = Some((first, second));
         for _ in 0..LENT_COMPARISONS {
             let Some((one, other)) = next.take().or_else(|| pending.pop()) else { return Value::from_number(1) };
             let is_plain = |value: &Value| value.is(Tag::Number) || value.kind().is_some();
@@ -46,7 +47,8 @@ impl Worker<'_> {
                 return self.abandoned();
             }
             self.count(Interaction::Operate);
-            let (first, second) = (self.demand(first), self.demand(second));
+            let first = self.demand(first);
+            let second = self.demand(second);
             if first.is(Tag::Promise) || second.is(Tag::Promise) {
                 let promise = self.share(if first.is(Tag::Promise) { &first } else { &second });
                 stuck.extend(pending);
@@ -99,7 +101,8 @@ impl Worker<'_> {
             return self.fault(FUNCTIONS_COMPARED.to_owned());
         }
         let (left, right) = node.open(&mut self.heap);
-        let (left, right) = (self.boxed(left), self.boxed(right));
+        let left = self.boxed(left);
+        let right = self.boxed(right);
         let pair = self.pair(left, right);
         self.link(pair, comparison);
     }

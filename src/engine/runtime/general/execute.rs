@@ -105,7 +105,8 @@ impl<'run> Worker<'run> {
     /// Gives something if the block's ending is not to be run.
     #[inline]
     fn run_steps(&mut self, frame: &mut Frame<'run>, position: usize) -> Option<Next> {
-        let (block, base) = (frame.block, frame.base);
+        let block = frame.block;
+        let base = frame.base;
         for (index, step) in block.steps.iter().enumerate().skip(position) {
             if self.compute(step, base) {
                 continue;
@@ -218,7 +219,8 @@ impl<'run> Worker<'run> {
     /// Gives nothing if the frame has moved on to another block.
     #[inline]
     fn end_block(&mut self, frame: &mut Frame<'run>) -> Option<Next> {
-        let (block, base) = (frame.block, frame.base);
+        let block = frame.block;
+        let base = frame.base;
         Some(match &block.ending {
             Ending::Return(operand) => Next::Value(self.operand(*operand, base)),
             Ending::Jump { procedure, operands } => {

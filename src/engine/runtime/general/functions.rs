@@ -94,7 +94,8 @@ impl Worker<'_> {
     /// The procedure of a lambda that has just been given its last `count` arguments.
     fn applied(&self, lambda: LambdaId, count: usize) -> ProcedureId {
         let id = self.program.procedure_of(lambda);
-        let (applications, bit) = (&self.program.procedure(id).profile.applications, 1 << count.min(31));
+        let applications = &self.program.procedure(id).profile.applications;
+        let bit = 1 << count.min(31);
         if applications.load(Ordering::Relaxed) & bit == 0 {
             applications.fetch_or(bit, Ordering::Relaxed);
         }
@@ -111,7 +112,8 @@ impl Worker<'_> {
         let transfer = &self.registers.transfer;
         // SAFETY: the caller's promise. If this gives nothing, the function has only been looked at.
         let function = unsafe { Value::from_word(transfer[0].get()) };
-        let (lambda, held) = (function.lambda()?, function.fields().len());
+        let lambda = function.lambda()?;
+        let held = function.fields().len();
         let missing = &self.program.lambda(lambda).parameters[held..];
         (missing.len() == labels.len() && missing.iter().zip(labels).all(|(expected, given)| expected == given))
             .then_some(())?;
@@ -141,7 +143,8 @@ impl Worker<'_> {
         let (fill, result) = self.shared_wire();
         let mut chain = Port::from(fill);
         for &label in labels.iter().rev() {
-            let (head, argument) = (self.head(label).demanding(true), self.pop());
+            let head = self.head(label).demanding(true);
+            let argument = self.pop();
             chain = Binary::new(&mut self.heap, head, argument, chain).into();
         }
         self.culprit = origin;

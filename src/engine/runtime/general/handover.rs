@@ -57,7 +57,8 @@ impl<'run> Worker<'run> {
     }
 
     fn run_code(&mut self, entry: usize, base: usize) -> Value {
-        let (registers, gates) = (self.registers, self.gates());
+        let registers = self.registers;
+        let gates = self.gates();
         self.transfer(base);
         let outer = registers.worker.replace(ptr::from_mut(self).cast());
         // SAFETY: the entry is this procedure's, it takes over the arguments, and it returns a value that it owned.

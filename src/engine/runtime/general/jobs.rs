@@ -104,8 +104,10 @@ impl<'run> Worker<'run> {
 
     /// Frees a job, leaving its operands on the stack.
     fn open_job(&mut self, mut job: Job) -> (Task<'run>, Port) {
-        let (variant, datum) = (job.record().count_and_variant & 7, job.record().datum as usize);
-        let (result, count) = (job.replace_result(Port::ERASER), job.operands().len());
+        let variant = job.record().count_and_variant & 7;
+        let datum = job.record().datum as usize;
+        let result = job.replace_result(Port::ERASER);
+        let count = job.operands().len();
         self.stack.extend(job.operands().iter_mut().map(Value::take));
         // SAFETY: the node is ours, and `new_job` made the datum from a task of this variant and this run.
         unsafe {
@@ -218,7 +220,8 @@ impl<'run> Worker<'run> {
                 self.apply(&labels, base, None)
             }
             Task::Close(field) => {
-                let (last, first) = (self.pop(), self.pop());
+                let last = self.pop();
+                let first = self.pop();
                 // SAFETY: `finish` made this job from a hole.
                 unsafe { Hole::new(first, field, 1) }.close(last)
             }
@@ -229,7 +232,9 @@ impl<'run> Worker<'run> {
                 selected
             }
             Task::Compare => {
-                let (second, first, awaited) = (self.pop(), self.pop(), self.pop());
+                let second = self.pop();
+                let first = self.pop();
+                let awaited = self.pop();
                 self.release(awaited);
                 self.compare(first, second)
             }

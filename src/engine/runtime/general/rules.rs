@@ -12,7 +12,8 @@ use crate::net::{Dialect, Label};
 impl Worker<'_> {
     /// Joins two ports. If both are principal, the redex is left for later.
     pub(in crate::engine::runtime) fn link(&mut self, first: impl Into<Port>, second: impl Into<Port>) {
-        let (mut first, mut second) = (first.into(), second.into());
+        let mut first = first.into();
+        let mut second = second.into();
         while first.tag() == Tag::Wire || second.tag() == Tag::Wire {
             let (wire, other) = if first.tag() == Tag::Wire { (first, second) } else { (second, first) };
             let Agent::Wire(wire) = wire.into_agent() else { unreachable!("the tag is a wire's") };
@@ -99,10 +100,12 @@ impl Worker<'_> {
     /// n ~ {a b}       =>  a ~ n, b ~ n
     /// ```
     fn number_meets(&mut self, number: u64, node: Binary) {
-        let (head, value) = (node.head(), Value::from_number(number));
+        let head = node.head();
+        let value = Value::from_number(number);
         match head.class {
             Class::Operator | Class::HeldOperator => {
-                let (operator, is_first) = (head.operator(), head.class == Class::Operator);
+                let operator = head.operator();
+                let is_first = head.class == Class::Operator;
                 let (other, result) = node.open(&mut self.heap);
                 let other = Port::from(self.follow(other));
                 if let Some(other) = other.as_value().and_then(Value::number) {
@@ -181,7 +184,8 @@ impl Worker<'_> {
 
     /// Applies a value to all the arguments along a chain of application nodes at once.
     fn apply_chain(&mut self, function: Value, first: Binary) {
-        let (base, mut labels) = (self.stack.len(), SmallVec::<[Label; 8]>::new());
+        let base = self.stack.len();
+        let mut labels = SmallVec::<[Label; 8]>::new();
         self.stack.push(function);
         let mut rest = Agent::Binary(first);
         // Past the first, a node that is no demand may be a function or a pair that faces the other way.
@@ -210,7 +214,8 @@ impl Worker<'_> {
     /// {L a b} ~ {M c d}  =>  a ~ {M w x}, b ~ {M y z}, c ~ {L w y}, d ~ {L x z}
     /// ```
     fn nodes_meet(&mut self, first: Binary, second: Binary) {
-        let (one, other) = (first.head(), second.head());
+        let one = first.head();
+        let other = second.head();
         if one.annihilates(other) {
             self.count(Interaction::Annihilate);
             let ((a, b), (c, d)) = (first.open(&mut self.heap), second.open(&mut self.heap));
@@ -238,8 +243,8 @@ impl Worker<'_> {
         self.count(Interaction::Commute);
         // Two demands that face each other copy each other's arguments, which may well be numbers.
         let keeps_demand = !(one.is_demand && other.is_demand);
-        let (one, other) =
-            (one.demanding(one.is_demand && keeps_demand), other.demanding(other.is_demand && keeps_demand));
+        let one = one.demanding(one.is_demand && keeps_demand);
+        let other = other.demanding(other.is_demand && keeps_demand);
         let [near, far] = self.commute(first, one, other);
         let (c, d) = second.open(&mut self.heap);
         self.link(c, near);

@@ -32,11 +32,13 @@ impl<'run> Worker<'run> {
         let result = match &step.action {
             Action::Call(_) | Action::Construct(_) => return self.perform(step, base),
             &Action::Operate(operator) => {
-                let (second, first) = (self.pop(), self.pop());
+                let second = self.pop();
+                let first = self.pop();
                 self.operate(operator, first, second)
             }
             &Action::OperateWith(bare) => {
-                let (second, first) = (self.pop(), self.pop());
+                let second = self.pop();
+                let first = self.pop();
                 let holding = self.operate(Operator::Combine, first, Value::from_number(bare));
                 self.operate(Operator::Combine, holding, second)
             }
@@ -51,7 +53,9 @@ impl<'run> Worker<'run> {
                 self.demand(reference)
             }
             Action::Switch => {
-                let (successor, zero, subject) = (self.pop(), self.pop(), self.pop());
+                let successor = self.pop();
+                let zero = self.pop();
+                let subject = self.pop();
                 let arms = Binary::new(&mut self.heap, Head::FUNCTION, zero, successor);
                 self.feed(subject, Head::new(Class::Switch, 0), arms.into())
             }
@@ -65,7 +69,9 @@ impl<'run> Worker<'run> {
             Action::Unpair => return self.split(self.head(self.program.pair_label()).demanding(true)),
             &Action::Duplicate(label) => return self.split(self.head(label)),
             &Action::Superpose(label) => {
-                let (head, second, first) = (self.head(label), self.pop(), self.pop());
+                let head = self.head(label);
+                let second = self.pop();
+                let first = self.pop();
                 let node = Binary::new(&mut self.heap, head, first, second);
                 self.boxed(node)
             }

@@ -9,7 +9,9 @@ use crate::net::{DefinitionId, Net, Node, NodeId};
 impl Worker<'_> {
     /// The net that a constructor, a closure or a reference stands for.
     pub(in crate::engine::runtime) fn unfold(&mut self, value: Value) -> Port {
-        let (base, kind, lambda) = (self.stack.len(), value.kind(), value.lambda());
+        let base = self.stack.len();
+        let kind = value.kind();
+        let lambda = value.lambda();
         if let Some(constant) = self.folded(&value) {
             return self.force(constant).into();
         }
@@ -31,7 +33,9 @@ impl Worker<'_> {
         let kind = &self.program.kinds[kind];
         let (head, chosen, arm_count) = match kind.form {
             Form::Pair => {
-                let (head, second, first) = (self.head(self.program.pair_label()), self.pop(), self.pop());
+                let head = self.head(self.program.pair_label());
+                let second = self.pop();
+                let first = self.pop();
                 return Binary::new(&mut self.heap, head, first, second).into();
             }
             Form::Scott { constructor, label, arm_count } => (self.head(label), constructor.index as usize, arm_count),
@@ -40,7 +44,8 @@ impl Worker<'_> {
         let (result, body) = Wire::pair(&mut self.heap);
         let mut arm = Port::from(result);
         for &label in kind.field_labels.iter().rev() {
-            let (head, field) = (self.head(label), self.pop());
+            let head = self.head(label);
+            let field = self.pop();
             arm = Binary::new(&mut self.heap, head, field, arm).into();
         }
         if let Some(number) = kind.leading_number() {

@@ -120,7 +120,8 @@ impl Worker<'_> {
 
     /// An equal constructor that has one owner and no marks.
     pub(crate) fn unshare(&mut self, value: Value) -> Value {
-        let (base, kind) = (self.stack.len(), value.detail());
+        let base = self.stack.len();
+        let kind = value.detail();
         assert!(value.is(Tag::Data));
         self.release_deferred(&value);
         self.unpack(value);

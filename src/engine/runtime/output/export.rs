@@ -96,7 +96,8 @@ impl Export<'_> {
             match Port::from_word(word).into_agent() {
                 Agent::Value(value) => return self.value(&value, id),
                 Agent::Binary(node) => {
-                    let (left, right) = (self.later(address.word(1).read()), self.later(address.word(2).read()));
+                    let left = self.later(address.word(1).read());
+                    let right = self.later(address.word(2).read());
                     return self.node(node.head(), left, right);
                 }
                 Agent::Wire(_) => {

@@ -42,7 +42,8 @@ impl Worker<'_> {
 
 /// The characters of a string, in whichever encoding: its numbers, from left to right.
 fn text_of(form: &NormalForm, book: &Book) -> String {
-    let (mut text, mut pending) = (String::new(), vec![NormalForm::ROOT]);
+    let mut text = String::new();
+    let mut pending = vec![NormalForm::ROOT];
     while let Some(id) = pending.pop() {
         match form[id] {
             Shape::Number(code) => text.extend(u32::try_from(code).ok().and_then(char::from_u32)),

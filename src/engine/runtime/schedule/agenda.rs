@@ -107,7 +107,8 @@ impl Worker<'_> {
     }
 
     fn declines(&mut self) -> bool {
-        let (depth, now) = (self.agenda.stack_top.saturating_sub(stack_pointer()), self.run.signals.now());
+        let depth = self.agenda.stack_top.saturating_sub(stack_pointer());
+        let now = self.run.signals.now();
         let is_obliged = self.run.settings.stress_seed.is_some() || self.run.settings.rounds;
         depth > DEEP_STACK
             && !is_obliged
@@ -122,7 +123,8 @@ impl Worker<'_> {
 
     pub(in crate::engine::runtime) fn lower_limit(&mut self) {
         self.agenda.has_overflowed = false;
-        let (mut limit, mut stride) = (self.agenda.stack_floor, STRIDE);
+        let mut limit = self.agenda.stack_floor;
+        let mut stride = STRIDE;
         if self.run.settings.stress_seed.is_some() {
             let depth = 256 << self.agenda.random.usize(..10);
             limit = limit.max(stack_pointer().saturating_sub(self.agenda.random.usize(..depth)));

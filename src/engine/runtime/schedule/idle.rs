@@ -38,7 +38,8 @@ impl Worker<'_> {
 
     /// For an idle worker: steals and works until the crew is dismissed or, for the driver, the net is quiet.
     pub(in crate::engine::runtime) fn help(&mut self) {
-        let (signals, index) = (&self.run.signals, self.agenda.index);
+        let signals = &self.run.signals;
+        let index = self.agenda.index;
         while let Some(redex) = self.seek() {
             self.agenda.steals += 1;
             self.agenda.calls.push(redex);
@@ -60,7 +61,9 @@ impl Worker<'_> {
     }
 
     fn seek(&mut self) -> Option<Redex> {
-        let (signals, crew, index) = (&self.run.signals, &self.run.crew, self.agenda.index);
+        let signals = &self.run.signals;
+        let crew = &self.run.crew;
+        let index = self.agenda.index;
         signals.open_from(index, None);
         if signals.now() - self.agenda.last_exchange >= WORTHWHILE {
             (self.agenda.patience, self.agenda.last_success) = (Duration::ZERO, signals.now());
@@ -68,7 +71,8 @@ impl Worker<'_> {
             self.lose_patience();
         }
         let mut next_request = signals.now() + self.agenda.patience;
-        let (mut is_seeker, mut spin_until) = (false, Duration::ZERO);
+        let mut is_seeker = false;
+        let mut spin_until = Duration::ZERO;
         let found = loop {
             if crew.is_dismissed() || self.has_stopped() || (index == DRIVER && crew.reclaim()) {
                 break None;

@@ -44,7 +44,8 @@ pub(super) fn hazards(book: &Book) -> Vec<Remark> {
 }
 
 fn duplicates_more_than_numbers(net: &Net) -> bool {
-    let (other_ends, parents) = (net.other_ends(), net.parents());
+    let other_ends = net.other_ends();
+    let parents = net.parents();
     let mut takes_number = FixedBitSet::with_capacity(net.nodes.len());
     for (index, &node) in net.nodes.iter().enumerate() {
         let is_number = match node {
@@ -88,7 +89,9 @@ enum Visit {
 }
 
 fn find_hazard(book: &Book, net: &Net, duplicating: &FixedBitSet, arities: &[usize]) -> Option<Hazard> {
-    let (depths, other_ends, parents) = (depths(book, net), net.other_ends(), net.parents());
+    let depths = depths(book, net);
+    let other_ends = net.other_ends();
+    let parents = net.parents();
     let depth = |id: NodeId| depths[id.0 as usize];
     // Whoever refers to this definition answers for the functions at its root.
     let mut pending = vec![Visit::Producer(net.root, usize::MAX)];

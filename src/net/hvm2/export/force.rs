@@ -21,7 +21,8 @@ pub(super) fn run(book: &mut Book) {
     let mut index = 0;
     while let Some(definition) = forcer.book.definitions.get(index) {
         if definition.net.references().any(|id| forcer.is_constant(id)) {
-            let (id, net) = (DefinitionId(index as u32), definition.net.clone());
+            let id = DefinitionId(index as u32);
+            let net = definition.net.clone();
             let net = forcer.delay_arms(id, net);
             forcer.book.definitions[index].net = forcer.call_constants(id, net);
         }
@@ -94,7 +95,8 @@ impl<'book> Forcer<'book> {
                 Node::Combinator { label, .. } if !within_match.contains(position) => {
                     let Some(&data_type) = self.types_by_label.get(&label) else { continue };
                     let constructors = &self.book.types[data_type].constructors;
-                    let (mut found, mut rest) = (Match { arms: Vec::new(), last: top }, top);
+                    let mut found = Match { arms: Vec::new(), last: top };
+                    let mut rest = top;
                     while let Node::Combinator { label: next, left, right } = net[rest]
                         && let Some(constructor) = constructors.get(found.arms.len()).filter(|_| next == label)
                     {
@@ -173,8 +175,8 @@ impl<'book> Forcer<'book> {
     }
 
     fn define(&mut self, origin: DefinitionId, suffix: &str, net: Net) -> DefinitionId {
-        let (name, role) =
-            (format!("{}${suffix}", self.book[origin].name), Role::Lifted { parent: self.book.owner(origin) });
+        let name = format!("{}${suffix}", self.book[origin].name);
+        let role = Role::Lifted { parent: self.book.owner(origin) };
         self.groups.push(self.groups[index(origin)]);
         self.book.definitions.push(Definition { name, net, role, place: self.book[origin].place });
         DefinitionId(self.book.definitions.len() as u32 - 1)

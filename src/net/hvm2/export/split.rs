@@ -25,7 +25,8 @@ pub(super) fn split(book: &mut Book, id: DefinitionId, most_nodes: usize) -> boo
         if remaining > size - size.div_ceil(16) {
             return false;
         }
-        let (name, role) = (format!("{}$part", book[id].name), Role::Lifted { parent: book.owner(id) });
+        let name = format!("{}$part", book[id].name);
+        let role = Role::Lifted { parent: book.owner(id) };
         book.definitions.extend(parts.into_iter().map(|net| Definition { name: name.clone(), net, role, place: None }));
         book.definitions[id.0 as usize].net = rest;
         size = remaining;
@@ -71,7 +72,8 @@ impl Cluster {
 
 /// For each node, the part that it moves to, counting from 1, or 0 if it stays.
 fn assign_parts(net: &Net, most_nodes: usize) -> Vec<usize> {
-    let (anchors, other_ends) = (anchors(net), net.other_ends());
+    let anchors = anchors(net);
+    let other_ends = net.other_ends();
     let anchor = |id: NodeId| anchors[id.0 as usize];
     let mut edges: Vec<(usize, usize)> =
         net.redexes.iter().map(|&(left, right)| (anchor(left), anchor(right))).collect();
@@ -91,7 +93,8 @@ fn assign_parts(net: &Net, most_nodes: usize) -> Vec<usize> {
         let mut bonds: Vec<&[(usize, usize)]> = edges.chunk_by(|left, right| left == right).collect();
         bonds.sort_by_key(|bond| Reverse(bond.len()));
         for bond in bonds {
-            let (left, right) = (sets.find_mut(bond[0].0), sets.find_mut(bond[0].1));
+            let left = sets.find_mut(bond[0].0);
+            let right = sets.find_mut(bond[0].1);
             if left == right {
                 continue;
             }
@@ -118,7 +121,8 @@ fn assign_parts(net: &Net, most_nodes: usize) -> Vec<usize> {
 /// Leaves the edges between clusters, sorted, and makes each cluster's boundary exact.
 fn recount(edges: &mut Vec<(usize, usize)>, sets: &mut UnionFind<usize>, clusters: &mut [Cluster]) {
     edges.retain_mut(|edge| {
-        let (left, right) = (sets.find_mut(edge.0), sets.find_mut(edge.1));
+        let left = sets.find_mut(edge.0);
+        let right = sets.find_mut(edge.1);
         (clusters[left].boundary, clusters[right].boundary) = (0, 0);
         *edge = (left.min(right), left.max(right));
         left != right
@@ -139,11 +143,13 @@ struct Part {
 
 /// The net that remains, and its parts, which it refers to from `first_part` on.
 fn cut(net: &Net, most_nodes: usize, first_part: DefinitionId) -> (Net, Vec<Net>) {
-    let (homes, other_ends) = (assign_parts(net, most_nodes), net.other_ends());
+    let homes = assign_parts(net, most_nodes);
+    let other_ends = net.other_ends();
     let mut parts: Vec<Part> = (0..=homes.iter().copied().max().unwrap_or(0)).map(|_| Part::default()).collect();
     let mut copies = vec![NodeId(0); net.nodes.len()];
     let bring = |parts: &mut [Part], copies: &[NodeId], id: NodeId, destination: usize| {
-        let (home, copy) = (homes[id.0 as usize], copies[id.0 as usize]);
+        let home = homes[id.0 as usize];
+        let copy = copies[id.0 as usize];
         if home == destination {
             return copy;
         }
@@ -152,7 +158,8 @@ fn cut(net: &Net, most_nodes: usize, first_part: DefinitionId) -> (Net, Vec<Net>
         far
     };
     for (index, &node) in net.nodes.iter().enumerate() {
-        let (home, other_end) = (homes[index], other_ends[index].0 as usize);
+        let home = homes[index];
+        let other_end = other_ends[index].0 as usize;
         if !matches!(node, Node::Wire(_)) {
             let node = node.map_children(|child| bring(&mut parts, &copies, child, home));
             copies[index] = parts[home].builder.add(node);
@@ -197,8 +204,8 @@ impl Part {
         }
         let (inner, outer): (Vec<NodeId>, Vec<NodeId>) = self.ports.into_iter().unzip();
         let last = inner.len() - 1;
-        let (reference, call) =
-            (caller.add(Node::Reference(id)), caller.spine(Label::FUNCTION, &outer[..last], outer[last]));
+        let reference = caller.add(Node::Reference(id));
+        let call = caller.spine(Label::FUNCTION, &outer[..last], outer[last]);
         caller.link(reference, call);
         let root = self.builder.spine(Label::FUNCTION, &inner[..last], inner[last]);
         self.builder.finish(root)

@@ -90,7 +90,8 @@ fn constant(builder: &mut NetBuilder, value: u64, result: NodeId) -> NodeId {
 
 /// The tree that receives the divisor. It tests for zero, which gives 0 here and crashes HVM2.
 fn divide(builder: &mut NetBuilder, operator: Operator, dividend: NodeId, result: NodeId) -> NodeId {
-    let (eraser, zero) = (builder.add(Node::Eraser), builder.add(Node::Number(0)));
+    let eraser = builder.add(Node::Eraser);
+    let zero = builder.add(Node::Number(0));
     let if_zero = builder.combinator(Label::FUNCTION, eraser, zero);
     let ((parameter, argument), (quotient, body)) = (builder.wire(), builder.wire());
     let with_dividend = combine(builder, argument, quotient);
