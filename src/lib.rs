@@ -25,6 +25,7 @@ mod compiler;
 mod diagnostics;
 mod draw;
 mod engine;
+mod graph;
 mod net;
 mod parallel;
 mod stack;

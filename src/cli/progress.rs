@@ -11,7 +11,7 @@ const QUIET_PERIOD: Duration = Duration::from_secs(1);
 const ERASE_LINE: &str = "\r\x1b[K";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum LineState {
     Hidden,
     Shown,
     /// The program's own output has an unfinished line, such as a prompt, which must stay.
@@ -19,11 +19,11 @@ enum State {
 }
 
 /// There is one terminal, whoever writes to it.
-static STATE: Mutex<State> = Mutex::new(State::Hidden);
+static STATE: Mutex<LineState> = Mutex::new(LineState::Hidden);
 
 pub(super) fn show(progress: Progress, workers: usize) {
     if let Ok(mut state) = STATE.try_lock()
-        && *state != State::Blocked
+        && *state != LineState::Blocked
         && progress.elapsed >= QUIET_PERIOD
     {
         let seconds = progress.elapsed.as_secs_f64();
@@ -31,7 +31,7 @@ pub(super) fn show(progress: Progress, workers: usize) {
         let line = format!("{ERASE_LINE}{seconds:.1} s, {memory}, {} of {workers} workers busy", progress.busy_workers);
         // Progress that cannot be shown is no reason to stop.
         let _ = io::stderr().write_all(line.as_bytes());
-        *state = State::Shown;
+        *state = LineState::Shown;
     }
 }
 
@@ -42,10 +42,10 @@ pub(super) fn hide() {
     }
 }
 
-fn erase(state: &mut State) {
-    if *state == State::Shown {
+fn erase(state: &mut LineState) {
+    if *state == LineState::Shown {
         let _ = io::stderr().write_all(ERASE_LINE.as_bytes());
-        *state = State::Hidden;
+        *state = LineState::Hidden;
     }
 }
 
@@ -57,7 +57,7 @@ impl<W: Write> Write for Around<W> {
         let mut state = STATE.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         erase(&mut state);
         if let Some(&last) = bytes.last() {
-            *state = if last == b'\n' { State::Hidden } else { State::Blocked };
+            *state = if last == b'\n' { LineState::Hidden } else { LineState::Blocked };
         }
         self.0.write_all(bytes).and_then(|()| self.0.flush()).map(|()| bytes.len())
     }

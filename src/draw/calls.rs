@@ -1,10 +1,10 @@
 //! Which of a program's definitions use which.
 
 use hashbrown::{HashMap, HashSet};
-use petgraph::graph::DiGraph;
 
-use super::diagram::{self, Diagram, Edge, Kind, Vertex};
+use super::diagram::{self, Diagram, Edge, Vertex, VertexKind};
 use super::{Language, TooLarge};
+use crate::graph::Digraph;
 use crate::net::{Book, DefinitionId, Role};
 
 /// The graph of all that `starts` reach. What the compiler derived from a definition counts as that definition, and
@@ -50,14 +50,14 @@ fn collect(book: &Book, starts: &[DefinitionId], title: &str) -> Diagram {
         from += 1;
     }
 
-    let groups = recursive_groups(shown.len(), &calls);
+    let groups = Digraph::new(shown.len(), calls.iter().copied()).group_numbers();
     let edge =
         |(from, to): (usize, usize)| Edge { from, to, label: String::new(), is_recursive: groups[from] == groups[to] };
     let vertex = |id: DefinitionId| {
         let kind = match book[id].role {
-            Role::Builtin(_) => Kind::Builtin,
-            _ if id == book.entry => Kind::Entry,
-            Role::Named | Role::Lifted { .. } => Kind::Definition,
+            Role::Builtin(_) => VertexKind::Builtin,
+            _ if id == book.entry => VertexKind::Entry,
+            Role::Named | Role::Lifted { .. } => VertexKind::Definition,
         };
         Vertex { text: book[id].name.clone(), details: Vec::new(), kind }
     };
@@ -77,14 +77,4 @@ fn origins(book: &Book) -> Vec<DefinitionId> {
         written.copied().unwrap_or(book.owner(id))
     };
     book.ids().map(origin).collect()
-}
-
-/// For each vertex, a number that it shares with those that it is mutually recursive with.
-fn recursive_groups(count: usize, calls: &[(usize, usize)]) -> Vec<usize> {
-    let graph = DiGraph::<(), (), usize>::from_edges(calls);
-    let mut groups = vec![usize::MAX; count];
-    for (number, group) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-        group.into_iter().for_each(|vertex| groups[vertex.index()] = number);
-    }
-    groups
 }

@@ -1,6 +1,6 @@
 //! The decision trees and automata of a definition's matches.
 
-use super::diagram::{self, Diagram, Edge, Kind, Vertex};
+use super::diagram::{self, Diagram, Edge, Vertex, VertexKind};
 use super::{Language, TooLarge};
 use crate::compiler::matching::{DiagramNode, ExplainedMatch, NodeKind};
 
@@ -20,10 +20,10 @@ fn convert(explained: &ExplainedMatch) -> Diagram {
 
 fn vertex(node: &DiagramNode) -> Vertex {
     let kind = match node.kind {
-        NodeKind::Switch => Kind::Test,
-        NodeKind::Bind => Kind::Binding,
-        NodeKind::Leaf => Kind::Success,
-        NodeKind::Failure => Kind::Failure,
+        NodeKind::Switch => VertexKind::Test,
+        NodeKind::Bind => VertexKind::Binding,
+        NodeKind::Leaf => VertexKind::Success,
+        NodeKind::Failure => VertexKind::Failure,
     };
     Vertex { text: node.lines[0].clone(), details: node.lines[1..].to_vec(), kind }
 }

@@ -2,7 +2,7 @@
 
 use super::canvas::{Point, point};
 use super::diagram::layers::Layers;
-use super::diagram::{Diagram, Edge, Kind, Vertex};
+use super::diagram::{Diagram, Edge, Vertex, VertexKind};
 use super::net::layout::Layout;
 use super::net::symbol::{Outline, Symbol};
 use super::text;
@@ -72,7 +72,8 @@ fn nodes_stand_apart_and_wires_avoid_them_and_each_other() {
 }
 
 fn diagram(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Diagram {
-    let vertex = |index: usize| Vertex { text: "x".repeat(1 + index % 17), details: Vec::new(), kind: Kind::Test };
+    let vertex =
+        |index: usize| Vertex { text: "x".repeat(1 + index % 17), details: Vec::new(), kind: VertexKind::Test };
     let edge = |(from, to)| Edge { from, to, label: "y".repeat(to % 5), is_recursive: false };
     Diagram {
         title: String::new(),

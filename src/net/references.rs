@@ -2,9 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashSet;
-use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{Book, Builtin, DefinitionId, Net, Node, NodeId, Role};
+use crate::graph::Digraph;
 
 impl Net {
     pub(crate) fn references(&self) -> impl Iterator<Item = DefinitionId> {
@@ -78,11 +78,13 @@ impl Book {
 
     /// `targets`, and all that refer to them, directly or not.
     pub(crate) fn users_of(&self, targets: impl IntoIterator<Item = DefinitionId>) -> FixedBitSet {
-        let mut users = vec![Vec::new(); self.definitions.len()];
-        for id in self.ids() {
-            self[id].net.references().for_each(|used| users[used.0 as usize].push(id));
-        }
-        self.closure(targets, |id, pending| pending.extend(&users[id.0 as usize]))
+        self.reference_graph().reaching(targets.into_iter().map(|id| id.0 as usize))
+    }
+
+    fn reference_graph(&self) -> Digraph {
+        let uses =
+            self.ids().flat_map(|id| self[id].net.references().map(move |used| (id.0 as usize, used.0 as usize)));
+        Digraph::new(self.definitions.len(), uses)
     }
 
     /// `starts`, and all that `add_neighbours` leads to from them.
@@ -103,15 +105,8 @@ impl Book {
 
     /// The groups of definitions that refer to each other, each after all those that it refers to.
     pub(crate) fn recursive_groups(&self) -> Vec<Vec<DefinitionId>> {
-        let mut graph = DiGraph::<(), ()>::new();
-        for _ in self.ids() {
-            graph.add_node(());
-        }
-        graph.extend_with_edges(self.ids().flat_map(|id| self[id].net.references().map(move |used| (id.0, used.0))));
-        let to_id = |node: NodeIndex| DefinitionId(node.index() as u32);
-        // Unlike Tarjan's in petgraph, this one does not recurse.
-        let groups = petgraph::algo::kosaraju_scc(&graph);
-        groups.into_iter().map(|group| group.into_iter().map(to_id).collect()).collect()
+        let groups = self.reference_graph().groups();
+        groups.into_iter().map(|group| group.into_iter().map(|index| DefinitionId(index as u32)).collect()).collect()
     }
 
     /// Removes all other definitions. Those kept must include the entry, and all that they refer to or descend from.

@@ -1,6 +1,6 @@
 //! Races on the heap's atomic cells: wires, counts, futures and constants.
 
-use crate::production_cells::{ConstantCell, FutureCell, Header, Mark, State, WireCell};
+use crate::production_cells::{ConstantCell, FutureCell, FutureState, Header, Mark, WireCell};
 use crate::{Memory, race};
 
 const WAITER: u64 = 0x105;
@@ -71,13 +71,13 @@ fn a_waiter_is_woken_or_finds_the_value() {
     let consume = |(cell, node, waiter): &(FutureCell, Memory, Memory)| {
         waiter.add(1);
         (!cell.enlist(None, WAITER)).then(|| {
-            assert_eq!((cell.state(), cell.value()), (State::Filled, Some(0x15)));
+            assert_eq!((cell.state(), cell.value()), (FutureState::Filled, Some(0x15)));
             assert!(cell.has_one_reader());
             u64::from(node.read())
         })
     };
     race(
-        || (FutureCell::new(State::Pending(None), 1), Memory::default(), Memory::default()),
+        || (FutureCell::new(FutureState::Pending(None), 1), Memory::default(), Memory::default()),
         [produce, consume],
         |_, seen| assert!(seen == [Some(WAITER + 1), None] || seen == [None, Some(7)]),
     );
@@ -86,7 +86,7 @@ fn a_waiter_is_woken_or_finds_the_value() {
 #[test]
 fn a_future_that_loses_its_reader_is_freed_once() {
     let setup = || {
-        let cell = FutureCell::new(State::Pending(None), 1);
+        let cell = FutureCell::new(FutureState::Pending(None), 1);
         assert!(cell.is_unobserved());
         cell
     };
@@ -105,7 +105,7 @@ fn one_reader_claims_a_postponed_job() {
         is_claimed
     }
     let setup = || {
-        let cell = FutureCell::new(State::Postponed(JOB), 1);
+        let cell = FutureCell::new(FutureState::Postponed(JOB), 1);
         cell.header.share(true);
         cell
     };
@@ -124,7 +124,7 @@ fn readers_copy_a_node_one_at_a_time() {
         })
     }
     race(
-        || (FutureCell::new(State::Filled, 5), Memory::default()),
+        || (FutureCell::new(FutureState::Filled, 5), Memory::default()),
         [copy; 2],
         |(_, node), [first, second]| assert_eq!((first + second, node.read()), (0x10A, 2)),
     );

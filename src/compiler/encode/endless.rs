@@ -1,9 +1,9 @@
 //! Warns of recursion that eager reduction would unfold for ever: a cycle of calls, none of them within an arm.
 
 use hashbrown::{HashMap, HashSet};
-use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::diagnostics::{Diagnostic, Span, Warning};
+use crate::graph::Digraph;
 use crate::net::{Book, DefinitionId, Net, Node};
 
 /// A longer cycle is shown in part.
@@ -11,18 +11,13 @@ const MOST_NAMES: usize = 12;
 
 /// `span_of` gives the place of a definition that is not lifted.
 pub(crate) fn find_endless_recursion(book: &Book, span_of: impl Fn(DefinitionId) -> Span) -> Vec<Diagnostic> {
-    let mut graph = DiGraph::<(), ()>::new();
-    for _ in book.ids() {
-        graph.add_node(());
-    }
-    graph.extend_with_edges(
-        book.ids().flat_map(|id| unfolded_at_once(&book[id].net).map(move |callee| (id.0, callee.0))),
-    );
-    let groups = petgraph::algo::kosaraju_scc(&graph).into_iter();
-    let cycles = groups.filter(|group| group.len() > 1 || graph.contains_edge(group[0], group[0]));
-    let warn = |group: Vec<NodeIndex>| {
+    let calls =
+        book.ids().flat_map(|id| unfolded_at_once(&book[id].net).map(move |callee| (id.0 as usize, callee.0 as usize)));
+    let graph = Digraph::new(book.definitions.len(), calls);
+    let cycles = graph.groups().into_iter().filter(|group| graph.is_cyclic(group));
+    let warn = |group: Vec<usize>| {
         let cycle = cycle_within(&graph, &group).into_iter();
-        let mut owners: Vec<_> = cycle.map(|node| book.owner(DefinitionId(node.index() as u32))).collect();
+        let mut owners: Vec<_> = cycle.map(|node| book.owner(DefinitionId(node as u32))).collect();
         owners.dedup();
         let mut names: Vec<&str> = owners.iter().take(MOST_NAMES).map(|&id| book[id].name.as_str()).collect();
         names.extend((owners.len() > MOST_NAMES).then_some("..."));
@@ -48,9 +43,9 @@ fn unfolded_at_once(net: &Net) -> impl Iterator<Item = DefinitionId> {
 }
 
 /// Walks within a strongly connected group until it meets itself.
-fn cycle_within(graph: &DiGraph<(), ()>, group: &[NodeIndex]) -> Vec<NodeIndex> {
+fn cycle_within(graph: &Digraph, group: &[usize]) -> Vec<usize> {
     let members: HashSet<_> = group.iter().copied().collect();
-    let next = |&node: &NodeIndex| graph.neighbors(node).filter(|callee| members.contains(callee)).min();
+    let next = |&node: &usize| graph.successors(node).filter(|callee| members.contains(callee)).min();
     let mut walk = Vec::new();
     let mut positions = HashMap::new();
     for node in std::iter::successors(group.iter().min().copied(), next) {

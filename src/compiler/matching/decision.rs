@@ -5,7 +5,7 @@ use std::ops::Index;
 
 use hashbrown::HashMap;
 
-use super::matrix::{AlternativeId, Cases, Kind, Occurrence};
+use super::matrix::{AlternativeId, Cases, ColumnKind, Occurrence};
 
 /// A decision comes after those that it leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,11 +90,11 @@ impl GraphBuilder {
     }
 
     /// Joins neighbouring branches that agree, and leaves out a switch that then neither decides nor opens anything.
-    pub(super) fn switch(&mut self, occurrence: Occurrence, kind: Kind, mut branches: Vec<Branch>) -> DecisionId {
+    pub(super) fn switch(&mut self, occurrence: Occurrence, kind: ColumnKind, mut branches: Vec<Branch>) -> DecisionId {
         let count = branches.len();
         branches.dedup_by_key(|branch| branch.next);
         match branches[..] {
-            [only] if kind == Kind::Number || count > 1 => only.next,
+            [only] if kind == ColumnKind::Number || count > 1 => only.next,
             _ => self.add(Decision::Switch { occurrence, branches }),
         }
     }

@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 
 use super::decision::{Branch, Decision, DecisionId, with_cases};
-use super::matrix::{Binding, Kind, Matrix, Occurrence};
+use super::matrix::{Binding, ColumnKind, Matrix, Occurrence};
 use super::plan::{Plan, Planner, Strategy, matrix_of};
 use super::{Arm, Flat};
 use crate::compiler::desugar::{
@@ -267,13 +267,13 @@ impl Flattener<'_> {
         let runs = with_cases(branches, kind.last_case(self.planner.globals));
         let runs: Vec<_> = runs.map(|(cases, next)| (cases, self.target(writer, next))).collect();
         let fields = |case| matrix.fields(occurrence, case).map(|field| variables[field.0 as usize]);
-        if kind != Kind::Number {
+        if kind != ColumnKind::Number {
             self.default_arms += runs.iter().map(|(cases, _)| cases.last - cases.first).sum::<u64>();
         }
         let term = match kind {
             _ if self.default_arms > MOST_DEFAULT_ARMS => Term::Eraser,
-            Kind::Number => return self.switch_on_number(subject, &runs),
-            Kind::Pair => {
+            ColumnKind::Number => return self.switch_on_number(subject, &runs),
+            ColumnKind::Pair => {
                 let mut sides = fields(0);
                 let value = self.output.add(Term::Variable(subject));
                 Term::Split {
@@ -283,7 +283,7 @@ impl Flattener<'_> {
                     body: self.jump(runs[0].1),
                 }
             }
-            Kind::Data(data_type) => {
+            ColumnKind::Data(data_type) => {
                 let cases =
                     runs.iter().flat_map(|&(cases, target)| (cases.first..=cases.last).map(move |case| (case, target)));
                 let arms = cases

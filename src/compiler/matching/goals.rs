@@ -3,7 +3,8 @@
 //! Negation is pushed inwards until it vanishes: `(! (Some 0))` becomes "`None`, or `Some` of 1 and up".
 
 use super::matrix::{
-    AlternativeId, Binding, Cases, Column, Conjunction, Field, Goal, GoalId, Kind, Matrix, MatrixRow, Occurrence, Test,
+    AlternativeId, Binding, Cases, Column, ColumnKind, Conjunction, Field, Goal, GoalId, Matrix, MatrixRow, Occurrence,
+    Test,
 };
 use crate::compiler::desugar::{Globals, Pattern, PatternId, Patterns};
 use crate::diagnostics::Diagnostic;
@@ -81,23 +82,23 @@ impl Builder<'_> {
                 Some(Conjunction { goals: Vec::new(), bindings: vec![Binding { variable, occurrence, offset }] })
             }
             Pattern::Number(number) => {
-                self.claim(occurrence, Kind::Number, id)?;
+                self.claim(occurrence, ColumnKind::Number, id)?;
                 let number = number.saturating_add(offset);
                 self.among(Cases { first: number, last: number }, target)
             }
             Pattern::Successor { least, rest } => {
-                self.claim(occurrence, Kind::Number, id)?;
+                self.claim(occurrence, ColumnKind::Number, id)?;
                 let offset = least.saturating_add(offset);
                 let bound = self.among(Cases { first: offset, last: NUMBER_MASK }, target);
                 let parts = vec![bound, self.needs(rest, Target { offset, ..target })];
                 if is_negated { self.any(occurrence, parts) } else { all(parts) }
             }
             Pattern::Constructor { constructor, ref fields } => {
-                self.claim(occurrence, Kind::Data(constructor.data_type), id)?;
+                self.claim(occurrence, ColumnKind::Data(constructor.data_type), id)?;
                 self.structure(constructor.index.into(), fields, target)
             }
             Pattern::Pair(ref sides) => {
-                self.claim(occurrence, Kind::Pair, id)?;
+                self.claim(occurrence, ColumnKind::Pair, id)?;
                 self.structure(0, sides, target)
             }
             Pattern::And(ref parts) | Pattern::Or(ref parts) => {
@@ -113,7 +114,7 @@ impl Builder<'_> {
     }
 
     /// Gives the column its kind, unless it has another.
-    fn claim(&mut self, occurrence: Occurrence, kind: Kind, pattern: PatternId) -> Option<()> {
+    fn claim(&mut self, occurrence: Occurrence, kind: ColumnKind, pattern: PatternId) -> Option<()> {
         let first_kind = *self.matrix.columns[occurrence.0 as usize].kind.get_or_insert(kind);
         let first = *self.first_patterns[occurrence.0 as usize].get_or_insert(pattern);
         if kind != first_kind && self.clash.is_none() {
@@ -145,7 +146,7 @@ impl Builder<'_> {
         let kind = self.matrix.kind(occurrence);
         let every_case = Cases { first: 0, last: kind.last_case(self.globals) };
         let cases = cases.intersect(every_case)?;
-        if kind == Kind::Number && cases == every_case {
+        if kind == ColumnKind::Number && cases == every_case {
             return Some(fields);
         }
         Some(Conjunction { goals: self.goal(occurrence, Test::Head { cases, fields: fields.goals }), ..fields })

@@ -20,23 +20,27 @@ pub(super) struct AlternativeId(pub(super) u32);
 /// What a column holds. Its cases are numbered from 0: a number is its own case, a constructor is its index, and a
 /// pair is the only case of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ColumnKind {
     Number,
     Pair,
     Data(u32),
 }
 
-impl Kind {
+impl ColumnKind {
     pub(super) fn last_case(self, globals: &Globals) -> u64 {
         match self {
-            Kind::Number => NUMBER_MASK,
-            Kind::Pair => 0,
-            Kind::Data(data_type) => globals.types[data_type as usize].constructors.len() as u64 - 1,
+            ColumnKind::Number => NUMBER_MASK,
+            ColumnKind::Pair => 0,
+            ColumnKind::Data(data_type) => globals.types[data_type as usize].constructors.len() as u64 - 1,
         }
     }
 
     pub(super) fn constructor(self, case: u64) -> Option<ConstructorId> {
-        if let Kind::Data(data_type) = self { Some(ConstructorId { data_type, index: case as u32 }) } else { None }
+        if let ColumnKind::Data(data_type) = self {
+            Some(ConstructorId { data_type, index: case as u32 })
+        } else {
+            None
+        }
     }
 }
 
@@ -57,7 +61,7 @@ impl Cases {
 
 pub(super) struct Column {
     /// Known once a pattern tests it.
-    pub(super) kind: Option<Kind>,
+    pub(super) kind: Option<ColumnKind>,
     pub(super) within: Option<Field>,
 }
 
@@ -113,7 +117,7 @@ pub(super) struct Matrix {
 
 impl Matrix {
     /// The kind of an occurrence that is tested.
-    pub(super) fn kind(&self, occurrence: Occurrence) -> Kind {
+    pub(super) fn kind(&self, occurrence: Occurrence) -> ColumnKind {
         self[occurrence].kind.expect("a goal gives its column a kind")
     }
 

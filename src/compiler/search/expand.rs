@@ -6,7 +6,7 @@ use super::gathering::Gathering;
 use super::goal::Choices;
 use super::parts::{Part, unshared, unshared_arm};
 use super::plan::{Outcome, Plan, Request, plan};
-use super::sites::{Failure, Scope};
+use super::sites::{MayFail, Scope};
 use super::{Checked, Rewriter};
 use crate::compiler::syntax::{Arm, Name, Order, Results, Search, Term, TermId};
 
@@ -20,7 +20,7 @@ struct Searched {
 }
 
 impl Rewriter<'_> {
-    pub(super) fn expand(&mut self, id: TermId, search: &Search, scope: &Scope, failure: Failure) {
+    pub(super) fn expand(&mut self, id: TermId, search: &Search, scope: &Scope, failure: MayFail) {
         self.span = self.program.term_span(id);
         let target = self.variable("target");
         let value = unshared(self.program, search.target);
@@ -45,7 +45,7 @@ impl Rewriter<'_> {
         arm: &Arm,
         target: Name,
         scope: &Scope,
-        failure: Failure,
+        failure: MayFail,
     ) -> Checked<Searched> {
         let matcher = self.matcher(search.matcher, &self.parameters.clone())?;
         let arm = unshared_arm(self.program, arm);

@@ -5,13 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::DfsPostOrder;
-
 use super::declarations::{Declarations, Form};
 use super::parts::{Part, subpatterns};
 use crate::compiler::syntax::{Identifier, Name, Pattern, PatternFunction, PatternId, Program};
+use crate::graph::Digraph;
 use crate::stack::deeper;
 
 /// Positions among a pattern function's parameters.
@@ -40,9 +37,8 @@ impl Declarations {
     pub(super) fn analyse_flows(&mut self, program: &Program) {
         let calls = self.calls(program);
         let (order, recursive) = callees_first(&calls);
-        let groups = kosaraju_scc(&calls);
-        let alone: BTreeSet<usize> =
-            groups.iter().filter(|group| group.len() == 1).map(|group| group[0].index()).collect();
+        let groups = calls.groups();
+        let alone: BTreeSet<usize> = groups.iter().filter(|group| group.len() == 1).map(|group| group[0]).collect();
         for (index, function) in program.pattern_functions.iter().enumerate() {
             let all: Positions = (0..function.parameters.len()).collect();
             let before = vec![all.clone(); all.len()];
@@ -64,19 +60,18 @@ impl Declarations {
         }
     }
 
-    fn calls(&self, program: &Program) -> DiGraph<(), ()> {
-        let mut calls = DiGraph::<(), ()>::new();
-        program.pattern_functions.iter().for_each(|_| _ = calls.add_node(()));
+    fn calls(&self, program: &Program) -> Digraph {
+        let mut calls = Vec::new();
         for (caller, function) in program.pattern_functions.iter().enumerate() {
             for part in Part::Pattern(function.body).descendants(program) {
                 if let Part::Pattern(id) = part
                     && let Form::Call { function: callee, .. } = self.form(program, id, &function.parameters)
                 {
-                    calls.add_edge(NodeIndex::new(caller), NodeIndex::new(callee), ());
+                    calls.push((caller, callee));
                 }
             }
         }
-        calls
+        Digraph::new(program.pattern_functions.len(), calls)
     }
 
     fn matched_before_repeating(&self, program: &Program, index: usize) -> Option<Positions> {
@@ -173,18 +168,13 @@ impl Declarations {
 }
 
 /// The functions in post-order, and those that some call leads back to.
-fn callees_first(calls: &DiGraph<(), ()>) -> (Vec<usize>, BTreeSet<usize>) {
-    let mut order = Vec::new();
+fn callees_first(calls: &Digraph) -> (Vec<usize>, BTreeSet<usize>) {
+    let order = calls.post_order();
     let mut recursive = BTreeSet::new();
     let mut finished = BTreeSet::new();
-    let mut search = DfsPostOrder::empty(calls);
-    for start in calls.node_indices() {
-        search.move_to(start);
-        while let Some(function) = search.next(calls) {
-            recursive.extend(calls.neighbors(function).map(NodeIndex::index).filter(|it| !finished.contains(it)));
-            finished.insert(function.index());
-            order.push(function.index());
-        }
+    for &function in &order {
+        recursive.extend(calls.successors(function).filter(|callee| !finished.contains(callee)));
+        finished.insert(function);
     }
     (order, recursive)
 }

@@ -9,7 +9,7 @@ use crate::stack::deeper;
 
 /// What may fail where a search stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Failure {
+pub(super) enum MayFail {
     Forbidden,
     /// In the entry point: calls of `?` definitions, and `(? term pattern)`.
     Calls,
@@ -53,21 +53,21 @@ impl Rewriter<'_> {
         let rule = self.program.rules[index].clone();
         self.parent = if let Origin::Generated { parent } = rule.origin { parent } else { rule.name.name };
         let failure = match &self.program[rule.name.name] {
-            name if name.ends_with('?') => Failure::Matches,
-            name if matches!(name, "main" | "Main") || self.entry == Some(name) => Failure::Calls,
-            _ => Failure::Forbidden,
+            name if name.ends_with('?') => MayFail::Matches,
+            name if matches!(name, "main" | "Main") || self.entry == Some(name) => MayFail::Calls,
+            _ => MayFail::Forbidden,
         };
         Walk { rewriter: self, scope: Scope::default() }.arm(&rule.arm, &[], failure);
     }
 
     /// Errs on the side of yes.
-    pub(super) fn may_fail(&self, term: TermId, failure: Failure) -> bool {
+    pub(super) fn may_fail(&self, term: TermId, failure: MayFail) -> bool {
         let needs = |term: &Term| match term {
-            &Term::Name(name) if self.program[name].ends_with('?') => Some(Failure::Calls),
-            Term::Matches { .. } => Some(Failure::Calls),
-            Term::Search(search) if search.results == Results::First => Some(Failure::Searches),
-            &Term::Let { pattern, .. } if !self.is_irrefutable(pattern) => Some(Failure::Matches),
-            Term::Match { .. } => Some(Failure::Matches),
+            &Term::Name(name) if self.program[name].ends_with('?') => Some(MayFail::Calls),
+            Term::Matches { .. } => Some(MayFail::Calls),
+            Term::Search(search) if search.results == Results::First => Some(MayFail::Searches),
+            &Term::Let { pattern, .. } if !self.is_irrefutable(pattern) => Some(MayFail::Matches),
+            Term::Match { .. } => Some(MayFail::Matches),
             _ => None,
         };
         Part::Term(term).terms(self.program).filter_map(needs).any(|needed| needed <= failure)
@@ -91,11 +91,11 @@ impl Walk<'_, '_> {
         self.scope.take_from(mark)
     }
 
-    fn term(&mut self, id: TermId, failure: Failure) {
+    fn term(&mut self, id: TermId, failure: MayFail) {
         deeper(|| self.scoped(|walk| walk.term_here(id, failure)));
     }
 
-    fn term_here(&mut self, id: TermId, failure: Failure) {
+    fn term_here(&mut self, id: TermId, failure: MayFail) {
         let delay = self.rewriter.declarations.delay.filter(|&delay| !self.scope.contains(delay));
         if let Some(term) = delay.and_then(|delay| delayed_term(self.rewriter.program, id, delay)) {
             self.rewriter.program[id] = Term::Suspend(term);
@@ -107,9 +107,9 @@ impl Walk<'_, '_> {
             }
             Term::Lambda { parameter, body, .. } => {
                 parameter.inspect(|parameter| self.scope.bind(parameter.name));
-                self.term(body, Failure::Forbidden);
+                self.term(body, MayFail::Forbidden);
             }
-            Term::ScopelessLambda { body, .. } | Term::Suspend(body) => self.term(body, Failure::Forbidden),
+            Term::ScopelessLambda { body, .. } | Term::Suspend(body) => self.term(body, MayFail::Forbidden),
             Term::Let { pattern, value, body } => {
                 self.term(value, failure);
                 self.pattern(pattern, None, failure);
@@ -129,7 +129,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn children(&mut self, part: Part, failure: Failure) {
+    fn children(&mut self, part: Part, failure: MayFail) {
         for child in part.children(self.rewriter.program) {
             match child {
                 Part::Term(term) => self.term(term, failure),
@@ -138,7 +138,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn arm(&mut self, arm: &Arm, subjects: &[Subject], failure: Failure) {
+    fn arm(&mut self, arm: &Arm, subjects: &[Subject], failure: MayFail) {
         for (index, &pattern) in arm.patterns.iter().enumerate() {
             let subject = subjects.get(index).and_then(|subject| match self.rewriter.program[subject.value] {
                 Term::Name(name) if subject.name.is_none() => Some(name),
@@ -146,7 +146,7 @@ impl Walk<'_, '_> {
             });
             self.pattern(pattern, subject, failure);
         }
-        let in_premise = failure.max(Failure::Searches);
+        let in_premise = failure.max(MayFail::Searches);
         for premise in &arm.premises {
             let (term, pattern) = match (premise.pattern, &self.rewriter.program[premise.term]) {
                 (None, &Term::Matches { term, pattern }) => (term, Some(pattern)),
@@ -159,7 +159,7 @@ impl Walk<'_, '_> {
     }
 
     /// `subject` is the name that implicit fields are made from.
-    fn pattern(&mut self, id: PatternId, subject: Option<Name>, failure: Failure) {
+    fn pattern(&mut self, id: PatternId, subject: Option<Name>, failure: MayFail) {
         let constructors = &self.rewriter.declarations.constructors;
         deeper(|| match self.rewriter.program[id].clone() {
             Pattern::Name(name) if !constructors.contains_key(&name) => self.scope.bind(name),

@@ -1,7 +1,7 @@
 //! Parses the top level: data types, rules with their premises, matchers and pattern functions.
 
 use super::parser::{Parsed, Parser};
-use super::token::{BAR, CARET, Gap, Kind};
+use super::token::{BAR, CARET, Gap, TokenKind};
 use super::{
     Arm, Clause, ClauseHead, ConstructorDeclaration, DataDeclaration, Identifier, MatcherDeclaration, PatternFunction,
     PatternId, Premise, Rule,
@@ -14,12 +14,12 @@ impl Parser<'_> {
     /// After an error, goes on from the next line that looks like the start of an item.
     pub(super) fn items(mut self) -> Result<(), Vec<Diagnostic>> {
         let mut errors = Vec::new();
-        while self.peek() != Kind::End && errors.len() < MOST_ERRORS {
+        while self.peek() != TokenKind::End && errors.len() < MOST_ERRORS {
             let start = self.position;
             let Err(error) = self.item() else { continue };
             errors.push(*error);
             self.position = self.position.max(start + 1);
-            while self.peek() != Kind::End && !(self.ahead(0).gap == Gap::Margin && self.at_rule_head()) {
+            while self.peek() != TokenKind::End && !(self.ahead(0).gap == Gap::Margin && self.at_rule_head()) {
                 self.advance();
             }
         }
@@ -30,24 +30,24 @@ impl Parser<'_> {
     fn at_rule_head(&self) -> bool {
         let line = (0..).map(|count| self.ahead(count)).enumerate();
         let mut line = line.take_while(|(count, token)| *count == 0 || token.gap < Gap::Indent).map(|(_, token)| token);
-        let ends_head = |kind: Kind| match kind {
-            Kind::Name(name) => matches!(&self.program[name], "let" | "match"),
-            _ => matches!(kind, Kind::Mark('=' | '{' | '}' | ';') | Kind::Arrow),
+        let ends_head = |kind: TokenKind| match kind {
+            TokenKind::Name(name) => matches!(&self.program[name], "let" | "match"),
+            _ => matches!(kind, TokenKind::Mark('=' | '{' | '}' | ';') | TokenKind::Arrow),
         };
-        matches!(self.peek(), Kind::Name(_) | Kind::Mark('('))
-            && line.find(|token| ends_head(token.kind)).is_some_and(|token| token.kind == Kind::Mark('='))
+        matches!(self.peek(), TokenKind::Name(_) | TokenKind::Mark('('))
+            && line.find(|token| ends_head(token.kind)).is_some_and(|token| token.kind == TokenKind::Mark('='))
     }
 
     /// Whether the keyword ahead is followed by a signature and `{`. Otherwise it is the name of a rule.
     fn at_declaration(&self) -> bool {
-        let in_signature = |kind: &Kind| matches!(kind, Kind::Name(_) | Kind::Mark('(' | ')'));
-        (1..).map(|count| self.ahead(count).kind).find(|kind| !in_signature(kind)) == Some(Kind::Mark('{'))
+        let in_signature = |kind: &TokenKind| matches!(kind, TokenKind::Name(_) | TokenKind::Mark('(' | ')'));
+        (1..).map(|count| self.ahead(count).kind).find(|kind| !in_signature(kind)) == Some(TokenKind::Mark('{'))
     }
 
     fn item(&mut self) -> Parsed<()> {
         self.definition = None;
         match self.word() {
-            "data" if self.ahead(1).kind != Kind::Mark('=') => self.data(),
+            "data" if self.ahead(1).kind != TokenKind::Mark('=') => self.data(),
             "matcher" if self.at_declaration() => self.matcher(),
             "pattern" if self.at_declaration() => self.pattern_function(),
             _ => self.rule(),
@@ -110,7 +110,7 @@ impl Parser<'_> {
             self.advance();
             while premises.is_empty() || self.eat(',') {
                 let term = self.term()?;
-                let pattern = if self.eat_kind(Kind::Arrow) { Some(self.pattern()?) } else { None };
+                let pattern = if self.eat_kind(TokenKind::Arrow) { Some(self.pattern()?) } else { None };
                 premises.push(Premise { term, pattern });
             }
         }
@@ -121,8 +121,8 @@ impl Parser<'_> {
     fn at_premises(&self) -> bool {
         self.word() == "where"
             && match self.ahead(1).kind {
-                Kind::Mark('=') => false,
-                Kind::Mark(':') => self.ahead(1).gap != Gap::None,
+                TokenKind::Mark('=') => false,
+                TokenKind::Mark(':') => self.ahead(1).gap != Gap::None,
                 _ => self.ahead(0).gap < Gap::Indent || !self.at_rule_head(),
             }
     }
@@ -152,7 +152,7 @@ impl Parser<'_> {
         self.expect(':')?;
         let target = self.pattern()?;
         let span = self.since(start);
-        if !self.eat_kind(Kind::Arrow) {
+        if !self.eat_kind(TokenKind::Arrow) {
             return Err(self.expected("`->`"));
         }
         Ok(Clause { head, arm: self.finish_arm(vec![target], span)? })

@@ -1,6 +1,6 @@
 //! Cuts a source into tokens.
 
-use super::token::{Gap, Kind, Token};
+use super::token::{Gap, Token, TokenKind};
 use super::{Names, literal, mistakes};
 use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::net::Operator;
@@ -25,13 +25,13 @@ pub(super) fn lex(source: &Source, names: &mut Names) -> Result<Lexed, Vec<Diagn
     let mut errors = Vec::new();
     while errors.len() < MOST_ERRORS {
         match lexer.token() {
-            Ok(token) if token.kind == Kind::End => break,
+            Ok(token) if token.kind == TokenKind::End => break,
             Ok(token) => tokens.push(token),
             Err(error) => errors.push(error),
         }
     }
     let end = tokens.last().map_or(0, |last| last.span.end);
-    tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, gap: Gap::Margin });
+    tokens.push(Token { kind: TokenKind::End, span: Span { start: end, end }, gap: Gap::Margin });
     if errors.is_empty() { Ok(Lexed { tokens, strings: lexer.strings }) } else { Err(errors) }
 }
 
@@ -51,7 +51,7 @@ impl<'a> Lexer<'a> {
         let gap = self.skip_gap()?;
         let start = self.offset;
         let kind = match self.rest().chars().next() {
-            None => Kind::End,
+            None => TokenKind::End,
             Some('a'..='z' | 'A'..='Z' | '_' | '.') => self.name(),
             Some('0'..='9') => self.number()?,
             Some(quote @ ('"' | '`' | '\'')) => self.quoted(quote)?,
@@ -94,7 +94,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn name(&mut self) -> Kind {
+    fn name(&mut self) -> TokenKind {
         let rest = self.rest();
         let mut length = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(byte)).count();
         if rest[length - 1..].starts_with("->") {
@@ -103,18 +103,18 @@ impl<'a> Lexer<'a> {
             length += 1;
         }
         self.offset += length;
-        Kind::Name(self.names.intern(&rest[..length]))
+        TokenKind::Name(self.names.intern(&rest[..length]))
     }
 
-    fn number(&mut self) -> Result<Kind, Diagnostic> {
+    fn number(&mut self) -> Result<TokenKind, Diagnostic> {
         let start = self.offset;
         let rest = self.rest();
         let length = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)).count();
         self.offset += length;
-        literal::number(&rest[..length]).map(Kind::Number).map_err(|error| error.at(start..self.offset))
+        literal::number(&rest[..length]).map(TokenKind::Number).map_err(|error| error.at(start..self.offset))
     }
 
-    fn quoted(&mut self, quote: char) -> Result<Kind, Diagnostic> {
+    fn quoted(&mut self, quote: char) -> Result<TokenKind, Diagnostic> {
         let start = self.offset;
         let Some(length) = literal::quoted_length(self.rest(), quote) else {
             self.offset += self.rest().find('\n').unwrap_or(self.rest().len());
@@ -125,25 +125,25 @@ impl<'a> Lexer<'a> {
         self.offset += length;
         let content = start + 1..self.offset - 1;
         if quote == '\'' {
-            return literal::character(self.source, content).map(|code| Kind::Number(code.into()));
+            return literal::character(self.source, content).map(|code| TokenKind::Number(code.into()));
         }
         self.strings.push(literal::string(self.source, content)?);
-        Ok(Kind::String(self.strings.len() as u32 - 1))
+        Ok(TokenKind::String(self.strings.len() as u32 - 1))
     }
 
-    fn symbol(&mut self, first: char) -> Result<Kind, Diagnostic> {
+    fn symbol(&mut self, first: char) -> Result<TokenKind, Diagnostic> {
         let start = self.offset;
         let rest = self.rest();
         let operator = |length: usize| {
             let spelled =
                 |operator: &Operator| *operator != Operator::Combine && rest.get(..length) == Some(operator.symbol());
-            Operator::ALL.into_iter().find(spelled).map(|operator| (Kind::Operator(operator), length))
+            Operator::ALL.into_iter().find(spelled).map(|operator| (TokenKind::Operator(operator), length))
         };
         let found = match (first, rest.as_bytes().get(1)) {
-            ('-', Some(b'>')) => Some((Kind::Arrow, 2)),
+            ('-', Some(b'>')) => Some((TokenKind::Arrow, 2)),
             ('=' | '!', Some(b'=')) => operator(2),
             ('(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' | ':' | '=' | '#' | '$' | '?' | '!' | '@' | 'λ', _) => {
-                Some((Kind::Mark(first), first.len_utf8()))
+                Some((TokenKind::Mark(first), first.len_utf8()))
             }
             _ => operator(2).or_else(|| operator(1)),
         };

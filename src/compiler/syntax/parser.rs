@@ -1,7 +1,7 @@
 //! The parser's state, and the steps that all its parts share.
 
 use super::lexer::{Lexed, lex};
-use super::token::{Kind, STAR, Token};
+use super::token::{STAR, Token, TokenKind};
 use super::{Identifier, Name, Origin, Program, Quote, TermId};
 use crate::diagnostics::{Diagnostic, Source, Span};
 
@@ -34,14 +34,14 @@ impl<'a> Parser<'a> {
 
     pub(super) fn lone_term(mut self) -> Parsed<TermId> {
         let term = self.term()?;
-        if self.peek() == Kind::End { Ok(term) } else { Err(self.expected("the end of the term")) }
+        if self.peek() == TokenKind::End { Ok(term) } else { Err(self.expected("the end of the term")) }
     }
 
     pub(super) fn ahead(&self, count: usize) -> Token {
         self.tokens[(self.position + count).min(self.tokens.len() - 1)]
     }
 
-    pub(super) fn peek(&self) -> Kind {
+    pub(super) fn peek(&self) -> TokenKind {
         self.ahead(0).kind
     }
 
@@ -64,14 +64,14 @@ impl<'a> Parser<'a> {
 
     /// The spelling of the next token, or nothing if it is not a name.
     pub(super) fn word(&self) -> &str {
-        if let Kind::Name(name) = self.peek() { &self.program[name] } else { "" }
+        if let TokenKind::Name(name) = self.peek() { &self.program[name] } else { "" }
     }
 
     pub(super) fn at(&self, mark: char) -> bool {
-        self.peek() == Kind::Mark(mark)
+        self.peek() == TokenKind::Mark(mark)
     }
 
-    pub(super) fn eat_kind(&mut self, kind: Kind) -> bool {
+    pub(super) fn eat_kind(&mut self, kind: TokenKind) -> bool {
         let found = self.peek() == kind;
         if found {
             self.advance();
@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn eat(&mut self, mark: char) -> bool {
-        self.eat_kind(Kind::Mark(mark))
+        self.eat_kind(TokenKind::Mark(mark))
     }
 
     pub(super) fn expect(&mut self, mark: char) -> Parsed<()> {
@@ -89,13 +89,13 @@ impl<'a> Parser<'a> {
 
     pub(super) fn expected(&self, what: &str) -> Box<Diagnostic> {
         let found = match self.peek() {
-            Kind::Name(name) => format!("`{}`", &self.program[name]),
-            Kind::Number(_) => "a number".into(),
-            Kind::String(_) => "a string".into(),
-            Kind::Operator(operator) => format!("`{}`", operator.symbol()),
-            Kind::Mark(mark) => format!("`{mark}`"),
-            Kind::Arrow => "`->`".into(),
-            Kind::End => "the end of the input".into(),
+            TokenKind::Name(name) => format!("`{}`", &self.program[name]),
+            TokenKind::Number(_) => "a number".into(),
+            TokenKind::String(_) => "a string".into(),
+            TokenKind::Operator(operator) => format!("`{}`", operator.symbol()),
+            TokenKind::Mark(mark) => format!("`{mark}`"),
+            TokenKind::Arrow => "`->`".into(),
+            TokenKind::End => "the end of the input".into(),
         };
         Box::new(Diagnostic::error(format!("expected {what}, found {found}")).at(self.span()))
     }
@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
         mut item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
-        while !matches!(self.peek(), Kind::Mark(')' | ']' | '}' | '=') | Kind::End) {
+        while !matches!(self.peek(), TokenKind::Mark(')' | ']' | '}' | '=') | TokenKind::End) {
             items.push(item(self)?);
         }
         self.close(closer, opener).map(|()| items)
@@ -126,7 +126,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn identifier(&mut self) -> Parsed<Identifier> {
-        let Token { kind: Kind::Name(name), span, .. } = self.ahead(0) else { return Err(self.expected("a name")) };
+        let Token { kind: TokenKind::Name(name), span, .. } = self.ahead(0) else {
+            return Err(self.expected("a name"));
+        };
         self.advance();
         Ok(Identifier { name, span })
     }
@@ -138,22 +140,22 @@ impl<'a> Parser<'a> {
 
     /// Whether a dynamic value starts here that, inside `:[...]`, needs no colon.
     pub(super) fn at_bare_value(&self) -> bool {
-        matches!(self.peek(), Kind::Number(_) | Kind::String(_) | Kind::Mark('['))
+        matches!(self.peek(), TokenKind::Number(_) | TokenKind::String(_) | TokenKind::Mark('['))
             || matches!(self.word(), "true" | "false" | "nothing")
     }
 
     /// Reads what follows the colon of a dynamic value other than a list.
     pub(super) fn scalar_value<T>(&mut self, add: impl FnOnce(&mut Program, Literal) -> T) -> Parsed<Quote<T>> {
         let quote = match (self.peek(), self.word()) {
-            (Kind::Number(number), _) => Quote::Number(add(self.program, Literal::Number(number))),
-            (Kind::String(index), _) => {
+            (TokenKind::Number(number), _) => Quote::Number(add(self.program, Literal::Number(number))),
+            (TokenKind::String(index), _) => {
                 let text = self.string(index);
                 Quote::String(add(self.program, Literal::String(text)))
             }
             (_, "true") => Quote::Boolean(add(self.program, Literal::Number(1))),
             (_, "false") => Quote::Boolean(add(self.program, Literal::Number(0))),
             (_, "nothing") => Quote::Nothing,
-            (Kind::Name(_), word) => {
+            (TokenKind::Name(_), word) => {
                 let text = word.chars().map(u32::from).collect();
                 Quote::Atom(add(self.program, Literal::String(text)))
             }

@@ -1,7 +1,7 @@
 //! Parses patterns.
 
 use super::parser::{Literal, Parsed, Parser, nest_pairs};
-use super::token::{AMPERSAND, BAR, CARET, Gap, Kind, PLUS, STAR};
+use super::token::{AMPERSAND, BAR, CARET, Gap, PLUS, STAR, TokenKind};
 use super::{Pattern, PatternId, Quote};
 use crate::diagnostics::{Diagnostic, Span, counted};
 use crate::stack::deeper;
@@ -20,7 +20,12 @@ impl Parser<'_> {
     pub(super) fn at_pattern(&self) -> bool {
         matches!(
             self.peek(),
-            Kind::Name(_) | Kind::Number(_) | Kind::String(_) | Kind::Mark('(' | '[' | ':') | STAR | CARET
+            TokenKind::Name(_)
+                | TokenKind::Number(_)
+                | TokenKind::String(_)
+                | TokenKind::Mark('(' | '[' | ':')
+                | STAR
+                | CARET
         )
     }
 
@@ -32,7 +37,7 @@ impl Parser<'_> {
     pub(super) fn arm_patterns(&mut self, subjects: usize) -> Parsed<Vec<PatternId>> {
         let position = self.position;
         let start = self.span();
-        if subjects > 1 && self.at('(') && self.definition.map(Kind::Name) == Some(self.ahead(1).kind) {
+        if subjects > 1 && self.at('(') && self.definition.map(TokenKind::Name) == Some(self.ahead(1).kind) {
             self.position += 2;
             let patterns = self.until(')', start, Self::pattern)?;
             return self.end_of_arm_patterns(patterns, subjects, start);
@@ -81,12 +86,12 @@ impl Parser<'_> {
         let start = self.span();
         deeper(|| {
             let pattern = match (self.peek(), self.ahead(1).kind) {
-                (Kind::Number(least), PLUS) => return self.successor(least, setting),
-                (Kind::Mark('('), _) => return self.parenthesised_pattern(setting),
-                (Kind::Mark(':'), _) => self.dynamic_pattern()?,
+                (TokenKind::Number(least), PLUS) => return self.successor(least, setting),
+                (TokenKind::Mark('('), _) => return self.parenthesised_pattern(setting),
+                (TokenKind::Mark(':'), _) => self.dynamic_pattern()?,
                 _ if setting == Setting::Dynamic && self.at_bare_value() => self.dynamic_pattern()?,
-                (Kind::Mark('['), _) => Pattern::List(self.bracketed(Self::pattern)?),
-                (Kind::Name(_), Kind::Mark('@')) => {
+                (TokenKind::Mark('['), _) => Pattern::List(self.bracketed(Self::pattern)?),
+                (TokenKind::Name(_), TokenKind::Mark('@')) => {
                     let name = self.identifier()?;
                     self.advance();
                     Pattern::As { name, pattern: self.pattern_in(setting)? }
@@ -108,9 +113,9 @@ impl Parser<'_> {
 
     fn leaf_pattern(&mut self) -> Parsed<Pattern> {
         let pattern = match self.peek() {
-            Kind::Name(name) => Pattern::Name(name),
-            Kind::Number(number) => Pattern::Number(number),
-            Kind::String(index) => Pattern::String(self.string(index)),
+            TokenKind::Name(name) => Pattern::Name(name),
+            TokenKind::Number(number) => Pattern::Number(number),
+            TokenKind::String(index) => Pattern::String(self.string(index)),
             STAR => Pattern::Wildcard,
             _ => return Err(self.expected("a pattern")),
         };
@@ -142,12 +147,12 @@ impl Parser<'_> {
                 operands.extend(self.until(')', start, operand)?);
                 if connective == BAR { Pattern::Or(operands) } else { Pattern::And(operands) }
             }
-            (Kind::Mark(mark @ ('!' | '?')), _) => {
+            (TokenKind::Mark(mark @ ('!' | '?')), _) => {
                 self.advance();
                 let pattern = if mark == '!' { Pattern::Not(operand(self)?) } else { Pattern::Predicate(self.term()?) };
                 self.close(')', start).map(|()| pattern)?
             }
-            (Kind::Name(_), next) if !matches!(next, Kind::Mark(',' | '@')) => {
+            (TokenKind::Name(_), next) if !matches!(next, TokenKind::Mark(',' | '@')) => {
                 Pattern::Apply { head: self.identifier()?, arguments: self.until(')', start, Self::pattern)? }
             }
             _ => {
@@ -164,11 +169,11 @@ impl Parser<'_> {
         let start = self.span();
         self.eat(':');
         let quote = match (self.peek(), self.ahead(1).kind) {
-            (Kind::Mark('['), _) => {
+            (TokenKind::Mark('['), _) => {
                 let items = self.bracketed(|parser| parser.pattern_in(Setting::Dynamic))?;
                 Quote::List(self.add_pattern(Pattern::List(items), start))
             }
-            (Kind::Number(least), PLUS) => Quote::Number(self.successor(least, Setting::AmongSiblings)?),
+            (TokenKind::Number(least), PLUS) => Quote::Number(self.successor(least, Setting::AmongSiblings)?),
             _ => self.scalar_value(|program, literal| match literal {
                 Literal::Number(number) => program.add_pattern(Pattern::Number(number), start),
                 Literal::String(text) => program.add_pattern(Pattern::String(text), start),

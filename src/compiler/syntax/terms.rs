@@ -1,7 +1,7 @@
 //! Parses terms.
 
 use super::parser::{Literal, Parsed, Parser, nest_pairs};
-use super::token::{Kind, STAR};
+use super::token::{STAR, TokenKind};
 use super::{Arm, Name, Order, Quote, Results, Search, Subject, Term, TermId};
 use crate::diagnostics::{Diagnostic, Span};
 use crate::net::Operator;
@@ -11,15 +11,17 @@ impl Parser<'_> {
     pub(super) fn term(&mut self) -> Parsed<TermId> {
         let start = self.span();
         deeper(|| match self.peek() {
-            Kind::Mark('(') => self.parenthesised(None),
-            Kind::Mark('#') => self.tagged(),
-            Kind::Mark('λ' | '@') => self.lambda(None),
-            Kind::Mark('{') => self.superposition(None),
-            Kind::Mark('[') => self.bracketed(Self::term).map(|items| self.add(Term::List(items), start)),
-            Kind::Mark(':') => self.dynamic_term(),
-            Kind::Name(_) if self.word() == "let" => self.binding(),
-            Kind::Name(_) if self.word() == "match" => self.match_term(),
-            Kind::Name(_) if let Some((results, order)) = search_keyword(self.word()) => self.search(results, order),
+            TokenKind::Mark('(') => self.parenthesised(None),
+            TokenKind::Mark('#') => self.tagged(),
+            TokenKind::Mark('λ' | '@') => self.lambda(None),
+            TokenKind::Mark('{') => self.superposition(None),
+            TokenKind::Mark('[') => self.bracketed(Self::term).map(|items| self.add(Term::List(items), start)),
+            TokenKind::Mark(':') => self.dynamic_term(),
+            TokenKind::Name(_) if self.word() == "let" => self.binding(),
+            TokenKind::Name(_) if self.word() == "match" => self.match_term(),
+            TokenKind::Name(_) if let Some((results, order)) = search_keyword(self.word()) => {
+                self.search(results, order)
+            }
             _ => self.leaf(),
         })
     }
@@ -32,16 +34,16 @@ impl Parser<'_> {
     fn leaf(&mut self) -> Parsed<TermId> {
         let start = self.span();
         let term = match self.peek() {
-            Kind::Name(name) => Term::Name(name),
-            Kind::Number(number) => Term::Number(number),
-            Kind::String(index) => Term::String(self.string(index)),
+            TokenKind::Name(name) => Term::Name(name),
+            TokenKind::Number(number) => Term::Number(number),
+            TokenKind::String(index) => Term::String(self.string(index)),
             STAR => Term::Eraser,
-            Kind::Mark('$') => {
+            TokenKind::Mark('$') => {
                 self.advance();
                 let name = self.identifier()?.name;
                 return Ok(self.add(Term::Scopeless(name), start));
             }
-            Kind::Operator(operator) => {
+            TokenKind::Operator(operator) => {
                 let hint = format!("an operator comes first, in parentheses: `({} a b)`", operator.symbol());
                 return Err(Box::new(self.expected("a term").note(hint)));
             }
@@ -56,8 +58,8 @@ impl Parser<'_> {
             return Ok(None);
         }
         let name = match self.peek() {
-            Kind::Name(name) => name,
-            Kind::Number(number) => self.program.names.intern(&number.to_string()),
+            TokenKind::Name(name) => name,
+            TokenKind::Number(number) => self.program.names.intern(&number.to_string()),
             _ => return Err(self.expected("the name of a tag")),
         };
         self.advance();
@@ -67,9 +69,9 @@ impl Parser<'_> {
     fn tagged(&mut self) -> Parsed<TermId> {
         let tag = self.tag()?;
         match self.peek() {
-            Kind::Mark('(') => self.parenthesised(tag),
-            Kind::Mark('λ' | '@') => self.lambda(tag),
-            Kind::Mark('{') => self.superposition(tag),
+            TokenKind::Mark('(') => self.parenthesised(tag),
+            TokenKind::Mark('λ' | '@') => self.lambda(tag),
+            TokenKind::Mark('{') => self.superposition(tag),
             _ => Err(self.expected("a function, an application or a superposition after the tag")),
         }
     }
@@ -105,9 +107,9 @@ impl Parser<'_> {
         let start = self.span();
         self.advance();
         match self.peek() {
-            STAR if matches!(self.ahead(1).kind, Kind::Mark(',' | ')')) => {}
-            Kind::Operator(operator) if tag.is_none() => return self.operation(operator, start),
-            Kind::Mark('?') if tag.is_none() => {
+            STAR if matches!(self.ahead(1).kind, TokenKind::Mark(',' | ')')) => {}
+            TokenKind::Operator(operator) if tag.is_none() => return self.operation(operator, start),
+            TokenKind::Mark('?') if tag.is_none() => {
                 self.advance();
                 let term = Term::Matches { term: self.term()?, pattern: self.pattern()? };
                 return self.close(')', start).map(|()| self.add(term, start));
@@ -174,7 +176,7 @@ impl Parser<'_> {
         self.advance();
         let mut subjects = Vec::new();
         while subjects.is_empty() || self.eat(',') || !self.at('{') {
-            let is_named = self.ahead(1).kind == Kind::Mark('=');
+            let is_named = self.ahead(1).kind == TokenKind::Mark('=');
             let name = if is_named { Some(self.identifier().inspect(|_| self.advance())?) } else { None };
             subjects.push(Subject { name, value: self.term()? });
         }

@@ -5,7 +5,7 @@ use crate::diagnostics::Span;
 use crate::net::Operator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Name(Name),
     /// A number or a character.
     Number(u64),
@@ -31,13 +31,13 @@ pub(super) enum Gap {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
-    pub(super) kind: Kind,
+    pub(super) kind: TokenKind,
     pub(super) span: Span,
     pub(super) gap: Gap,
 }
 
-pub(super) const STAR: Kind = Kind::Operator(Operator::Multiply);
-pub(super) const PLUS: Kind = Kind::Operator(Operator::Add);
-pub(super) const BAR: Kind = Kind::Operator(Operator::Or);
-pub(super) const AMPERSAND: Kind = Kind::Operator(Operator::And);
-pub(super) const CARET: Kind = Kind::Operator(Operator::Xor);
+pub(super) const STAR: TokenKind = TokenKind::Operator(Operator::Multiply);
+pub(super) const PLUS: TokenKind = TokenKind::Operator(Operator::Add);
+pub(super) const BAR: TokenKind = TokenKind::Operator(Operator::Or);
+pub(super) const AMPERSAND: TokenKind = TokenKind::Operator(Operator::And);
+pub(super) const CARET: TokenKind = TokenKind::Operator(Operator::Xor);

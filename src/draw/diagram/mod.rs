@@ -27,11 +27,11 @@ pub(super) struct Vertex {
     pub(super) text: String,
     /// Lines in smaller type below the text.
     pub(super) details: Vec<String>,
-    pub(super) kind: Kind,
+    pub(super) kind: VertexKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum VertexKind {
     Entry,
     Definition,
     Builtin,
@@ -66,19 +66,19 @@ impl Vertex {
     }
 }
 
-impl Kind {
+impl VertexKind {
     fn fill(self) -> &'static str {
         match self {
-            Kind::Entry | Kind::Test => fill::BLUE,
-            Kind::Definition => fill::GREY,
-            Kind::Builtin => fill::WHITE,
-            Kind::Binding => fill::YELLOW,
-            Kind::Success => fill::GREEN,
-            Kind::Failure => fill::RED,
+            VertexKind::Entry | VertexKind::Test => fill::BLUE,
+            VertexKind::Definition => fill::GREY,
+            VertexKind::Builtin => fill::WHITE,
+            VertexKind::Binding => fill::YELLOW,
+            VertexKind::Success => fill::GREEN,
+            VertexKind::Failure => fill::RED,
         }
     }
 
     fn is_round(self) -> bool {
-        matches!(self, Kind::Builtin | Kind::Test)
+        matches!(self, VertexKind::Builtin | VertexKind::Test)
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::call::restore;
-use super::reply::{CONS_TAG, Failure, IoError};
+use super::reply::{CONS_TAG, CallError, IoError};
 use crate::engine::runtime::{Handle, Session, Stop};
 use crate::net::hvm2::number;
 use crate::net::{Book, Label, NormalForm, Shape, ShapeId};
@@ -76,7 +76,7 @@ impl Decoder {
         &mut self,
         session: &mut Session,
         mut rest: Value,
-    ) -> Result<[Value; N], Failure> {
+    ) -> Result<[Value; N], CallError> {
         let mut items = std::array::from_fn(|_| rest.clone());
         for item in &mut items[..N - 1] {
             let (first, others) = rest.halves().ok_or(IoError::Type)?;

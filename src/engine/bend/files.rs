@@ -5,7 +5,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::os::unix::ffi::OsStrExt;
 
-use super::reply::{Failure, IoError, Reply};
+use super::reply::{CallError, IoError, Reply};
 use crate::engine::runtime::Stop;
 
 /// HVM2 reports `ferror` for anything but opening, and that is set by a failed read or write but not by a failed seek.
@@ -51,7 +51,7 @@ impl<'a> Files<'a> {
         self.slot(descriptor).and_then(Option::as_mut).ok_or(IoError::Inner(libc::EBADF))
     }
 
-    pub(super) fn open(&mut self, path: &[u8], mode: &[u8]) -> Result<Reply, Failure> {
+    pub(super) fn open(&mut self, path: &[u8], mode: &[u8]) -> Result<Reply, CallError> {
         let mut options = OpenOptions::new();
         let updates = mode.contains(&b'+');
         match mode.first() {
@@ -73,19 +73,19 @@ impl<'a> Files<'a> {
         Ok(Reply::Number(descriptor as u64))
     }
 
-    pub(super) fn close(&mut self, descriptor: Option<u64>) -> Result<Reply, Failure> {
+    pub(super) fn close(&mut self, descriptor: Option<u64>) -> Result<Reply, CallError> {
         self.slot(descriptor).and_then(Option::take).ok_or(IoError::Inner(libc::EBADF))?;
         Ok(Reply::Nothing)
     }
 
     /// Every write is passed on at once, so only the descriptor is left to check.
-    pub(super) fn flush(&mut self, descriptor: Option<u64>) -> Result<Reply, Failure> {
+    pub(super) fn flush(&mut self, descriptor: Option<u64>) -> Result<Reply, CallError> {
         self.stream(descriptor)?;
         Ok(Reply::Nothing)
     }
 
     /// Gives fewer than `count` bytes only at the end of the file.
-    pub(super) fn read(&mut self, descriptor: Option<u64>, count: u64) -> Result<Reply, Failure> {
+    pub(super) fn read(&mut self, descriptor: Option<u64>, count: u64) -> Result<Reply, CallError> {
         let mut bytes = Vec::new();
         let outcome = match self.stream(descriptor)? {
             Stream::Input { source, recent } => {
@@ -103,7 +103,7 @@ impl<'a> Files<'a> {
         Ok(Reply::Bytes(bytes))
     }
 
-    pub(super) fn write(&mut self, descriptor: Option<u64>, bytes: &[u8]) -> Result<Reply, Failure> {
+    pub(super) fn write(&mut self, descriptor: Option<u64>, bytes: &[u8]) -> Result<Reply, CallError> {
         match self.stream(descriptor)? {
             Stream::Output(output) => output.write_all(bytes).and_then(|()| output.flush()).map_err(Stop::Output)?,
             Stream::File(file) => file.write_all(bytes).map_err(|_| TRANSFER_FAILED)?,
@@ -112,7 +112,7 @@ impl<'a> Files<'a> {
         Ok(Reply::Nothing)
     }
 
-    pub(super) fn seek(&mut self, descriptor: Option<u64>, offset: i64, origin: u64) -> Result<Reply, Failure> {
+    pub(super) fn seek(&mut self, descriptor: Option<u64>, offset: i64, origin: u64) -> Result<Reply, CallError> {
         let stream = self.stream(descriptor)?;
         let target = match origin {
             0 => SeekFrom::Start(offset.try_into().map_err(|_| SEEK_FAILED)?),

@@ -17,7 +17,7 @@ use arguments::{Decoder, Value};
 use call::{Call, Step};
 use files::Files;
 pub(crate) use files::Streams;
-use reply::{Failure, Reply};
+use reply::{CallError, Reply};
 
 /// How long a sleeping program may take to notice that the run was stopped.
 const SLEEP_SLICE: Duration = Duration::from_millis(20);
@@ -38,8 +38,8 @@ pub(crate) fn run(session: &mut Session, book: &Book, streams: Streams) -> Resul
         let argument = Value::read(session, argument)?;
         let name = driver.decoder.bytes(session, name)?;
         let outcome = match driver.perform(session, &name, argument) {
-            Err(Failure::Stop(stop)) => return Err(stop),
-            Err(Failure::Error(error)) => Err(error),
+            Err(CallError::Stop(stop)) => return Err(stop),
+            Err(CallError::Error(error)) => Err(error),
             Ok(reply) => Ok(reply),
         };
         let outcome = session.instantiate(&reply::encode(outcome));
@@ -54,7 +54,7 @@ struct Driver<'a> {
 }
 
 impl Driver<'_> {
-    fn perform(&mut self, session: &mut Session, name: &[u8], argument: Value) -> Result<Reply, Failure> {
+    fn perform(&mut self, session: &mut Session, name: &[u8], argument: Value) -> Result<Reply, CallError> {
         let Driver { decoder, files, start } = self;
         match name {
             b"OPEN" => {

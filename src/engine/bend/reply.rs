@@ -25,21 +25,21 @@ pub(super) enum IoError {
     Inner(i32),
 }
 
-pub(super) enum Failure {
+pub(super) enum CallError {
     /// The program is told, and goes on.
     Error(IoError),
     Stop(Stop),
 }
 
-impl From<IoError> for Failure {
-    fn from(error: IoError) -> Failure {
-        Failure::Error(error)
+impl From<IoError> for CallError {
+    fn from(error: IoError) -> CallError {
+        CallError::Error(error)
     }
 }
 
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Failure {
-        Failure::Stop(stop)
+impl From<Stop> for CallError {
+    fn from(stop: Stop) -> CallError {
+        CallError::Stop(stop)
     }
 }
 

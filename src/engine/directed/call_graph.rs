@@ -1,11 +1,10 @@
 //! What follows for each lambda from whom it mentions: recursion, size, and the kinds of work within its reach.
 
 use fixedbitset::FixedBitSet;
-use petgraph::Direction;
-use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::kinds::Kinds;
 use super::lambda::{Lambda, LambdaId, Meaning, Operation, Statement};
+use crate::graph::Digraph;
 use crate::net::{Book, Builtin, Node};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,16 +32,15 @@ impl Traits {
 }
 
 pub(super) struct CallGraph {
-    graph: DiGraph<(), ()>,
+    graph: Digraph,
     pub(super) traits: Vec<Traits>,
 }
 
 impl CallGraph {
     pub(super) fn new(book: &Book, lambdas: &[Lambda], kinds: &Kinds, is_fixed: impl Fn(&Statement) -> bool) -> Self {
-        let mut graph = DiGraph::with_capacity(lambdas.len(), lambdas.len());
-        lambdas.iter().for_each(|_| _ = graph.add_node(()));
+        let mut mentions = Vec::new();
         for (index, lambda) in lambdas.iter().enumerate() {
-            let mention = |callee: LambdaId| _ = graph.add_edge(NodeIndex::new(index), callee.0.into(), ());
+            let mention = |callee: LambdaId| mentions.push((index, callee.0 as usize));
             match &lambda.meaning {
                 Meaning::Code(code) => code.references().for_each(mention),
                 Meaning::Template { .. } => {
@@ -55,6 +53,7 @@ impl CallGraph {
                 Meaning::Constructor(_) | Meaning::Builtin(_) => {}
             }
         }
+        let graph = Digraph::new(lambdas.len(), mentions);
         let mut call_graph = CallGraph { graph, traits: vec![Traits::default(); lambdas.len()] };
         call_graph.find_groups();
         call_graph.measure(lambdas);
@@ -78,13 +77,13 @@ impl CallGraph {
     }
 
     fn find_groups(&mut self) {
-        // Kosaraju's algorithm, because petgraph's runs without recursion.
-        for (group, members) in petgraph::algo::kosaraju_scc(&self.graph).into_iter().enumerate() {
+        for (group, members) in self.graph.groups().into_iter().enumerate() {
+            let is_recursive = self.graph.is_cyclic(&members);
             for &member in &members {
-                let traits = &mut self.traits[member.index()];
+                let traits = &mut self.traits[member];
                 traits.group = group as u32;
-                traits.is_recursive = members.len() > 1 || self.graph.neighbors(member).any(|callee| callee == member);
-                traits.mentions = self.graph.neighbors_directed(member, Direction::Incoming).count();
+                traits.is_recursive = is_recursive;
+                traits.mentions = self.graph.predecessors(member).count();
             }
         }
     }
@@ -92,8 +91,8 @@ impl CallGraph {
     /// Visits the tree of private lambdas below each other lambda.
     fn measure(&mut self, lambdas: &[Lambda]) {
         let mut members = Vec::new();
-        for owner in self.graph.node_indices() {
-            if self.traits[owner.index()].is_private() {
+        for owner in 0..lambdas.len() {
+            if self.traits[owner].is_private() {
                 continue;
             }
             members.clear();
@@ -101,15 +100,15 @@ impl CallGraph {
             let mut next = 0;
             while let Some(&(member, _)) = members.get(next) {
                 next += 1;
-                for callee in self.graph.neighbors(member) {
-                    self.traits[owner.index()].is_loop |= callee == owner;
-                    members.extend(self.traits[callee.index()].is_private().then_some((callee, Some(member))));
+                for callee in self.graph.successors(member) {
+                    self.traits[owner].is_loop |= callee == owner;
+                    members.extend(self.traits[callee].is_private().then_some((callee, Some(member))));
                 }
             }
             for &(member, parent) in members.iter().rev() {
-                self.traits[member.index()].size += lambdas[member.index()].statements().len() + 1;
+                self.traits[member].size += lambdas[member].statements().len() + 1;
                 if let Some(parent) = parent {
-                    self.traits[parent.index()].size += self.traits[member.index()].size;
+                    self.traits[parent].size += self.traits[member].size;
                 }
             }
         }
@@ -117,15 +116,7 @@ impl CallGraph {
 
     /// The given lambdas and all that mention them, directly or not.
     pub(super) fn reaching(&self, targets: impl Iterator<Item = usize>) -> FixedBitSet {
-        let mut reached = FixedBitSet::with_capacity(self.traits.len());
-        let mut pending: Vec<usize> = targets.collect();
-        while let Some(index) = pending.pop() {
-            if !reached.put(index) {
-                let callers = self.graph.neighbors_directed(NodeIndex::new(index), Direction::Incoming);
-                pending.extend(callers.map(NodeIndex::index));
-            }
-        }
-        reached
+        self.graph.reaching(targets)
     }
 }
 

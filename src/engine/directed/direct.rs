@@ -34,7 +34,7 @@ pub(super) fn direct(
         classes,
         inner,
         first_inner,
-        states: vec![State::Unseen; node_count],
+        states: vec![Visit::Unseen; node_count],
         swept: vec![false; node_count],
         outputs: vec![None; wiring.end_count()],
         scopes: Vec::new(),
@@ -44,7 +44,7 @@ pub(super) fn direct(
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum Visit {
     Unseen,
     Open,
     Done,
@@ -83,7 +83,7 @@ struct Director<'a> {
     classes: &'a LabelClasses,
     inner: &'a mut Vec<Lambda>,
     first_inner: u32,
-    states: Vec<State>,
+    states: Vec<Visit>,
     swept: Vec<bool>,
     outputs: Vec<Option<Output>>,
     scopes: Vec<Scope>,
@@ -104,7 +104,7 @@ impl Director<'_> {
         }
         let is_placed = |id: NodeId| {
             let is_leaf = self.wiring.net[id].children().next().is_none();
-            is_leaf || self.states[id.0 as usize] == State::Done || self.polarity.gives(End::principal(id)).is_none()
+            is_leaf || self.states[id.0 as usize] == Visit::Done || self.polarity.gives(End::principal(id)).is_none()
         };
         self.wiring.nodes().all(is_placed).then_some(())?;
         Some(self.close_scope()?.0)
@@ -154,7 +154,7 @@ impl Director<'_> {
             let parameter = End::left(body.node());
             let atom = Atom::Variable(Variable(parameter.0));
             self.outputs[parameter.index()] = Some(Output { atom, depth: self.scopes.len() as u32, scope: head });
-            self.states[body.node().0 as usize] = State::Done;
+            self.states[body.node().0 as usize] = Visit::Done;
             parameters.push((label, parameter));
             body = self.wiring.peer(End::right(body.node()))?;
         }
@@ -168,7 +168,7 @@ impl Director<'_> {
             return Some(());
         }
         let id = end.node();
-        (self.states.get(id.0 as usize) == Some(&State::Unseen) && !self.is_parameter(end)).then_some(())?;
+        (self.states.get(id.0 as usize) == Some(&Visit::Unseen) && !self.is_parameter(end)).then_some(())?;
         match self.wiring.net[id] {
             Node::Eraser => self.set_constant(end, Atom::Eraser),
             Node::Number(number) => self.set_constant(end, Atom::Number(number)),
@@ -178,7 +178,7 @@ impl Director<'_> {
                 self.open_scope(end)?;
             }
             _ => {
-                self.states[id.0 as usize] = State::Open;
+                self.states[id.0 as usize] = Visit::Open;
                 self.tasks.push(Task::Emit(id));
                 let (_, sources) = self.read(id)?;
                 self.tasks.extend(sources.into_iter().rev().map(Task::Demand));
@@ -192,7 +192,7 @@ impl Director<'_> {
         while let Some(output) = outputs.pop() {
             let user = self.wiring.peer(output)?;
             let id = user.node();
-            let is_done = self.states.get(id.0 as usize) == Some(&State::Done);
+            let is_done = self.states.get(id.0 as usize) == Some(&Visit::Done);
             match self.wiring.node_at(user) {
                 Some(Node::Eraser) if !self.is_parameter(output) => self.tasks.push(Task::Demand(output)),
                 None | Some(Node::Eraser) => {}
@@ -243,7 +243,7 @@ impl Director<'_> {
             head = self.wiring.peer(End::principal(head.node()))?;
             (head.node() != last).then_some(())?;
             if self.function_label(head.node(), false).is_some() {
-                self.states[head.node().0 as usize] = State::Done;
+                self.states[head.node().0 as usize] = Visit::Done;
             }
         }
         labels.reverse();
@@ -254,8 +254,8 @@ impl Director<'_> {
             for end in [End::right(arms.node()), End::left(arms.node()), End::principal(head.node())] {
                 sources.push(self.wiring.peer(end)?);
             }
-            self.states[arms.node().0 as usize] = State::Done;
-            self.states[head.node().0 as usize] = State::Done;
+            self.states[arms.node().0 as usize] = Visit::Done;
+            self.states[head.node().0 as usize] = Visit::Done;
             Operation::Switch(labels)
         } else {
             sources.push(head);
@@ -267,7 +267,7 @@ impl Director<'_> {
 
     fn emit_node(&mut self, id: NodeId) -> Option<()> {
         let (operation, sources) = self.read(id)?;
-        self.states[id.0 as usize] = State::Done;
+        self.states[id.0 as usize] = Visit::Done;
         let Some(operation) = operation else {
             let copied = self.outputs[sources[0].index()];
             self.outputs[End::left(id).index()..=End::right(id).index()].fill(copied);

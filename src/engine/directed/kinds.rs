@@ -22,14 +22,14 @@ pub(crate) enum Form {
 }
 
 #[derive(Debug)]
-pub(crate) struct Kind {
+pub(crate) struct DataKind {
     pub(crate) form: Form,
     pub(crate) field_labels: Vec<Label>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Kinds {
-    kinds: Vec<Kind>,
+    kinds: Vec<DataKind>,
     /// The kinds of each tagged type, by its label.
     tagged: HashMap<Label, Vec<KindId>>,
     /// The kinds of each type whose matches look like plain applications.
@@ -39,7 +39,7 @@ pub(crate) struct Kinds {
 
 impl Kinds {
     pub(super) fn new(book: &Book) -> Kinds {
-        let pair = Kind { form: Form::Pair, field_labels: vec![Label::FUNCTION; 2] };
+        let pair = DataKind { form: Form::Pair, field_labels: vec![Label::FUNCTION; 2] };
         let mut table = Kinds { kinds: vec![pair], tagged: HashMap::new(), untagged: vec![], num_scott: vec![] };
         for (type_index, data_type) in book.types.iter().enumerate() {
             let first = table.kinds.len();
@@ -55,7 +55,7 @@ impl Kinds {
                 };
                 table
                     .kinds
-                    .push(Kind { form, field_labels: declared.fields.iter().map(|field| field.label).collect() });
+                    .push(DataKind { form, field_labels: declared.fields.iter().map(|field| field.label).collect() });
             }
             let ids: Vec<KindId> = (first..first + arm_count).map(|index| KindId(index as u16)).collect();
             match data_type.encoding {
@@ -67,7 +67,7 @@ impl Kinds {
         table
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (KindId, &Kind)> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = (KindId, &DataKind)> {
         self.kinds.iter().enumerate().map(|(index, kind)| (KindId(index as u16), kind))
     }
 
@@ -85,7 +85,7 @@ impl Kinds {
     }
 }
 
-impl Kind {
+impl DataKind {
     pub(crate) fn arity(&self) -> usize {
         self.field_labels.len()
     }
@@ -98,8 +98,8 @@ impl Kind {
     }
 
     /// Whether both have one size and, as far as the encoding tells, one type.
-    pub(crate) fn is_like(&self, other: &Kind) -> bool {
-        let data_type = |kind: &Kind| match kind.form {
+    pub(crate) fn is_like(&self, other: &DataKind) -> bool {
+        let data_type = |kind: &DataKind| match kind.form {
             Form::Scott { constructor, label, .. } if label != Label::FUNCTION => Some(constructor.data_type),
             _ => None,
         };
@@ -127,9 +127,9 @@ impl Kind {
 }
 
 impl std::ops::Index<KindId> for Kinds {
-    type Output = Kind;
+    type Output = DataKind;
 
-    fn index(&self, id: KindId) -> &Kind {
+    fn index(&self, id: KindId) -> &DataKind {
         &self.kinds[usize::from(id.0)]
     }
 }

@@ -20,7 +20,7 @@ mod tests;
 mod use_times;
 
 use graph::{ForeignLabels, Graph};
-use reader::{Failure, Sharing};
+use reader::{Sharing, Unreadable};
 
 pub(crate) use logged::logged_line;
 pub(crate) use print::Printed;
@@ -88,8 +88,8 @@ fn read_assuming(
                 terms.reserved_names = names::reserved(&terms, book);
                 return Ok(terms);
             }
-            Err(Failure::Halt(halt)) => return Err(halt),
-            Err(Failure::IllFormed | Failure::Endless) => {}
+            Err(Unreadable::Halt(halt)) => return Err(halt),
+            Err(Unreadable::IllFormed | Unreadable::Endless) => {}
         }
     }
     let mut terms = Terms::of(vec![Term::Net]);
@@ -98,14 +98,14 @@ fn read_assuming(
 }
 
 /// Reads with the duplicators kept first. That always ends, and shows which of them have a superposition to pair with.
-fn read_graph(graph: &mut Graph, book: &Book, request: Request<'_>) -> Result<Terms, Failure> {
+fn read_graph(graph: &mut Graph, book: &Book, request: Request<'_>) -> Result<Terms, Unreadable> {
     let kept = reader::read(graph, book, request, Sharing::Keep)?;
     if request.show_duplications || !kept.met_duplicator {
         return Ok(kept.terms);
     }
     drop(kept.terms);
     let expanded = match reader::read(graph, book, request, Sharing::Expand { superposed: &kept.superposed }) {
-        Err(Failure::Endless) => reader::read(graph, book, request, Sharing::Keep),
+        Err(Unreadable::Endless) => reader::read(graph, book, request, Sharing::Keep),
         other => other,
     };
     Ok(expanded?.terms)

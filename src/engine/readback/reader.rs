@@ -28,7 +28,7 @@ pub(super) enum Sharing<'a> {
 }
 
 #[derive(Debug)]
-pub(super) enum Failure {
+pub(super) enum Unreadable {
     /// A node was entered by a port from which no value comes.
     IllFormed,
     /// A shared term contains itself.
@@ -102,7 +102,7 @@ pub(super) fn read(
     book: &Book,
     request: Request<'_>,
     sharing: Sharing<'_>,
-) -> Result<Reading, Failure> {
+) -> Result<Reading, Unreadable> {
     let type_labels = book.types.iter().filter_map(|data_type| match data_type.encoding {
         Encoding::Scott(label) if label != Label::FUNCTION => Some(label),
         _ => None,
@@ -125,7 +125,7 @@ pub(super) fn read(
     };
     reader.scopes.open_closed_term(Terms::ROOT);
     while !reader.tasks.is_empty() {
-        reader.check(request).map_err(Failure::Halt)?;
+        reader.check(request).map_err(Unreadable::Halt)?;
         for _ in 0..TASKS_BETWEEN_CHECKS {
             let Some(task) = reader.tasks.pop() else { break };
             reader.perform(task)?;
@@ -146,16 +146,16 @@ impl Reader<'_> {
         if (request.interrupted)() { Err(Halt::Interrupted) } else { Ok(()) }
     }
 
-    fn perform(&mut self, task: Task) -> Result<(), Failure> {
+    fn perform(&mut self, task: Task) -> Result<(), Unreadable> {
         match task {
-            Task::Read(_, target) if target.steps as usize > 2 * self.longest_walk => return Err(Failure::Endless),
+            Task::Read(_, target) if target.steps as usize > 2 * self.longest_walk => return Err(Unreadable::Endless),
             Task::Read(port, target) => {
                 let target = Target { steps: target.steps + 1, ..target };
                 let term = match port {
                     Port::Principal(node) => self.read_value(node, target)?,
                     Port::Auxiliary(node, side) => self.read_output(node, side, target)?,
                     Port::Loose(wire) => Some(self.scopes.free_occurrence(wire, &mut self.reading.terms)),
-                    Port::Nowhere => return Err(Failure::IllFormed),
+                    Port::Nowhere => return Err(Unreadable::IllFormed),
                 };
                 if let Some(term) = term {
                     self.reading.terms[target.term] = term;
@@ -185,7 +185,7 @@ impl Reader<'_> {
     }
 
     /// Reads a node that was entered by its principal port. Gives nothing if a later task fills in the target.
-    fn read_value(&mut self, node: ShapeId, target: Target) -> Result<Option<Term>, Failure> {
+    fn read_value(&mut self, node: ShapeId, target: Target) -> Result<Option<Term>, Unreadable> {
         match self.graph[node] {
             Shape::Eraser => return Ok(Some(Term::Eraser)),
             Shape::Number(number) => return Ok(Some(Term::Number(number))),
@@ -201,7 +201,7 @@ impl Reader<'_> {
             }
             _ => {}
         }
-        let meaning = self.graph.meaning(node, self.book).ok_or(Failure::IllFormed)?;
+        let meaning = self.graph.meaning(node, self.book).ok_or(Unreadable::IllFormed)?;
         let ports = self.auxiliary_ports(node)?;
         if let Meaning::Function(label) = meaning {
             return self.read_lambda(node, label, ports, target).map(Some);
@@ -227,8 +227,8 @@ impl Reader<'_> {
         Ok(Some(Term::Superposition { label: label.explicit(), left, right }))
     }
 
-    fn auxiliary_ports(&self, node: ShapeId) -> Result<[Port; 2], Failure> {
-        Ok(self.graph.children(node).ok_or(Failure::IllFormed)?.map(|child| self.graph.below(child)))
+    fn auxiliary_ports(&self, node: ShapeId) -> Result<[Port; 2], Unreadable> {
+        Ok(self.graph.children(node).ok_or(Unreadable::IllFormed)?.map(|child| self.graph.below(child)))
     }
 
     /// The user never named a lifted definition, so its net is read in its place.
@@ -245,11 +245,17 @@ impl Reader<'_> {
         self.defer(self.graph.below(root), Target { steps: 0, ..target })
     }
 
-    fn read_lambda(&mut self, node: ShapeId, label: Label, ports: [Port; 2], target: Target) -> Result<Term, Failure> {
+    fn read_lambda(
+        &mut self,
+        node: ShapeId,
+        label: Label,
+        ports: [Port; 2],
+        target: Target,
+    ) -> Result<Term, Unreadable> {
         let binder = match ports[0] {
             Port::Principal(user) => match self.graph[user] {
                 Shape::Eraser => None,
-                Shape::Number(_) | Shape::Constructor { .. } => return Err(Failure::IllFormed),
+                Shape::Number(_) | Shape::Constructor { .. } => return Err(Unreadable::IllFormed),
                 _ => Some(node),
             },
             _ => Some(node),
@@ -263,7 +269,7 @@ impl Reader<'_> {
     }
 
     /// Reads a node that was entered by an auxiliary port.
-    fn read_output(&mut self, node: ShapeId, side: Side, target: Target) -> Result<Option<Term>, Failure> {
+    fn read_output(&mut self, node: ShapeId, side: Side, target: Target) -> Result<Option<Term>, Unreadable> {
         let subject = self.graph.facing(node);
         let [left, _] = self.auxiliary_ports(node)?;
         let term = match (self.graph.meaning(node, self.book), self.graph[node], side) {
@@ -289,17 +295,17 @@ impl Reader<'_> {
                 let [subject, zero, successor] = self.subterms([subject, zero, successor], target);
                 Term::Switch { subject, zero, successor }
             }
-            (None, ..) => return Err(Failure::IllFormed),
+            (None, ..) => return Err(Unreadable::IllFormed),
         };
         Ok(Some(term))
     }
 
-    fn switch_arms(&self, arms: Port) -> Result<[Port; 2], Failure> {
-        let Port::Principal(node) = arms else { return Err(Failure::IllFormed) };
+    fn switch_arms(&self, arms: Port) -> Result<[Port; 2], Unreadable> {
+        let Port::Principal(node) = arms else { return Err(Unreadable::IllFormed) };
         match self.graph[node] {
             Shape::Combinator { label: Label::FUNCTION, .. } => self.auxiliary_ports(node),
             Shape::Eraser => Ok([arms; 2]),
-            _ => Err(Failure::IllFormed),
+            _ => Err(Unreadable::IllFormed),
         }
     }
 
@@ -309,7 +315,7 @@ impl Reader<'_> {
         label: FanLabel,
         side: Side,
         target: Target,
-    ) -> Result<Option<Term>, Failure> {
+    ) -> Result<Option<Term>, Unreadable> {
         self.reading.met_duplicator = true;
         let Sharing::Expand { superposed } = self.sharing else {
             return Ok(Some(self.read_let(node, BindingKind::Duplication(label.explicit()), side, target)));
@@ -327,7 +333,7 @@ impl Reader<'_> {
             && !superposed.contains(&label)
         {
             if chain.len() > self.longest_walk {
-                return Err(Failure::Endless);
+                return Err(Unreadable::Endless);
             }
             chain.push(fan);
             source = self.shortcuts.get(&fan).copied().unwrap_or_else(|| self.graph.facing(fan));

@@ -1,6 +1,6 @@
 //! What a run's driver can do: build terms, reduce them and look at them.
 
-use super::memory::{Agent, Binary, Head, Port, State};
+use super::memory::{Agent, Binary, FutureState, Head, Port};
 use super::{Stop, Tag, Value, Worker};
 use crate::engine::directed::Constant;
 use crate::net::{ConstructorId, DefinitionId, Label, Net, NormalForm};
@@ -69,8 +69,8 @@ impl Session<'_> {
             self.0.settle();
             self.check()?;
             port = match self.0.follow(port) {
-                Agent::Value(value) if value.state() == Some(State::Filled) => self.0.read(value),
-                Agent::Value(value) if matches!(value.state(), Some(State::Postponed(_))) => {
+                Agent::Value(value) if value.state() == Some(FutureState::Filled) => self.0.read(value),
+                Agent::Value(value) if matches!(value.state(), Some(FutureState::Postponed(_))) => {
                     self.0.demand(value).into()
                 }
                 top => return Ok(top),

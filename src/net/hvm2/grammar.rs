@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::number::{self, Kind, Operation, Type};
+use super::number::{self, NumberKind, Operation, Type};
 use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_net, write_tree, write_wire};
 use crate::net::{Book, Label, Net, Node, NodeId, NormalForm, Operator, Shape};
 
@@ -88,9 +88,9 @@ impl Hvm2Grammar {
 /// A number as HVM2 writes it, except that a float always has a dot, without which it would read as an integer.
 pub(crate) fn show_number(number: u64) -> String {
     match number::kind(number) {
-        Kind::Value(Type::U24) => number.to_string(),
-        Kind::Value(Type::I24) => format!("{:+}", number::to_signed(number)),
-        Kind::Value(Type::F24) => match number::to_float(number) {
+        NumberKind::Value(Type::U24) => number.to_string(),
+        NumberKind::Value(Type::I24) => format!("{:+}", number::to_signed(number)),
+        NumberKind::Value(Type::F24) => match number::to_float(number) {
             float if float.is_nan() => "+NaN".to_owned(),
             float if float.is_infinite() => format!("{float:+}"),
             float => match format!("{float:?}") {
@@ -98,10 +98,10 @@ pub(crate) fn show_number(number: u64) -> String {
                 text => text.replace('e', ".0e"),
             },
         },
-        Kind::Cast(target) => format!("[{}]", target.name()),
-        Kind::Bare(operation) => format!("[{}]", operation.symbol),
-        Kind::Holding(operation) => format!("[{}0x{:07X}]", operation.symbol, number::payload(number)),
-        Kind::Invalid => "[?]".to_owned(),
+        NumberKind::Cast(target) => format!("[{}]", target.name()),
+        NumberKind::Bare(operation) => format!("[{}]", operation.symbol),
+        NumberKind::Holding(operation) => format!("[{}0x{:07X}]", operation.symbol, number::payload(number)),
+        NumberKind::Invalid => "[?]".to_owned(),
     }
 }
 

@@ -85,7 +85,7 @@ impl Operation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum NumberKind {
     Value(Type),
     Cast(Type),
     Bare(Operation),
@@ -95,12 +95,12 @@ pub(crate) enum Kind {
     Invalid,
 }
 
-pub(crate) fn kind(number: u64) -> Kind {
+pub(crate) fn kind(number: u64) -> NumberKind {
     match (kind_code(number), payload(number)) {
-        (0, code @ 1..=3) => Kind::Cast(Type::ALL[code as usize - 1]),
-        (0, code) => Operation::from_code(code).map_or(Kind::Invalid, Kind::Bare),
-        (code @ 1..=3, _) => Kind::Value(Type::ALL[code as usize - 1]),
-        (code, _) => Operation::from_code(code).map_or(Kind::Invalid, Kind::Holding),
+        (0, code @ 1..=3) => NumberKind::Cast(Type::ALL[code as usize - 1]),
+        (0, code) => Operation::from_code(code).map_or(NumberKind::Invalid, NumberKind::Bare),
+        (code @ 1..=3, _) => NumberKind::Value(Type::ALL[code as usize - 1]),
+        (code, _) => Operation::from_code(code).map_or(NumberKind::Invalid, NumberKind::Holding),
     }
 }
 
@@ -141,7 +141,7 @@ pub(crate) fn to_float(number: u64) -> f32 {
 
 /// Makes an operator or a cast compute as `hvm run-c` does, and not as `hvm run`. Values stay as they are.
 pub(crate) fn with_c_floats(number: u64) -> u64 {
-    if matches!(kind(number), Kind::Value(_)) { number } else { number | C_FLOATS }
+    if matches!(kind(number), NumberKind::Value(_)) { number } else { number | C_FLOATS }
 }
 
 fn round(value: f32, c_floats: bool) -> u64 {
@@ -166,9 +166,9 @@ pub(crate) struct PlainOperation {
 /// `None` for a value or a cast.
 pub(crate) fn plain_operation(number: u64) -> Option<PlainOperation> {
     let (Operation { operator, swapped, .. }, held) = match kind(number) {
-        Kind::Bare(operation) => (operation, None),
-        Kind::Holding(operation) => (operation, Some(payload(number))),
-        Kind::Value(_) | Kind::Cast(_) | Kind::Invalid => return None,
+        NumberKind::Bare(operation) => (operation, None),
+        NumberKind::Holding(operation) => (operation, Some(payload(number))),
+        NumberKind::Value(_) | NumberKind::Cast(_) | NumberKind::Invalid => return None,
     };
     Some(PlainOperation { operator, swapped, held })
 }
@@ -182,7 +182,7 @@ pub(crate) fn combine(first: u64, second: u64) -> u64 {
 fn combine_in_order(function: u64, argument: u64) -> Option<u64> {
     let c_floats = function & C_FLOATS != 0;
     Some(match (kind(function), kind(argument)) {
-        (Kind::Holding(operation), Kind::Value(operand_type)) => {
+        (NumberKind::Holding(operation), NumberKind::Value(operand_type)) => {
             let (left, right) = if operation.swapped { (argument, function) } else { (function, argument) };
             match operand_type {
                 Type::U24 => on_unsigned(operation.operator, payload(left), payload(right)),
@@ -190,11 +190,11 @@ fn combine_in_order(function: u64, argument: u64) -> Option<u64> {
                 Type::F24 => on_floats(operation, to_float(left), to_float(right), c_floats),
             }
         }
-        (Kind::Bare(operation), Kind::Value(_) | Kind::Holding(_)) => {
+        (NumberKind::Bare(operation), NumberKind::Value(_) | NumberKind::Holding(_)) => {
             operation.holding(argument) | (function & C_FLOATS)
         }
-        (Kind::Cast(target), Kind::Value(source)) => convert(argument, source, target, c_floats),
-        (Kind::Cast(target), Kind::Holding(_)) => pack(target as u64, argument),
+        (NumberKind::Cast(target), NumberKind::Value(source)) => convert(argument, source, target, c_floats),
+        (NumberKind::Cast(target), NumberKind::Holding(_)) => pack(target as u64, argument),
         _ => return None,
     })
 }

@@ -18,7 +18,7 @@ use crate::diagnostics::{Diagnostic, Span};
 
 /// What becomes of a failure.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Failure {
+pub(super) enum OnFailure {
     Forbidden,
     UnderLambda,
     /// In a premise, or in a `?` definition, where a match may also miss.
@@ -56,7 +56,7 @@ pub(super) struct Block {
 }
 
 impl Resolver<'_> {
-    pub(super) fn with_failure<T>(&mut self, failure: Failure, resolve: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn with_failure<T>(&mut self, failure: OnFailure, resolve: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.failure, failure);
         let result = resolve(self);
         self.failure = outer;
@@ -71,7 +71,7 @@ impl Resolver<'_> {
 
     /// Whether the block must give an `Outcome`.
     pub(super) fn may_fail(&self, block: &Block) -> bool {
-        !block.pending.is_empty() && self.failure != Failure::Stops
+        !block.pending.is_empty() && self.failure != OnFailure::Stops
     }
 
     /// Resolves `body` as a block, within a form that gives the block's result.
@@ -180,11 +180,11 @@ impl Resolver<'_> {
     /// Reports an error if `what` may not fail here.
     pub(super) fn allows_failure(&mut self, what: impl FnOnce(&Self) -> String, span: Span) -> bool {
         let (fault, advice) = match self.failure {
-            Failure::Propagates { .. } | Failure::Stops => return true,
-            Failure::Forbidden => {
+            OnFailure::Propagates { .. } | OnFailure::Stops => return true,
+            OnFailure::Forbidden => {
                 ("and nothing handles that", "use it in a premise, or end this definition's name in `?`")
             }
-            Failure::UnderLambda => ("which is not allowed under a lambda", "use it in a premise within the lambda"),
+            OnFailure::UnderLambda => ("which is not allowed under a lambda", "use it in a premise within the lambda"),
         };
         self.report(Diagnostic::error(format!("{} may fail, {fault}", what(self))).at(span).note(advice));
         false
@@ -196,7 +196,7 @@ impl Resolver<'_> {
 
     /// Fails where that can be handled, and otherwise stops the run.
     pub(super) fn fail(&mut self, message: &str, span: Span) -> TermId {
-        if !matches!(self.failure, Failure::Propagates { .. }) {
+        if !matches!(self.failure, OnFailure::Propagates { .. }) {
             return self.stop(message);
         }
         let never = self.body.add(Term::Number(0));

@@ -1,7 +1,7 @@
 //! Resolves rows and their premises, and the terms that have them: `match`, `let` and `(? term pattern)`.
 
 use super::Resolver;
-use super::failure::{Block, Failure, Pending};
+use super::failure::{Block, OnFailure, Pending};
 use super::patterns::{Context, Place};
 use crate::compiler::desugar::{Match, MatchKind, Pattern, PatternId, Premise, Resolved, Row, Term, TermId};
 use crate::compiler::syntax::{self, Arm, Identifier, Name, Origin, Subject};
@@ -36,7 +36,7 @@ impl Resolver<'_> {
             let mut premises = resolver.take_premises(mark);
             let matches_may_miss = resolver.matches_may_miss();
             for &premise in &arm.premises {
-                resolver.with_failure(Failure::Propagates { matches_may_miss }, |resolver| resolver.premise(premise));
+                resolver.with_failure(OnFailure::Propagates { matches_may_miss }, |resolver| resolver.premise(premise));
                 premises.extend(resolver.take_premises(mark));
             }
             OpenRow { patterns, premises, block: resolver.block(body), span: arm.span }
@@ -44,7 +44,7 @@ impl Resolver<'_> {
     }
 
     fn matches_may_miss(&self) -> bool {
-        self.failure == Failure::Propagates { matches_may_miss: true }
+        self.failure == OnFailure::Propagates { matches_may_miss: true }
     }
 
     fn premise(&mut self, syntax::Premise { term, pattern }: syntax::Premise) {

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::compiler::syntax::{self, Origin, Program, Rule};
 use crate::diagnostics::{Diagnostic, Span, counted};
-use failure::{Failure, Pending};
+use failure::{OnFailure, Pending};
 use patterns::Place;
 use scope::Scope;
 
@@ -24,7 +24,7 @@ struct Resolver<'a> {
     body: Body<Resolved>,
     patterns: Patterns,
     scope: Scope,
-    failure: Failure,
+    failure: OnFailure,
     /// What must hold for the enclosing blocks and rows not to fail, outermost first.
     pending: Vec<Pending>,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -45,9 +45,9 @@ pub(crate) fn resolve(
     let Meaning::Rules(indices) = &globals[symbol].meaning else { unreachable!("only rules need resolving") };
     let rules: Vec<&Rule> = indices.iter().map(|&index| &program.rules[index]).collect();
     let failure = match is_entry {
-        _ if program[rules[0].name.name].ends_with('?') => Failure::Propagates { matches_may_miss: true },
-        true => Failure::Stops,
-        false => Failure::Forbidden,
+        _ if program[rules[0].name.name].ends_with('?') => OnFailure::Propagates { matches_may_miss: true },
+        true => OnFailure::Stops,
+        false => OnFailure::Forbidden,
     };
     let mut resolver = Resolver {
         program,
@@ -89,7 +89,7 @@ impl Resolver<'_> {
             rows.push(row);
         }
         let subjects = parameters.iter().map(|&parameter| self.body.add(Term::Variable(parameter))).collect();
-        let gives_outcome = matches!(self.failure, Failure::Propagates { .. });
+        let gives_outcome = matches!(self.failure, OnFailure::Propagates { .. });
         let body = self.build_match(MatchKind::Rules, first.name.span, subjects, rows, gives_outcome);
         let body = self.declare_wires(&outer_wires, body);
         self.body.lambdas(&parameters, body)

@@ -1,7 +1,7 @@
 //! Resolves terms.
 
 use super::Resolver;
-use super::failure::Failure;
+use super::failure::OnFailure;
 use crate::compiler::desugar::{Deferred, Resolved, Term, TermId};
 use crate::compiler::syntax::{self, Identifier, Name};
 use crate::diagnostics::Span;
@@ -97,7 +97,7 @@ impl Resolver<'_> {
     }
 
     fn function_body(&mut self, body: syntax::TermId) -> TermId {
-        self.with_failure(Failure::UnderLambda, |resolver| resolver.term(body))
+        self.with_failure(OnFailure::UnderLambda, |resolver| resolver.term(body))
     }
 
     fn duplicate(

@@ -149,7 +149,9 @@ impl Encoder<'_> {
                     return None;
                 };
                 let start = self.look_up(variable);
-                (amount > 0).then_some(())?;
+                if amount == 0 {
+                    return None;
+                }
                 (0..amount).try_fold(start, |value, _| match self.known(value)? {
                     &Known::Successor(predecessor) => Some(Value::Variable(predecessor)),
                     _ => None,

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::Wording;
 use crate::compiler::desugar::{Body, Resolved};
 use crate::compiler::matching::decision::{Branch, Decision, DecisionId, Graph, with_cases};
-use crate::compiler::matching::matrix::{Binding, Cases, Kind, Matrix, Occurrence};
+use crate::compiler::matching::matrix::{Binding, Cases, ColumnKind, Matrix, Occurrence};
 use crate::compiler::matching::show;
 use crate::diagnostics::counted;
 use crate::net::NUMBER_MASK;
@@ -136,13 +136,13 @@ impl Artist<'_> {
         groups.iter().map(edge).collect()
     }
 
-    fn case_names(&self, kind: Kind, Cases { first, last }: Cases) -> Vec<String> {
+    fn case_names(&self, kind: ColumnKind, Cases { first, last }: Cases) -> Vec<String> {
         match kind {
-            Kind::Number if first == last => vec![first.to_string()],
-            Kind::Number if last == NUMBER_MASK => vec![format!("{first}+")],
-            Kind::Number => vec![format!("{first}..{last}")],
-            Kind::Pair => vec!["(_, _)".to_owned()],
-            Kind::Data(_) => (first..=last)
+            ColumnKind::Number if first == last => vec![first.to_string()],
+            ColumnKind::Number if last == NUMBER_MASK => vec![format!("{first}+")],
+            ColumnKind::Number => vec![format!("{first}..{last}")],
+            ColumnKind::Pair => vec!["(_, _)".to_owned()],
+            ColumnKind::Data(_) => (first..=last)
                 .filter_map(|case| kind.constructor(case))
                 .map(|it| self.wording.globals[it].name.clone())
                 .collect(),

@@ -4,7 +4,7 @@
 //! when some pattern or term first needs them.
 
 use super::Planner;
-use super::state::{Item, Piece, State};
+use super::state::{Item, MatchingState, Piece};
 use crate::compiler::search::Checked;
 use crate::compiler::search::code::{Code, Shape};
 use crate::compiler::search::declarations::Form;
@@ -31,7 +31,7 @@ impl Planner<'_, '_> {
         (collection, element): (Collection, MatcherId),
         pieces: &[Piece],
         item: Item,
-        state: State,
+        state: MatchingState,
     ) -> Checked<GoalId> {
         let sequence = if collection.is_stream() { Sequence::Stream } else { Sequence::List };
         let whole = Code::Variable(item.target);
@@ -64,7 +64,7 @@ impl Planner<'_, '_> {
         })
     }
 
-    fn solve_parts(&mut self, parts: Vec<Part>, item: Item, mut state: State) -> Checked<GoalId> {
+    fn solve_parts(&mut self, parts: Vec<Part>, item: Item, mut state: MatchingState) -> Checked<GoalId> {
         let mut items = Vec::new();
         let mut values = Vec::new();
         for (piece, matcher, value) in parts {
@@ -83,7 +83,7 @@ impl Planner<'_, '_> {
         element: MatcherId,
         [prefix, suffix]: [Piece; 2],
         item: Item,
-        state: State,
+        state: MatchingState,
     ) -> Checked<GoalId> {
         // In `(join p (cons q r))` the loop has already opened the suffix.
         let cell = self.as_cons(suffix, item).filter(|_| self.rewriter.traced.is_none());
@@ -114,7 +114,7 @@ impl Planner<'_, '_> {
         collection: Collection,
         [chosen, others]: [Piece; 2],
         item: Item,
-        state: State,
+        state: MatchingState,
     ) -> Checked<GoalId> {
         let names @ [taken, skipped, unseen] = ["taken", "skipped", "unseen"].map(|hint| self.rewriter.variable(hint));
         let whole = Code::Variable(item.target);

@@ -1,7 +1,7 @@
 //! Or-patterns and not-patterns.
 
 use super::Planner;
-use super::state::{Binding, End, FrameId, Item, Key, State};
+use super::state::{Binding, End, FrameId, Item, Key, MatchingState};
 use crate::compiler::search::code::Code;
 use crate::compiler::search::goal::{Goal, GoalId, Step};
 use crate::compiler::search::{Checked, error_at};
@@ -9,13 +9,13 @@ use crate::compiler::syntax::{Name, PatternId};
 
 impl Planner<'_, '_> {
     /// What follows the or-pattern is planned once, so that a row of them takes no exponential room.
-    pub(super) fn either(&mut self, sides: &[PatternId], item: Item, mut state: State) -> Checked<GoalId> {
+    pub(super) fn either(&mut self, sides: &[PatternId], item: Item, mut state: MatchingState) -> Checked<GoalId> {
         if item.frame == FrameId::ARM {
             self.check_same_names(sides)?;
         }
         if !state.stack.is_empty() || matches!(state.end, End::Accept) {
             let environment = state.environment.map(|_| self.rewriter.variable("arguments"));
-            let (goal, variables) = self.join_point(item, State { environment, ..state.clone() })?;
+            let (goal, variables) = self.join_point(item, MatchingState { environment, ..state.clone() })?;
             let stack = if self.rewriter.traced.is_some() { state.items() } else { Vec::new() };
             state.end = End::Join { goal, variables, environment, stack };
             state.stack.clear();
@@ -31,7 +31,7 @@ impl Planner<'_, '_> {
     }
 
     /// The goal for what follows an item, and the variables in which it expects the item's bindings.
-    pub(super) fn join_point(&mut self, item: Item, mut after: State) -> Checked<(GoalId, Vec<(Key, Name)>)> {
+    pub(super) fn join_point(&mut self, item: Item, mut after: MatchingState) -> Checked<(GoalId, Vec<(Key, Name)>)> {
         let is_printable = !self.rewriter.matchers[item.matcher].has_stream;
         let span = self.span(item);
         let mut variables = Vec::new();
@@ -68,15 +68,15 @@ impl Planner<'_, '_> {
         goal: GoalId,
         variables: &[(Key, Name)],
         environment: Option<Name>,
-        state: &State,
+        state: &MatchingState,
     ) -> GoalId {
         let values = variables.iter().map(|(key, variable)| (*variable, state.bindings[key].variable));
         let values = values.chain(environment.zip(state.environment));
         values.fold(goal, |goal, (variable, value)| self.goals.lazily(variable, Code::Variable(value), goal))
     }
 
-    pub(super) fn negation(&mut self, negated: Item, state: State) -> Checked<GoalId> {
-        let mut own = State { stack: Vec::new(), end: End::Witness, bindings: state.bindings.clone(), ..state };
+    pub(super) fn negation(&mut self, negated: Item, state: MatchingState) -> Checked<GoalId> {
+        let mut own = MatchingState { stack: Vec::new(), end: End::Witness, bindings: state.bindings.clone(), ..state };
         own.push([negated]);
         let witness = self.solve(own)?;
         let next = self.proceed(state)?;

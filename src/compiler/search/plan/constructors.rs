@@ -1,7 +1,7 @@
 //! Patterns that take the target apart, which mean what their matcher says.
 
 use super::Planner;
-use super::state::{Item, Piece, State};
+use super::state::{Item, MatchingState, Piece};
 use crate::compiler::search::code::{Code, Global, Shape};
 use crate::compiler::search::goal::{Each, Effort, GoalId, Sequence, Step};
 use crate::compiler::search::matchers::{Collection, Matcher, MatcherId};
@@ -20,7 +20,7 @@ impl Planner<'_, '_> {
         name: Name,
         arguments: &[PatternId],
         item: Item,
-        state: State,
+        state: MatchingState,
     ) -> Checked<GoalId> {
         let pieces: Vec<Piece> = arguments.iter().copied().map(Piece::Whole).collect();
         let is_constant =
@@ -34,7 +34,7 @@ impl Planner<'_, '_> {
     }
 
     /// `[p, q]` is `(cons p (cons q []))`.
-    pub(super) fn list(&mut self, item: Item, state: State) -> Checked<GoalId> {
+    pub(super) fn list(&mut self, item: Item, state: MatchingState) -> Checked<GoalId> {
         let (id, from) = if let Piece::Items(id, from) = item.piece { (id, from) } else { (item.piece.pattern(), 0) };
         let (spelling, pieces) = match &self.rewriter.program[id] {
             Pattern::List(items) if from < items.len() => {
@@ -47,7 +47,7 @@ impl Planner<'_, '_> {
         self.take_apart(name, &pieces, item, state)
     }
 
-    fn take_apart(&mut self, name: Name, pieces: &[Piece], item: Item, state: State) -> Checked<GoalId> {
+    fn take_apart(&mut self, name: Name, pieces: &[Piece], item: Item, state: MatchingState) -> Checked<GoalId> {
         let spelling = self.rewriter.program[name].to_owned();
         if !self.offered(item).contains(&spelling.as_str()) {
             let functions = self.rewriter.declarations.functions.keys().map(|&name| &self.rewriter.program[name]);
@@ -84,12 +84,12 @@ impl Planner<'_, '_> {
         }
     }
 
-    pub(super) fn pair(&mut self, sides: [PatternId; 2], item: Item, state: State) -> Checked<GoalId> {
+    pub(super) fn pair(&mut self, sides: [PatternId; 2], item: Item, state: MatchingState) -> Checked<GoalId> {
         let Matcher::Pair(matchers) = self.matcher(item) else { return Err(self.not_offered("pair patterns", item)) };
         self.open(&sides.map(Piece::Whole), &matchers, item, state, Shape::Tuple)
     }
 
-    pub(super) fn quote(&mut self, quote: Quote<PatternId>, item: Item, state: State) -> Checked<GoalId> {
+    pub(super) fn quote(&mut self, quote: Quote<PatternId>, item: Item, state: MatchingState) -> Checked<GoalId> {
         let (constructor, content) = quote.parts();
         match self.matcher(item) {
             Matcher::Constructor(name, _) if &self.rewriter.program[name] == constructor => {
@@ -104,7 +104,7 @@ impl Planner<'_, '_> {
         least: u64,
         rest: Option<PatternId>,
         item: Item,
-        mut state: State,
+        mut state: MatchingState,
     ) -> Checked<GoalId> {
         if self.matcher(item) != Matcher::Integer {
             return Err(self.not_offered("successor patterns", item));
@@ -122,7 +122,7 @@ impl Planner<'_, '_> {
         pieces: &[Piece],
         matchers: &[MatcherId],
         item: Item,
-        state: State,
+        state: MatchingState,
         shape: impl FnOnce(Vec<Shape>) -> Shape,
     ) -> Checked<GoalId> {
         let (parts, state) = self.push_parts(pieces, matchers, item, state);
@@ -136,8 +136,8 @@ impl Planner<'_, '_> {
         pieces: &[Piece],
         matchers: &[MatcherId],
         item: Item,
-        mut state: State,
-    ) -> (Vec<Shape>, State) {
+        mut state: MatchingState,
+    ) -> (Vec<Shape>, MatchingState) {
         let targets: Vec<Name> = pieces.iter().map(|&piece| self.target_for(piece, "part")).collect();
         let parts = pieces.iter().zip(matchers).zip(&targets);
         state.push(parts.map(|((&piece, &matcher), &target)| Item { piece, target, matcher, ..item }));

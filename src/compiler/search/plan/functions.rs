@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Planner;
-use super::state::{Argument, Arguments, Frame, FrameId, Item, Key, State, Task};
+use super::state::{Argument, Arguments, Frame, FrameId, Item, Key, MatchingState, Task};
 use crate::compiler::search::flow::Leaf;
 use crate::compiler::search::goal::GoalId;
 use crate::compiler::search::parts::Part;
@@ -17,7 +17,7 @@ impl Planner<'_, '_> {
         function: usize,
         written: &[PatternId],
         item: Item,
-        mut state: State,
+        mut state: MatchingState,
     ) -> Checked<GoalId> {
         let declared = self.rewriter.program.pattern_functions[function].clone();
         if written.len() != declared.parameters.len() {
@@ -47,7 +47,7 @@ impl Planner<'_, '_> {
         FrameId(self.frames.len() - 1)
     }
 
-    pub(super) fn parameter(&mut self, index: usize, item: Item, mut state: State) -> Checked<GoalId> {
+    pub(super) fn parameter(&mut self, index: usize, item: Item, mut state: MatchingState) -> Checked<GoalId> {
         let argument = match &self.frames[item.frame.0].arguments {
             Arguments::Known(arguments) => &arguments[index],
             &Arguments::Passed(instance) => {

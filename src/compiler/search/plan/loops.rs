@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::Planner;
-use super::state::{Argument, Arguments, End, Frame, FrameId, Item, Piece, State};
+use super::state::{Argument, Arguments, End, Frame, FrameId, Item, MatchingState, Piece};
 use crate::compiler::search::Checked;
 use crate::compiler::search::code::{Code, Shape};
 use crate::compiler::search::goal::{Goal, GoalId, ProcedureId};
@@ -18,7 +18,7 @@ use crate::compiler::syntax::Name;
 pub(super) struct Loop {
     pub(super) function: usize,
     /// What each round starts from.
-    state: State,
+    state: MatchingState,
     /// The variables that the arguments and the rest of the match need.
     captured: BTreeSet<Name>,
     procedures: HashMap<MatcherId, ProcedureId>,
@@ -39,7 +39,7 @@ impl Planner<'_, '_> {
         function: usize,
         arguments: Vec<Argument>,
         item: Item,
-        state: State,
+        state: MatchingState,
     ) -> Checked<GoalId> {
         let mut bindings = state.bindings.clone();
         bindings.retain(|key, _| arguments.iter().any(|argument| argument.mentions.contains(key)));
@@ -49,7 +49,7 @@ impl Planner<'_, '_> {
         let end = End::Join { goal, variables, environment: None, stack: Vec::new() };
         let parameters = self.rewriter.program.pattern_functions[function].parameters.clone();
         let frame = self.add_frame(Frame { parameters, arguments: Arguments::Known(arguments) });
-        let state = State { bindings, ..State::new(end, None) };
+        let state = MatchingState { bindings, ..MatchingState::new(end, None) };
         self.loops.insert(frame, Loop { function, state, captured, procedures: HashMap::new() });
         self.repeat(frame, item)
     }

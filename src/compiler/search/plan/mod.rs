@@ -18,7 +18,7 @@ use super::declarations::Form;
 use super::goal::{Effort, Goal, GoalId, Goals, Step};
 use super::matchers::{Matcher, MatcherId};
 use super::parts::{Part, literal_term, unshared};
-use super::sites::{Failure, Scope};
+use super::sites::{MayFail, Scope};
 use super::{Checked, Rewriter, error_at};
 use crate::compiler::syntax::{Arm, Name, Pattern, PatternId, Premise, Term, TermId};
 use crate::diagnostics::{Diagnostic, Span, Warning};
@@ -26,7 +26,7 @@ use crate::net::Operator;
 use crate::stack::deeper;
 use loops::Loop;
 use recursion::Recursion;
-use state::{Arguments, Binding, End, Frame, FrameId, Item, Piece, State, Task};
+use state::{Arguments, Binding, End, Frame, FrameId, Item, MatchingState, Piece, Task};
 
 /// How many steps and goals one arm may take. Pattern functions can make that exponential in the size of the source.
 const BUDGET: usize = 200_000;
@@ -44,7 +44,7 @@ pub(super) struct Request<'r> {
     pub(super) target: Name,
     pub(super) matcher: MatcherId,
     pub(super) scope: &'r Scope,
-    pub(super) failure: Failure,
+    pub(super) failure: MayFail,
     pub(super) outcome: Outcome,
 }
 
@@ -72,7 +72,7 @@ pub(super) fn plan(rewriter: &mut Rewriter<'_>, request: &Request<'_>) -> Checke
     let arm = request.arm;
     let parts = [Part::Pattern(arm.patterns[0]), Part::Term(arm.body)].into_iter().chain(premise_parts(&arm.premises));
     let mentioned: BTreeSet<Name> = parts.flat_map(|part| part.mentions(rewriter.program)).collect();
-    let mut state = State::new(End::Accept, None);
+    let mut state = MatchingState::new(End::Accept, None);
     let mut captured = Aliases::new();
     for name in mentioned.into_iter().filter(|&name| request.scope.contains(name)) {
         let variable = rewriter.variable_like(name);
@@ -103,7 +103,7 @@ fn premise_parts(premises: &[Premise]) -> impl Iterator<Item = Part> {
 
 impl Planner<'_, '_> {
     /// The goal for all results of a state.
-    fn solve(&mut self, mut state: State) -> Checked<GoalId> {
+    fn solve(&mut self, mut state: MatchingState) -> Checked<GoalId> {
         self.steps += 1;
         if self.steps + self.goals.count() > BUDGET {
             let message = "this pattern is too large once its pattern functions are expanded".to_owned();
@@ -121,7 +121,7 @@ impl Planner<'_, '_> {
     }
 
     /// Goes on with the only successor of a state.
-    fn proceed(&mut self, state: State) -> Checked<GoalId> {
+    fn proceed(&mut self, state: MatchingState) -> Checked<GoalId> {
         let goal = self.solve(state)?;
         Ok(self.counted("1", goal))
     }
@@ -134,7 +134,7 @@ impl Planner<'_, '_> {
         self.rewriter.program.pattern_span(item.piece.pattern())
     }
 
-    fn reduce(&mut self, item: Item, mut state: State) -> Checked<GoalId> {
+    fn reduce(&mut self, item: Item, mut state: MatchingState) -> Checked<GoalId> {
         let id = item.piece.pattern();
         match self.form(id, item.frame) {
             Form::Wildcard => {}
@@ -167,7 +167,7 @@ impl Planner<'_, '_> {
         self.proceed(state)
     }
 
-    fn bind(&mut self, name: Name, item: Item, state: &mut State) {
+    fn bind(&mut self, name: Name, item: Item, state: &mut MatchingState) {
         let key = (item.frame, name);
         let span = self.span(item);
         let spelling = &self.rewriter.program[name];
@@ -188,7 +188,7 @@ impl Planner<'_, '_> {
     }
 
     /// The variables that written parts can see.
-    fn aliases(&self, parts: impl IntoIterator<Item = Part>, frame: FrameId, state: &State) -> Aliases {
+    fn aliases(&self, parts: impl IntoIterator<Item = Part>, frame: FrameId, state: &MatchingState) -> Aliases {
         let names: BTreeSet<Name> = parts.into_iter().flat_map(|part| part.mentions(self.rewriter.program)).collect();
         names.into_iter().filter_map(|name| Some((name, state.bindings.get(&(frame, name))?.variable))).collect()
     }
@@ -202,14 +202,14 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn literal(&mut self, item: Item, state: State) -> Checked<GoalId> {
+    fn literal(&mut self, item: Item, state: MatchingState) -> Checked<GoalId> {
         match literal_term(self.rewriter.program, item.piece.pattern()) {
             Some(value) => self.compare(value, item, state),
             None => Err(self.not_offered("this pattern", item)),
         }
     }
 
-    fn compare(&mut self, mut value: TermId, item: Item, state: State) -> Checked<GoalId> {
+    fn compare(&mut self, mut value: TermId, item: Item, state: MatchingState) -> Checked<GoalId> {
         let equality = self.rewriter.equality(item.matcher, self.span(item))?;
         let is_slight = self.rewriter.matchers[item.matcher].is_structural;
         // A visible number makes the comparison `==`, which would reject a target of another kind.
@@ -222,7 +222,7 @@ impl Planner<'_, '_> {
         self.test(value, is_slight, item, state, |value| Code::Call(equality, vec![value, Code::Variable(item.target)]))
     }
 
-    fn predicate(&mut self, function: TermId, item: Item, state: State) -> Checked<GoalId> {
+    fn predicate(&mut self, function: TermId, item: Item, state: MatchingState) -> Checked<GoalId> {
         let is_slight = matches!(self.rewriter.program[function], Term::Lambda { .. });
         let apply = |function| Code::Apply(Box::new(function), vec![Code::Variable(item.target)]);
         self.test(function, is_slight, item, state, apply)
@@ -234,7 +234,7 @@ impl Planner<'_, '_> {
         written: TermId,
         is_slight: bool,
         item: Item,
-        state: State,
+        state: MatchingState,
         condition: impl FnOnce(Code) -> Code,
     ) -> Checked<GoalId> {
         let aliases = self.aliases([Part::Term(written)], item.frame, &state);
@@ -250,7 +250,7 @@ impl Planner<'_, '_> {
         Ok(self.goals.step(step, next))
     }
 
-    fn end(&mut self, state: State) -> GoalId {
+    fn end(&mut self, state: MatchingState) -> GoalId {
         match &state.end {
             End::Accept => self.accept(&state),
             End::Witness => self.goals.add(Goal::Witness),
@@ -259,7 +259,7 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn accept(&mut self, state: &State) -> GoalId {
+    fn accept(&mut self, state: &MatchingState) -> GoalId {
         let Arm { premises, body, .. } = self.request.arm;
         let mut aliases = self.aliases([Part::Term(*body)], FrameId::ARM, state);
         let value = match self.request.outcome {

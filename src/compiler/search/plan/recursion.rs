@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::Planner;
-use super::state::{Argument, Arguments, Binding, End, Frame, Item, Key, Piece, State};
+use super::state::{Argument, Arguments, Binding, End, Frame, Item, Key, MatchingState, Piece};
 use crate::compiler::search::Checked;
 use crate::compiler::search::code::{Code, Global, Shape};
 use crate::compiler::search::declarations::Form;
@@ -109,7 +109,7 @@ impl Planner<'_, '_> {
         function: usize,
         arguments: Vec<Argument>,
         item: Item,
-        mut state: State,
+        mut state: MatchingState,
     ) -> Checked<GoalId> {
         let instance = self.instance(function, item.matcher);
         let routine = self.recursion.instances[instance.0].routine;
@@ -148,7 +148,7 @@ impl Planner<'_, '_> {
         id: InstanceId,
         parameter: usize,
         item: Item,
-        state: State,
+        state: MatchingState,
     ) -> Checked<GoalId> {
         let mut runners = self.recursion.instances[id.0].runners.iter();
         let routine = match runners.find(|runner| (runner.parameter, runner.matcher) == (parameter, item.matcher)) {
@@ -211,7 +211,7 @@ impl Planner<'_, '_> {
         RoutineId(self.recursion.routines.len() - 1)
     }
 
-    fn add_site(&mut self, id: InstanceId, arguments: Vec<Argument>, state: &State) -> Site {
+    fn add_site(&mut self, id: InstanceId, arguments: Vec<Argument>, state: &MatchingState) -> Site {
         let mentioned: BTreeSet<Key> = arguments.iter().flat_map(|argument| &argument.mentions).copied().collect();
         let bound: BTreeSet<Key> = arguments.iter().flat_map(|argument| &argument.binds).copied().collect();
         let site = Site {
@@ -244,7 +244,7 @@ impl Planner<'_, '_> {
         fields: &Fields,
         matched: &BTreeSet<usize>,
         item: Item,
-        mut state: State,
+        mut state: MatchingState,
         is_outer: bool,
     ) -> Checked<GoalId> {
         let is_printable = !self.rewriter.matchers[item.matcher].has_stream;
@@ -262,9 +262,9 @@ impl Planner<'_, '_> {
     }
 
     /// A continuation that goes on from `state`, with the environment that it is handed.
-    fn keep_environment(&mut self, routine: RoutineId, state: State) -> Checked<Code> {
+    fn keep_environment(&mut self, routine: RoutineId, state: MatchingState) -> Checked<Code> {
         let returned = self.rewriter.variable("arguments");
-        let goal = self.solve(State { environment: Some(returned), ..state })?;
+        let goal = self.solve(MatchingState { environment: Some(returned), ..state })?;
         Ok(self.continuation(routine, returned, goal))
     }
 
@@ -283,7 +283,7 @@ impl Planner<'_, '_> {
         self.goals.add(Goal::Call { procedure, arguments: arguments.into(), descends })
     }
 
-    pub(super) fn leave(&mut self, exit: &Return, state: &State) -> GoalId {
+    pub(super) fn leave(&mut self, exit: &Return, state: &MatchingState) -> GoalId {
         let own = state.environment.map(Code::Variable);
         let environment = exit.rebuilt.as_ref().map(|(fields, filled)| {
             let slots = fields.slots.iter().map(|(key, slot)| match filled.contains(key) {
@@ -328,7 +328,7 @@ impl Planner<'_, '_> {
         let frame = self.add_frame(Frame { parameters: declared.parameters, arguments: Arguments::Passed(id) });
         let environment = self.rewriter.variable("arguments");
         let end = Return { routine, continuation, rebuilt: None };
-        let mut state = State::new(End::Return(end), Some(environment));
+        let mut state = MatchingState::new(End::Return(end), Some(environment));
         state.push([Item { piece: Piece::Whole(declared.body), frame, target, matcher }]);
         Ok((routine, Shape::Variable(environment), self.solve(state)?))
     }
@@ -347,7 +347,7 @@ impl Planner<'_, '_> {
         let fields = self.fields(&site);
         let argument = &site.arguments[parameter];
         let end = Return { routine, continuation, rebuilt: Some((fields.clone(), argument.binds.clone())) };
-        let mut state = State::new(End::Return(end), fields.parent);
+        let mut state = MatchingState::new(End::Return(end), fields.parent);
         for (&(key, binding), &variable) in site.read.iter().zip(&fields.read) {
             state.bindings.insert(key, Binding { variable, is_outer: true, ..binding });
         }

@@ -95,7 +95,7 @@ pub(super) enum End {
 }
 
 #[derive(Clone)]
-pub(super) struct State {
+pub(super) struct MatchingState {
     /// The top is last.
     pub(super) stack: Vec<Task>,
     pub(super) end: End,
@@ -125,9 +125,9 @@ impl Item {
     }
 }
 
-impl State {
-    pub(super) fn new(end: End, environment: Option<Name>) -> State {
-        State { stack: Vec::new(), end, bindings: BTreeMap::new(), environment }
+impl MatchingState {
+    pub(super) fn new(end: End, environment: Option<Name>) -> MatchingState {
+        MatchingState { stack: Vec::new(), end, bindings: BTreeMap::new(), environment }
     }
 
     /// The first item ends up on top.

@@ -1,7 +1,7 @@
 //! The lines that `--trace-matches` prints. Without it, nothing here adds to a goal.
 
 use super::Planner;
-use super::state::{End, Item, Piece, State};
+use super::state::{End, Item, MatchingState, Piece};
 use crate::compiler::search::code::Code;
 use crate::compiler::search::goal::{Each, GoalId, Note, Sequence, Step};
 use crate::compiler::syntax::{Name, Pattern};
@@ -51,7 +51,7 @@ impl Planner<'_, '_> {
         Some(note)
     }
 
-    pub(super) fn describe(&self, state: &State) -> Option<Note> {
+    pub(super) fn describe(&self, state: &MatchingState) -> Option<Note> {
         let source = self.rewriter.traced?;
         // Such a state is the one that the code after it starts with.
         if state.stack.is_empty() && matches!(state.end, End::Join { .. } | End::Return(_)) {

@@ -9,7 +9,9 @@ use crate::engine::directed::{Action, Constant, Operand, Step, Variable};
 use crate::engine::native::callbacks;
 use crate::engine::native::convention::Parameters;
 use crate::engine::runtime::layout::{NUMBER_SHIFT, TAG_MASK};
-use crate::net::hvm2::number::{Kind, PAYLOAD_MASK, PlainOperation, SHIFT_COUNT_MASK, Type, kind, plain_operation};
+use crate::net::hvm2::number::{
+    NumberKind, PAYLOAD_MASK, PlainOperation, SHIFT_COUNT_MASK, Type, kind, plain_operation,
+};
 use crate::net::{Book, Dialect, Node, Operator};
 
 const SHIFT: i64 = NUMBER_SHIFT as i64;
@@ -28,7 +30,7 @@ pub(in crate::engine::native) enum Numbers {
 
 impl Numbers {
     pub(in crate::engine::native) fn of(book: &Book) -> Numbers {
-        let is_typed = |node: &Node| matches!(*node, Node::Number(number) if matches!(kind(number), Kind::Value(other) | Kind::Cast(other) if other != Type::U24));
+        let is_typed = |node: &Node| matches!(*node, Node::Number(number) if matches!(kind(number), NumberKind::Value(other) | NumberKind::Cast(other) if other != Type::U24));
         match book.dialect {
             Dialect::Hvm2 if book.definitions.iter().flat_map(|it| &it.net.nodes).any(is_typed) => Numbers::Typed,
             Dialect::Hvm2 => Numbers::Unsigned,

@@ -5,7 +5,7 @@
 
 use super::Interaction;
 use crate::engine::directed::LambdaId;
-use crate::engine::runtime::memory::State;
+use crate::engine::runtime::memory::FutureState;
 use crate::engine::runtime::{Tag, Value, Worker};
 
 impl Worker<'_> {
@@ -60,7 +60,7 @@ impl Worker<'_> {
                 }
                 let Some(remembered) = cell.value() else { break };
                 word = remembered;
-            } else if self.open_loans > 0 && matches!(value.state(), Some(State::Postponed(_))) {
+            } else if self.open_loans > 0 && matches!(value.state(), Some(FutureState::Postponed(_))) {
                 // A loan would keep all of a long list while it is produced. Unwinding ends the loan.
                 self.begin_unwinding();
                 break;
@@ -79,7 +79,7 @@ impl Worker<'_> {
 
     /// Says whether there was a job to run.
     fn run_postponed(&mut self, value: &Value) -> bool {
-        if !matches!(value.state(), Some(State::Postponed(_))) || self.must_yield() {
+        if !matches!(value.state(), Some(FutureState::Postponed(_))) || self.must_yield() {
             return false;
         }
         self.claim(value).into_iter().for_each(|job| self.run_job(job));

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Interaction;
 use crate::engine::directed::{Form, LambdaId};
-use crate::engine::runtime::memory::{Agent, Binary, Class, Head, Port, State, Wire};
+use crate::engine::runtime::memory::{Agent, Binary, Class, FutureState, Head, Port, Wire};
 use crate::engine::runtime::worker::Redex;
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::{Dialect, Label};
@@ -70,7 +70,7 @@ impl Worker<'_> {
 
     fn value_meets(&mut self, value: Value, node: Binary) {
         let head = node.head();
-        if value.state() == Some(State::Filled) {
+        if value.state() == Some(FutureState::Filled) {
             let content = self.read(value);
             self.interact(content, node.into());
         } else if value.future().is_some() {

@@ -114,7 +114,7 @@ pub(crate) struct FutureCell {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum State {
+pub(crate) enum FutureState {
     /// With the word of those that wait, each of which holds a reference.
     Pending(Option<u64>),
     /// With the address part of the job that will produce the value once a reader claims it.
@@ -122,21 +122,21 @@ pub(crate) enum State {
     Filled,
 }
 
-impl State {
+impl FutureState {
     fn word(self) -> u64 {
         match self {
-            State::Pending(waiters) => waiters.unwrap_or(EMPTY),
-            State::Postponed(job) => job | POSTPONED,
-            State::Filled => FILLED,
+            FutureState::Pending(waiters) => waiters.unwrap_or(EMPTY),
+            FutureState::Postponed(job) => job | POSTPONED,
+            FutureState::Filled => FILLED,
         }
     }
 
-    fn of(word: u64) -> State {
+    fn of(word: u64) -> FutureState {
         match word {
-            EMPTY => State::Pending(None),
-            FILLED => State::Filled,
-            _ if word & 15 == POSTPONED => State::Postponed(word - POSTPONED),
-            _ => State::Pending(Some(word)),
+            EMPTY => FutureState::Pending(None),
+            FILLED => FutureState::Filled,
+            _ if word & 15 == POSTPONED => FutureState::Postponed(word - POSTPONED),
+            _ => FutureState::Pending(Some(word)),
         }
     }
 }
@@ -145,36 +145,36 @@ impl FutureCell {
     pub(crate) const SIZE: usize = 3;
 
     /// A cell with one reader and, if it is pending, one producer.
-    pub(crate) fn new(state: State, value: u64) -> FutureCell {
-        let producer = if matches!(state, State::Pending(_)) { ONE_REFERENCE + PRODUCING } else { 0 };
+    pub(crate) fn new(state: FutureState, value: u64) -> FutureCell {
+        let producer = if matches!(state, FutureState::Pending(_)) { ONE_REFERENCE + PRODUCING } else { 0 };
         let header = Header(AtomicU64::new(header_word(FutureCell::SIZE) + producer));
         FutureCell { header, value: AtomicU64::new(value), state: AtomicU64::new(state.word()) }
     }
 
-    pub(crate) fn state(&self) -> State {
-        State::of(self.state.load(Ordering::Acquire))
+    pub(crate) fn state(&self) -> FutureState {
+        FutureState::of(self.state.load(Ordering::Acquire))
     }
 
     /// Whether the producer and one reader that is not waiting are all that know the cell.
     pub(crate) fn is_unobserved(&self) -> bool {
-        self.header.others() == 1 && self.state() == State::Pending(None)
+        self.header.others() == 1 && self.state() == FutureState::Pending(None)
     }
 
     /// Replaces the waiters, unless they have changed.
     pub(crate) fn enlist(&self, before: Option<u64>, after: u64) -> bool {
-        self.change(State::Pending(before), State::Pending(Some(after)))
+        self.change(FutureState::Pending(before), FutureState::Pending(Some(after)))
     }
 
     /// Makes the reader that succeeds the producer as well.
     pub(crate) fn claim(&self, job: u64) -> bool {
-        let is_claimed = self.change(State::Postponed(job), State::Pending(None));
+        let is_claimed = self.change(FutureState::Postponed(job), FutureState::Pending(None));
         if is_claimed {
             self.header.0.fetch_add(ONE_REFERENCE + PRODUCING, Ordering::Relaxed);
         }
         is_claimed
     }
 
-    fn change(&self, before: State, after: State) -> bool {
+    fn change(&self, before: FutureState, after: FutureState) -> bool {
         self.state.compare_exchange(before.word(), after.word(), Ordering::AcqRel, Ordering::Acquire).is_ok()
     }
 

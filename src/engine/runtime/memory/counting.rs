@@ -1,7 +1,7 @@
 //! Building, sharing and releasing counted nodes.
 
 use super::Agent;
-use super::cells::{FutureCell, Header, Mark, State};
+use super::cells::{FutureCell, FutureState, Header, Mark};
 use super::port::{Address, Port, Tag, Value};
 use crate::engine::directed::KindId;
 use crate::engine::runtime::Worker;
@@ -53,7 +53,7 @@ impl Worker<'_> {
     /// # Safety
     /// Nothing else may refer to the cell.
     unsafe fn empty_dead_future(&mut self, cell: &FutureCell) -> Option<Value> {
-        if let State::Postponed(job) = cell.state() {
+        if let FutureState::Postponed(job) = cell.state() {
             // Evaluation is eager: work that nobody waits for is still done.
             // SAFETY: the cell owned the job.
             self.link(unsafe { Job::at(Address::of(job)) }, Port::ERASER);

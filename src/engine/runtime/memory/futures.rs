@@ -3,14 +3,14 @@
 //! Any port becomes a value by being put behind one. A reader of a value shares it; a reader of any other node copies
 //! it by the interaction rules, unless it is the last reader.
 
-use super::cells::{FutureCell, State};
+use super::cells::{FutureCell, FutureState};
 use super::port::{Address, Port, Tag, Value, tag_of};
 use super::{Agent, Fill, Wire};
 use crate::engine::runtime::Worker;
 use crate::engine::runtime::general::Job;
 
 impl Worker<'_> {
-    fn new_future(&mut self, tag: Tag, depth: u16, state: State, value: Port) -> Value {
+    fn new_future(&mut self, tag: Tag, depth: u16, state: FutureState, value: Port) -> Value {
         let address = self.heap.allocate(FutureCell::SIZE);
         // SAFETY: the cell is ours, and starts with one reader.
         unsafe {
@@ -20,7 +20,7 @@ impl Worker<'_> {
     }
 
     fn pending(&mut self, tag: Tag, depth: u16) -> (Fill, Value) {
-        let reader = self.new_future(tag, depth, State::Pending(None), Port::ERASER);
+        let reader = self.new_future(tag, depth, FutureState::Pending(None), Port::ERASER);
         // SAFETY: a pending cell starts with a producer's reference.
         (unsafe { Fill::of(&reader) }, reader)
     }
@@ -35,13 +35,13 @@ impl Worker<'_> {
 
     /// A promise whose job starts only when its value is needed, or when it is dropped.
     pub(in crate::engine::runtime) fn postponed(&mut self, job: Job) -> Value {
-        self.new_future(Tag::Promise, 0, State::Postponed(job.address().tagged(Tag::Number, 0)), Port::ERASER)
+        self.new_future(Tag::Promise, 0, FutureState::Postponed(job.address().tagged(Tag::Number, 0)), Port::ERASER)
     }
 
     /// Takes a postponed promise's job, if no other reader has.
     pub(in crate::engine::runtime) fn claim(&mut self, reader: &Value) -> Option<Job> {
         let cell = reader.future()?;
-        let State::Postponed(job) = cell.state() else { return None };
+        let FutureState::Postponed(job) = cell.state() else { return None };
         cell.claim(job).then(|| {
             // SAFETY: the claim made the job and the producer's reference ours.
             let (mut job, fill) = unsafe { (Job::at(Address::of(job)), Fill::of(reader)) };
@@ -73,7 +73,7 @@ impl Worker<'_> {
     pub(in crate::engine::runtime) fn boxed(&mut self, port: impl Into<Port>) -> Value {
         match self.follow(port.into()) {
             Agent::Value(value) => value,
-            Agent::Binary(node) => self.new_future(Tag::Shared, 0, State::Filled, node.into()),
+            Agent::Binary(node) => self.new_future(Tag::Shared, 0, FutureState::Filled, node.into()),
             other => {
                 let (fill, reader) = self.shared_wire();
                 self.link(fill, other);
@@ -119,12 +119,14 @@ impl Worker<'_> {
     pub(in crate::engine::runtime) fn wait(&mut self, reader: Value, waiter: Port) {
         while let Some(cell) = reader.future() {
             match cell.state() {
-                State::Filled => break,
-                State::Postponed(_) => self.claim(&reader).into_iter().for_each(|job| self.link(job, Port::ERASER)),
-                State::Pending(before) if self.enlist(cell, before, &waiter) => {
+                FutureState::Filled => break,
+                FutureState::Postponed(_) => {
+                    self.claim(&reader).into_iter().for_each(|job| self.link(job, Port::ERASER))
+                }
+                FutureState::Pending(before) if self.enlist(cell, before, &waiter) => {
                     return self.watched.iter_mut().for_each(|watched| watched.push(reader.address()));
                 }
-                State::Pending(_) => {}
+                FutureState::Pending(_) => {}
             }
         }
         let copy = self.read(reader);
@@ -145,7 +147,9 @@ impl Worker<'_> {
 
     /// What a filled future holds. Anything else is given back as it is.
     pub(in crate::engine::runtime) fn read(&mut self, reader: Value) -> Port {
-        let Some(cell) = reader.future().filter(|cell| cell.state() == State::Filled) else { return reader.into() };
+        let Some(cell) = reader.future().filter(|cell| cell.state() == FutureState::Filled) else {
+            return reader.into();
+        };
         let copy = if let Some(value) = reader.content() {
             self.share(&value).into()
         } else if let Some(word) = cell.value().filter(|_| cell.has_one_reader()).and(cell.value()) {
@@ -191,13 +195,13 @@ impl Value {
     /// The value in a future that is filled with one.
     #[inline]
     pub(in crate::engine::runtime) fn content(&self) -> Option<Lent<'_>> {
-        let word = self.future().filter(|cell| cell.state() == State::Filled)?.value()?;
+        let word = self.future().filter(|cell| cell.state() == FutureState::Filled)?.value()?;
         // SAFETY: the word is only looked at, and a cell never gives up a value while it has a reader.
         let (port, value) = unsafe { (Port::from_word(word), Value::from_word(word)) };
         port.as_value().map(|_| Lent(value, std::marker::PhantomData))
     }
 
-    pub(in crate::engine::runtime) fn state(&self) -> Option<State> {
+    pub(in crate::engine::runtime) fn state(&self) -> Option<FutureState> {
         self.future().map(FutureCell::state)
     }
 }
@@ -210,7 +214,7 @@ impl Address {
     pub(in crate::engine::runtime) unsafe fn waiters(self) -> impl Iterator<Item = u64> + Clone {
         // SAFETY: the caller's promise, for the cell and for its links.
         let first = match unsafe { &*self.word(0).cast::<FutureCell>() }.state() {
-            State::Pending(first) => first,
+            FutureState::Pending(first) => first,
             _ => None,
         };
         let part = |word: u64, index: usize| {

@@ -12,7 +12,7 @@ mod nodes;
 mod pool;
 mod port;
 
-pub(super) use cells::{ConstantCell, State};
+pub(super) use cells::{ConstantCell, FutureState};
 pub(super) use deferred::Deferred;
 pub(super) use heap::{FreeLists, Heap};
 pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Wire};

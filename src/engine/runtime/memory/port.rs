@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use super::cells::{FutureCell, Header, State};
+use super::cells::{FutureCell, FutureState, Header};
 use crate::engine::directed::{Constant, KindId, LambdaId};
 
 pub(crate) const TAG_MASK: u64 = 15;
@@ -235,6 +235,6 @@ impl Value {
     /// Whether this is a promise that some job is on its way to keeping.
     #[inline]
     pub(in crate::engine::runtime) fn is_awaited(&self) -> bool {
-        self.is(Tag::Promise) && self.future().is_some_and(|cell| matches!(cell.state(), State::Pending(_)))
+        self.is(Tag::Promise) && self.future().is_some_and(|cell| matches!(cell.state(), FutureState::Pending(_)))
     }
 }

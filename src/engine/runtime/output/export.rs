@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::engine::directed::Form;
-use crate::engine::runtime::memory::{Address, Agent, Class, Head, Port, State};
+use crate::engine::runtime::memory::{Address, Agent, Class, FutureState, Head, Port};
 use crate::engine::runtime::{Limit, Value, Worker};
 use crate::net::{Dialect, Label, Node, NormalForm, Operator, Shape, ShapeId, WireId};
 
@@ -138,7 +138,7 @@ impl Export<'_> {
             return Shape::Number(number);
         }
         if let Some(cell) = value.future() {
-            match cell.value().filter(|_| cell.state() == State::Filled) {
+            match cell.value().filter(|_| cell.state() == FutureState::Filled) {
                 Some(word) => self.pending.push((word, id)),
                 None => self.junction(value.address()).readers.push(id),
             }

@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 
 use crate::engine::directed::LambdaId;
-use crate::engine::runtime::memory::{Address, Agent, Class, Head, Port, State};
+use crate::engine::runtime::memory::{Address, Agent, Class, FutureState, Head, Port};
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::{Dialect, NormalForm, Role};
 
@@ -160,12 +160,12 @@ impl Worker<'_> {
                 self.latest = Some(self.program.origin(value.lambda()?));
                 self.unfold(value)
             }
-            (_, Some(State::Filled)) if value.content().is_none() && value.header()?.is_unique() => {
+            (_, Some(FutureState::Filled)) if value.content().is_none() && value.header()?.is_unique() => {
                 walk.places.push(Place { word: value.address().word(1), context });
                 return None;
             }
-            (_, Some(State::Filled)) => self.read(value),
-            (_, Some(State::Postponed(_))) => {
+            (_, Some(FutureState::Filled)) => self.read(value),
+            (_, Some(FutureState::Postponed(_))) => {
                 let (fill, reader) = self.promise(0);
                 self.wait(value, fill.into());
                 reader.into()
