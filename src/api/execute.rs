@@ -115,8 +115,8 @@ impl Execution<'_> {
 
     fn stopped(&self, stop: Stop, may_be_inexact: bool) -> Error {
         match stop {
-            Stop::Fault { message, definition } => {
-                Error::Fault { message, definition: definition.map(|id| self.name(id)), may_be_inexact }
+            Stop::Fault { message, trail } => {
+                Error::Fault { message, definition: trail.first().map(|it| self.name(it.definition)), may_be_inexact }
             }
             Stop::Limit { limit, running } => {
                 let limit = match limit {

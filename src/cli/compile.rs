@@ -8,10 +8,10 @@ use super::console::Console;
 use super::failure::Failure;
 use super::input::{InputFlags, read_source};
 use super::{files, pictures};
-use crate::api::{Diagnostic, Encoding, rejected};
+use crate::api::{Diagnostic, Encoding, Error, rejected};
 use crate::compiler::{self, Stage};
-use crate::draw;
 use crate::net::{Format, hvm_core};
+use crate::{draw, engine};
 
 #[derive(Args)]
 pub(super) struct Compile {
@@ -75,7 +75,7 @@ impl Check {
 
 #[derive(Args)]
 pub(super) struct Desugar {
-    /// The source, or - for standard input
+    /// The source, or - for standard input; for the last two stages also a .net or an HVM2 book
     file: PathBuf,
 
     /// The stage to print
@@ -94,17 +94,26 @@ enum StageName {
     Scott,
     /// Each variable is used once, and arms are definitions
     Linear,
+    /// The nets have become the code that both engines execute
+    Procedures,
+    /// The procedures in the form of Cranelift, which makes machine code of them
+    Machine,
 }
 
 impl Desugar {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
         let options = self.input.options()?;
-        let source = read_source(&self.file, &options)?;
+        let load = || self.input.load(&self.file, &options, console);
         let stage = match self.stage {
             StageName::Matches => Stage::Matches,
             StageName::Scott => Stage::Scott,
             StageName::Linear => Stage::Linear,
+            StageName::Procedures => return files::write(None, engine::show_procedures(&load()?.book)),
+            StageName::Machine => {
+                return files::write(None, engine::show_machine_code(&load()?.book).map_err(Error::Unavailable)?);
+            }
         };
+        let source = read_source(&self.file, &options)?;
         let (text, warnings) =
             compiler::desugar(&source, &options.compiler, stage).map_err(|errors| rejected(errors, &source))?;
         console.diagnostics(&Diagnostic::all(warnings, &source));

@@ -10,6 +10,7 @@ mod input;
 mod interrupt;
 mod optimizations;
 mod pictures;
+mod profile;
 mod progress;
 mod run;
 mod statistics;

@@ -11,7 +11,7 @@ use super::console::{Console, MessageFormat, is_capable_terminal};
 use super::failure::{Failure, Status};
 use super::input::InputFlags;
 use super::progress::{self, Around};
-use super::{interrupt, statistics, steps, units};
+use super::{interrupt, profile, statistics, steps, units};
 use crate::api::{Engine, Error, Execution, Outcome, Program, RunOptions, Severity, Streams};
 use crate::engine::runtime::Settings;
 use crate::net::{Dialect, Format, hvm2};
@@ -48,9 +48,13 @@ pub(super) struct Run {
     #[arg(short = 'l', long)]
     linear: bool,
 
-    /// Print time, memory, steals and, on the general engine, interactions
+    /// Print time, memory, steals, exits from machine code and, on the general engine, interactions
     #[arg(short = 's', long)]
     stats: bool,
+
+    /// Sample the workers, and print where the time went
+    #[arg(long)]
+    profile: bool,
 
     /// Print the net at each step of its reduction
     #[arg(short = 'd', long)]
@@ -139,6 +143,8 @@ impl Run {
         let threads = if self.single_thread || self.trace_matches { 1 } else { self.threads.map_or(0, usize::from) };
         let settings = Settings {
             check_leaks: self.check_leaks,
+            counts_exits: self.stats,
+            profiles: self.profile,
             stress_seed: self.stress_seed,
             ..self.flags.settings(threads, console)
         };
@@ -171,7 +177,10 @@ impl Run {
             console.line(Severity::Warning, INEXACT);
         }
         if self.stats {
-            console.write(&statistics::table(&statistics, settings.threads, launched.elapsed()));
+            console.write(&statistics::table(&statistics, &program.book, settings.threads, launched.elapsed()));
+        }
+        if self.profile {
+            console.write(&profile::table(&statistics, &program.book));
         }
         printed.map_err(|error| locate(error, &program))?;
         match statistics.leaked_words {

@@ -3,9 +3,13 @@
 use std::time::Duration;
 
 use super::units::{show_duration, show_size};
-use crate::engine::runtime::Statistics;
+use crate::engine::runtime::{ExitReason, Statistics};
+use crate::net::Book;
 
-pub(super) fn table(statistics: &Statistics, threads: usize, total_time: Duration) -> String {
+/// How many causes of exits are named.
+const MOST_CAUSES: usize = 5;
+
+pub(super) fn table(statistics: &Statistics, book: &Book, threads: usize, total_time: Duration) -> String {
     let mut rows = vec![("time", show_duration(total_time)), ("  reducing", show_duration(statistics.elapsed))];
     if statistics.compiled_functions > 0 {
         rows.push(("  generating code", show_duration(statistics.code_generation)));
@@ -17,11 +21,31 @@ pub(super) fn table(statistics: &Statistics, threads: usize, total_time: Duratio
     rows.push(("steals", statistics.steals.to_string()));
     let row = |name: &str, value: String| format!("{:<20}{value}\n", format!("{name}:"));
     let mut table: String = rows.into_iter().map(|(name, value)| row(name, value)).collect();
+    if statistics.compiled_functions > 0 {
+        table += &row("exits", statistics.exits.iter().map(|(_, count)| count).sum::<u64>().to_string());
+        for &((definition, reason), count) in statistics.exits.iter().take(MOST_CAUSES) {
+            table += &format!("  {count:<17} in {}: {}\n", book.source_name(definition), explain(reason));
+        }
+    }
     if let Some(kinds) = &statistics.interactions {
         table += &row("interactions", kinds.iter().map(|(_, count)| count).sum::<u64>().to_string());
         table.extend(kinds.iter().map(|(kind, count)| row(&format!("  {kind}"), count.to_string())));
     }
     table
+}
+
+fn explain(reason: ExitReason) -> &'static str {
+    match reason {
+        ExitReason::FullStack => "the stack was full",
+        ExitReason::Interrupted => "the stack was unwound, as for another worker",
+        ExitReason::Promise => "a value was still being computed",
+        ExitReason::Postponed => "the rest of a list had been postponed",
+        ExitReason::Future => "a value lay behind a future",
+        ExitReason::Constant => "a value was a reference to a constant",
+        ExitReason::Wire => "a value was a wire or a plain node",
+        ExitReason::OtherValue => "a value was not of the kind expected",
+        ExitReason::NoCode => "it had no machine code",
+    }
 }
 
 fn peak_resident_bytes() -> Option<usize> {

@@ -1,4 +1,4 @@
-//! Puts the directed form, the code generator and the runtime together for one run.
+//! From a book to its result: puts the directed form, the code generator and the runtime together.
 
 pub(crate) mod bend;
 mod directed;
@@ -25,4 +25,17 @@ pub(crate) fn run<T: Send>(
     let (outcome, statistics) = runtime::run(&program, compiler, settings, host, drive);
     let (compiled_functions, code_generation) = generator.effort();
     (outcome, Statistics { compiled_functions, code_generation, ..statistics })
+}
+
+/// The procedures that a run could start with, as text.
+pub(crate) fn show_procedures(book: &Book) -> String {
+    let program = Program::new(book, false);
+    let texts: Vec<String> =
+        program.reachable_procedures().into_iter().map(|id| program.show(id).to_string()).collect();
+    texts.join("\n")
+}
+
+/// The same in Cranelift's form, or why no code can be generated here.
+pub(crate) fn show_machine_code(book: &Book) -> Result<String, String> {
+    native::listing(&Program::new(book, false))
 }

@@ -10,7 +10,7 @@ const JOB: u64 = 0x100;
 fn exactly_one_end_of_a_wire_continues_and_sees_the_other_node() {
     fn arrive((wire, nodes): &(WireCell, [Memory; 2]), side: usize) -> Option<u32> {
         nodes[side].add(10 + side as u32);
-        wire.arrive((side as u64) << 4).map(|other| nodes[other as usize >> 4].read())
+        wire.arrive((side as u64) << 4, false).map(|other| nodes[other as usize >> 4].read())
     }
     race(
         || (WireCell::new(), Default::default()),

@@ -7,6 +7,7 @@ mod cli;
 mod examples;
 mod files;
 mod foreign;
+mod inside;
 mod interop;
 mod lambda_terms;
 mod library;

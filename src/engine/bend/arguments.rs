@@ -98,7 +98,7 @@ impl Decoder {
             folded_tails += usize::from(matches!(tail.form[tail.id], Shape::Reference(_)));
             if folded_tails > self.unfolded.len() {
                 let message = "the program passes an endless list to an IO function".to_owned();
-                return Err(Stop::Fault { message, definition: None });
+                return Err(Stop::Fault { message, trail: Vec::new() });
             }
             list = self.unfold(session, tail)?;
         }

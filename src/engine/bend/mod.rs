@@ -87,7 +87,7 @@ impl Driver<'_> {
             b"DL_OPEN" | b"DL_CALL" | b"DL_CLOSE" => {
                 let message = "this program loads a dynamic library, which netc cannot do, since such a library \
                     works on HVM2's own heap; run it with `hvm`";
-                Err(Stop::Fault { message: message.to_owned(), definition: None }.into())
+                Err(Stop::Fault { message: message.to_owned(), trail: Vec::new() }.into())
             }
             _ => Err(reply::IoError::Name.into()),
         }

@@ -106,7 +106,9 @@ impl Director<'_> {
             let is_leaf = self.wiring.net[id].children().next().is_none();
             is_leaf || self.states[id.0 as usize] == Visit::Done || self.polarity.gives(End::principal(id)).is_none()
         };
-        self.wiring.nodes().all(is_placed).then_some(())?;
+        if !self.wiring.nodes().all(is_placed) {
+            return None;
+        }
         Some(self.close_scope()?.0)
     }
 
@@ -168,7 +170,9 @@ impl Director<'_> {
             return Some(());
         }
         let id = end.node();
-        (self.states.get(id.0 as usize) == Some(&Visit::Unseen) && !self.is_parameter(end)).then_some(())?;
+        if self.states.get(id.0 as usize) != Some(&Visit::Unseen) || self.is_parameter(end) {
+            return None;
+        }
         match self.wiring.net[id] {
             Node::Eraser => self.set_constant(end, Atom::Eraser),
             Node::Number(number) => self.set_constant(end, Atom::Number(number)),
@@ -241,7 +245,9 @@ impl Director<'_> {
             labels.push(label);
             sources.push(self.wiring.peer(End::left(head.node()))?);
             head = self.wiring.peer(End::principal(head.node()))?;
-            (head.node() != last).then_some(())?;
+            if head.node() == last {
+                return None;
+            }
             if self.function_label(head.node(), false).is_some() {
                 self.states[head.node().0 as usize] = Visit::Done;
             }
@@ -250,7 +256,9 @@ impl Director<'_> {
         let operation = if let Some(Node::Switch { .. }) = self.wiring.node_at(head) {
             let arms = self.wiring.peer(End::left(head.node()))?;
             let is_pair = matches!(self.wiring.node_at(arms)?, Node::Combinator { label: Label::FUNCTION, .. });
-            (is_pair && arms.is_principal()).then_some(())?;
+            if !is_pair || !arms.is_principal() {
+                return None;
+            }
             for end in [End::right(arms.node()), End::left(arms.node()), End::principal(head.node())] {
                 sources.push(self.wiring.peer(end)?);
             }
@@ -303,7 +311,7 @@ impl Director<'_> {
         for end in result.0..result.0 + operation.result_count() as u32 {
             self.outputs[end as usize] = Some(Output { atom: Atom::Variable(Variable(end)), depth, scope: scope.head });
         }
-        scope.statements.push(Statement { operation, operands, result: Variable(result.0) });
+        scope.statements.push(Statement { operation, operands, result: Variable(result.0), node: result.node() });
         Some(())
     }
 

@@ -1,6 +1,6 @@
 //! Which calls of a procedure can run beside each other.
 
-use super::procedure::{Action, Block, Ending, Operand, Step};
+use super::block::{Action, Block, Ending, Operand, Step};
 
 fn is_call(step: &Step) -> bool {
     matches!(step.action, Action::Call(_) | Action::Apply(_) | Action::Force)

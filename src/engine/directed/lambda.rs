@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::KindId;
-use crate::net::{Builtin, DefinitionId, Label, Operator};
+use crate::net::{Builtin, DefinitionId, Label, NodeId, Operator};
 
 /// The book's definitions come first, under their own numbers; the functions inside them follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +32,12 @@ impl Variable {
 
     pub(crate) fn plus(self, offset: usize) -> Variable {
         Variable(self.0 + offset as u32)
+    }
+}
+
+impl std::fmt::Display for Variable {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "v{}", self.0)
     }
 }
 
@@ -79,6 +85,8 @@ pub(super) struct Statement {
     pub(super) operands: SmallVec<[Atom; 3]>,
     /// The second result, if there is one, is the next variable.
     pub(super) result: Variable,
+    /// In the net of the lambda's definition.
+    pub(super) node: NodeId,
 }
 
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::Variable;
-use super::procedure::{Action, Block, Branch, Ending, Operand, Test};
+use super::block::{Action, Block, Branch, Ending, Operand, Test};
 
 type Live = HashSet<Variable>;
 

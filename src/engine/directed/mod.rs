@@ -4,10 +4,11 @@
 //! wire, and [`direct`] follows it to recover each definition as [`Lambda`]s: straight-line code that says exactly
 //! what the net says. A definition that has no direction stays a template of nodes.
 //!
-//! On first use, [`specialise`] turns a lambda into a [`Procedure`]: it inlines arms and small definitions, and
+//! On first use, [`specialise`] turns a lambda into a procedure: it inlines arms and small definitions, and
 //! turns applications of Scott values into branches. Every branch keeps the literal application as its last resort,
 //! so a wrong guess about a value costs time but never changes a result.
 
+mod block;
 mod call_graph;
 mod direct;
 mod independence;
@@ -15,16 +16,21 @@ mod kinds;
 mod labels;
 mod lambda;
 mod liveness;
+mod origins;
 mod polarity;
 mod procedure;
 mod program;
+mod request;
+mod show;
 mod specialise;
+mod verify;
 mod wiring;
 mod work;
 
+pub(crate) use block::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
 pub(crate) use kinds::{Form, KindId};
 pub(crate) use labels::LabelClass;
 pub(crate) use lambda::{LambdaId, Meaning, Variable};
-pub(crate) use procedure::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
+pub(crate) use origins::{Location, Origin};
 pub(crate) use program::Program;
 pub(crate) use work::Work;

@@ -1,29 +1,17 @@
-//! The code that the engines execute: a tree of blocks, each a run of steps and one ending.
-//!
-//! Blocks never rejoin, so the rest of a procedure is named by a block and a position in it. That is what lets native
-//! code hand over to the general engine at any step, and lets any step wait for a value.
-//!
-//! Each live variable owns one reference to its value. Operands say whether they take that reference or a new one.
+//! A procedure: what it was asked to do, its blocks once it has run, and its machine code once it has run often.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
-use smallvec::SmallVec;
-
-use super::lambda::Labels;
-use super::specialise::Request;
-use super::{KindId, LambdaId, Variable};
-use crate::net::{Builtin, DefinitionId, Label, Operator};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ProcedureId(pub(crate) u32);
+use super::request::Request;
+use super::{Block, LambdaId, Origin};
 
 #[derive(Debug)]
 pub(crate) struct Procedure {
     pub(super) request: Request,
     pub(super) body: OnceLock<Block>,
     pub(crate) parameter_count: usize,
-    pub(crate) origin: DefinitionId,
+    pub(crate) origin: Origin,
     pub(crate) profile: Profile,
     /// The address of its machine code, or 0.
     pub(crate) entry: AtomicUsize,
@@ -46,7 +34,7 @@ pub(crate) struct Profile {
 }
 
 impl Procedure {
-    pub(super) fn new(request: Request, origin: DefinitionId) -> Procedure {
+    pub(super) fn new(request: Request, origin: Origin) -> Procedure {
         Procedure {
             parameter_count: request.parameter_count(),
             request,
@@ -59,178 +47,17 @@ impl Procedure {
         }
     }
 
+    pub(crate) fn has_code(&self) -> bool {
+        self.entry.load(Ordering::Relaxed) != 0
+    }
+
     #[inline]
     pub(crate) fn awaits_code(&self) -> bool {
-        self.entry.load(Ordering::Relaxed) == 0 && !self.is_refused.load(Ordering::Relaxed)
+        !self.has_code() && !self.is_refused.load(Ordering::Relaxed)
     }
 
     /// The lambda that it calls, if it is a call.
     pub(crate) fn lambda(&self) -> Option<LambdaId> {
         self.request.callee()
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Constant {
-    Number(u64),
-    Eraser,
-    Reference(LambdaId),
-    Nullary(KindId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operand {
-    /// The variable's last use.
-    Move(Variable),
-    Copy(Variable),
-    Constant(Constant),
-}
-
-impl Operand {
-    pub(crate) fn variable(self) -> Option<Variable> {
-        match self {
-            Operand::Move(variable) | Operand::Copy(variable) => Some(variable),
-            Operand::Constant(_) => None,
-        }
-    }
-}
-
-pub(crate) type Operands = SmallVec<[Operand; 3]>;
-
-#[derive(Debug)]
-pub(crate) struct Block {
-    pub(crate) procedure: ProcedureId,
-    /// Enough for this block and all below it.
-    pub(crate) variable_count: usize,
-    /// Variables that are live before the block and that it does not use, except for the subject of a [`Case`].
-    pub(crate) dropped: Vec<Variable>,
-    pub(crate) steps: Vec<Step>,
-    pub(crate) ending: Ending,
-    /// The last step builds the result around what the step before it, a call of this same procedure, returns. The
-    /// node can then be built first, with a hole in this field, and the call becomes a loop.
-    pub(crate) hole: Option<usize>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Step {
-    pub(crate) action: Action,
-    pub(crate) operands: Operands,
-    /// The second result, if there is one, is the next variable.
-    pub(crate) result: Variable,
-    pub(crate) is_used: [bool; 2],
-    pub(crate) origin: DefinitionId,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Action {
-    Operate(Operator),
-    /// HVM2's two operator nodes in a row: combines the first operand with this bare operator, then with the second.
-    OperateWith(u64),
-    /// Of a number that a branch has found to be positive.
-    Predecessor,
-    Construct(KindId),
-    /// Partly applies a lambda.
-    Close(LambdaId),
-    Call(ProcedureId),
-    /// Operands: the function, then one argument for each label.
-    Apply(Labels),
-    /// Unfolds a reference to a definition without parameters.
-    Force,
-    /// Builds a switch node. Operands: the subject and the two arms.
-    Switch,
-    Unpair,
-    Superpose(Label),
-    Duplicate(Label),
-    Builtin(Builtin),
-    Instantiate(DefinitionId),
-}
-
-impl Action {
-    pub(crate) fn result_count(&self) -> usize {
-        if matches!(self, Action::Unpair | Action::Duplicate(_)) { 2 } else { 1 }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Ending {
-    Return(Operand),
-    Jump {
-        procedure: ProcedureId,
-        operands: Operands,
-    },
-    /// Like [`Action::Apply`], as a tail call.
-    Apply {
-        labels: Labels,
-        operands: Operands,
-        origin: DefinitionId,
-    },
-    Branch(Box<Branch>),
-}
-
-#[derive(Debug)]
-pub(crate) struct Branch {
-    pub(crate) subject: Variable,
-    pub(crate) test: Test,
-    /// The literal net, for a subject that the test does not cover.
-    pub(crate) otherwise: Block,
-    /// The subject and all that some block below uses, in ascending order.
-    pub(crate) live: Vec<Variable>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Test {
-    Number { zero: Box<Block>, positive: Box<Block> },
-    Kind(Vec<Case>),
-}
-
-#[derive(Debug)]
-pub(crate) struct Case {
-    /// Usually one. HVM2's matches do not name a type, so they take all constructors of one shape.
-    pub(crate) kinds: SmallVec<[KindId; 4]>,
-    pub(crate) first_field: Variable,
-    /// One entry for each field.
-    pub(crate) is_field_used: Vec<bool>,
-    pub(crate) is_subject_used: bool,
-    pub(crate) block: Block,
-}
-
-impl Ending {
-    pub(crate) fn operands(&self) -> &[Operand] {
-        match self {
-            Ending::Return(operand) => std::slice::from_ref(operand),
-            Ending::Jump { operands, .. } | Ending::Apply { operands, .. } => operands,
-            Ending::Branch(_) => &[],
-        }
-    }
-}
-
-impl Test {
-    pub(crate) fn blocks(&self) -> Vec<&Block> {
-        match self {
-            Test::Number { zero, positive } => vec![zero, positive],
-            Test::Kind(cases) => cases.iter().map(|case| &case.block).collect(),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn case(&self, kind: KindId) -> Option<&Case> {
-        let Test::Kind(cases) = self else { return None };
-        let expected = cases.get(usize::from(kind.0.wrapping_sub(cases.first()?.kinds[0].0)));
-        expected.filter(|case| case.kinds[0] == kind).or_else(|| cases.iter().find(|case| case.kinds.contains(&kind)))
-    }
-}
-
-impl Block {
-    /// This block and those that its tests lead to, leaving out the literal nets.
-    pub(crate) fn tree(&self) -> Vec<&Block> {
-        let mut blocks = vec![self];
-        let mut next = 0;
-        while let Some(&block) = blocks.get(next) {
-            if let Ending::Branch(branch) = &block.ending {
-                blocks.extend(branch.test.blocks());
-            }
-            next += 1;
-        }
-        blocks
     }
 }

@@ -6,16 +6,17 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
+use super::block::ProcedureId;
 use super::call_graph::{CallGraph, Traits};
 use super::direct::direct;
 use super::kinds::Kinds;
 use super::labels::{LabelClass, LabelClasses, pair_label};
 use super::lambda::{Labels, Lambda, LambdaId, Meaning, Operation};
+use super::origins::{Location, Origin, Origins};
 use super::polarity::{Guess, Polarity, arities};
-use super::procedure::{Block, Procedure, ProcedureId};
-use super::specialise::{Request, specialise};
+use super::procedure::Procedure;
+use super::request::Request;
 use super::wiring::{End, Wiring};
-use super::work::{Work, shareable_work};
 use crate::net::{Book, Builtin, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Role};
 
 /// How many versions of one lambda may be made for the functions that it is given.
@@ -25,7 +26,8 @@ pub(crate) struct Program<'book> {
     pub(crate) book: &'book Book,
     pub(crate) kinds: Kinds,
     /// Functions are always copied whole, and no work is shared under them.
-    is_exact: bool,
+    pub(super) is_exact: bool,
+    pub(crate) origins: Origins,
     lambdas: Vec<Lambda>,
     classes: LabelClasses,
     /// Labels whose duplicators may meet a superposition.
@@ -40,10 +42,10 @@ pub(crate) struct Program<'book> {
 
 /// Answers about one lambda, worked out on first use.
 #[derive(Default)]
-struct Cache {
+pub(super) struct Cache {
     procedure: OnceLock<ProcedureId>,
     /// By the number of arguments held; 0 while unknown.
-    work: OnceLock<Box<[AtomicU8]>>,
+    pub(super) work: OnceLock<Box<[AtomicU8]>>,
 }
 
 #[derive(Default)]
@@ -86,6 +88,7 @@ impl<'book> Program<'book> {
             book,
             kinds,
             is_exact,
+            origins: Origins::new(book),
             caches: lambdas.iter().map(|_| Cache::default()).collect(),
             lambdas,
             classes,
@@ -115,13 +118,19 @@ impl<'book> Program<'book> {
         (id.index() < self.book.definitions.len()).then_some(DefinitionId(id.0))
     }
 
-    /// The definition that the user knows a lambda as part of.
-    pub(crate) fn origin(&self, id: LambdaId) -> DefinitionId {
+    pub(super) fn cache(&self, id: LambdaId) -> &Cache {
+        &self.caches[id.index()]
+    }
+
+    /// The start of the definition that a lambda is, or lies in.
+    pub(crate) fn origin_of(&self, id: LambdaId) -> Origin {
         let definition = self.lambda(id).definition;
-        match self.book[definition].role {
-            Role::Lifted { parent } => parent,
-            Role::Named | Role::Builtin(_) => definition,
-        }
+        self.origins.of(Location { definition, node: self.book[definition].net.root }, None)
+    }
+
+    /// The definition that the user knows some code as part of.
+    pub(crate) fn definition_at(&self, origin: Origin) -> DefinitionId {
+        self.book.owner(self.origins.location(origin).definition)
     }
 
     pub(crate) fn label_class(&self, label: Label) -> LabelClass {
@@ -161,29 +170,15 @@ impl<'book> Program<'book> {
         users[id.index()]
     }
 
-    /// What could be shared under a lambda that holds its first `held` arguments.
-    pub(crate) fn work(&self, id: LambdaId, held: usize) -> Work {
-        const LEVELS: [Work; 3] = [Work::None, Work::Composition, Work::Computation];
-        if self.is_exact && held > 0 {
-            return Work::None;
-        }
-        let unknown = || (0..=self.lambda(id).arity()).map(|_| AtomicU8::new(0)).collect();
-        let answer = &self.caches[id.index()].work.get_or_init(unknown)[held];
-        if answer.load(Ordering::Relaxed) == 0 {
-            answer.store(shareable_work(self, id, held) as u8 + 1, Ordering::Relaxed);
-        }
-        LEVELS[usize::from(answer.load(Ordering::Relaxed)) - 1]
-    }
-
     /// The procedure that applies a lambda to exactly its parameters.
     #[inline]
     pub(crate) fn procedure_of(&self, id: LambdaId) -> ProcedureId {
         *self.caches[id.index()]
             .procedure
-            .get_or_init(|| self.grant(Request::plain(id, self.lambda(id)), self.origin(id)))
+            .get_or_init(|| self.grant(Request::plain(id, self.lambda(id)), self.origin_of(id)))
     }
 
-    pub(super) fn grant(&self, request: Request, origin: DefinitionId) -> ProcedureId {
+    pub(super) fn grant(&self, request: Request, origin: Origin) -> ProcedureId {
         let mut requests = self.requests.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&id) = requests.granted.get(&request) {
             return id;
@@ -206,20 +201,6 @@ impl<'book> Program<'book> {
     #[inline]
     pub(crate) fn procedure(&self, id: ProcedureId) -> &Procedure {
         &self.procedures[id.0 as usize]
-    }
-
-    #[inline]
-    pub(crate) fn body(&self, id: ProcedureId) -> &Block {
-        // The caller may be near the end of its stack.
-        self.procedure(id).body.get_or_init(|| {
-            stacker::maybe_grow(2 << 20, 8 << 20, || {
-                let body = specialise(self, id);
-                if !self.may_fork() && body.may_fork() {
-                    self.note_fork();
-                }
-                body
-            })
-        })
     }
 
     /// Whether anything that has run so far could have left work for another thread.

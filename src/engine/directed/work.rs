@@ -2,6 +2,8 @@
 //!
 //! A function without such work loses nothing by being copied whole, which is fast and always right.
 
+use std::sync::atomic::{AtomicU8, Ordering};
+
 use hashbrown::HashMap;
 
 use super::Program;
@@ -21,7 +23,23 @@ pub(crate) enum Work {
 const FUEL: usize = 2000;
 const DEPTH: usize = 24;
 
-pub(super) fn shareable_work(program: &Program, lambda: LambdaId, held: usize) -> Work {
+impl Program<'_> {
+    /// What could be shared under a lambda that holds its first `held` arguments.
+    pub(crate) fn work(&self, id: LambdaId, held: usize) -> Work {
+        const LEVELS: [Work; 3] = [Work::None, Work::Composition, Work::Computation];
+        if self.is_exact && held > 0 {
+            return Work::None;
+        }
+        let unknown = || (0..=self.lambda(id).arity()).map(|_| AtomicU8::new(0)).collect();
+        let answer = &self.cache(id).work.get_or_init(unknown)[held];
+        if answer.load(Ordering::Relaxed) == 0 {
+            answer.store(shareable_work(self, id, held) as u8 + 1, Ordering::Relaxed);
+        }
+        LEVELS[usize::from(answer.load(Ordering::Relaxed)) - 1]
+    }
+}
+
+fn shareable_work(program: &Program, lambda: LambdaId, held: usize) -> Work {
     let mut analysis = Analysis { program, answers: HashMap::new(), fuel: FUEL, depth: 0 };
     analysis.of_call(lambda, vec![true; held])
 }

@@ -5,43 +5,33 @@
 
 use std::ptr;
 
-use super::batch::APPLIER_WIDTH;
-use crate::engine::directed::{Action, Block, Ending, ProcedureId, Step, Variable};
-use crate::engine::runtime::{Hole, Next, Registers, Value, Worker};
-use crate::net::{DefinitionId, Label, Operator};
+use crate::engine::directed::{Action, Ending, Origin, ProcedureId, Step};
+use crate::engine::runtime::{Exit, Hole, Next, Registers, Value, Worker};
+use crate::net::{Label, Operator};
 
-pub(super) type Callback = unsafe extern "C" fn(&Registers, u64, u64) -> u64;
+/// The most arguments that an applier takes.
+pub(super) const APPLIER_WIDTH: usize = 4;
 
-/// A place where machine code hands the rest of its procedure to the general engine.
-pub(super) struct Exit<'run> {
-    pub(super) block: &'run Block,
-    pub(super) position: usize,
-    /// What each transferred word is. Lent values come first, since an unused one may be their owner.
-    pub(super) words: Vec<Handover>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Handover {
-    Lent(Variable),
-    Owned(Variable),
-    Unused,
-    /// The address of an emptied node of this size.
-    Spare(usize),
-}
+/// A C function that takes the registers and this many words, and gives a word.
+#[derive(Clone, Copy)]
+pub(super) struct Callback<const WORDS: usize>(pub(super) *const ());
 
 /// Declares callbacks whose bodies may rely on the contract at the top of this file.
 macro_rules! callbacks {
-    ($($(#[$doc:meta])* fn $name:ident($worker:ident, $registers:pat_param, $first:pat_param, $second:pat_param) $body:block)*) => {$(
+    ($($(#[$doc:meta])* $name:ident = |$worker:pat_param, $registers:pat_param $(, $word:ident)*| $body:block)*) => {$(
         $(#[$doc])*
-        pub(super) unsafe extern "C" fn $name(registers: &Registers, $first: u64, $second: u64) -> u64 {
-            let $registers = registers;
-            // SAFETY: the worker is waiting for this machine code to return, and lent itself for that time. The
-            // words are what the callback expects, by the contract above.
-            unsafe {
-                let $worker = &mut *registers.worker.get().cast::<Worker>();
-                $body
+        pub(super) const $name: Callback<{ <[&str]>::len(&[$(stringify!($word)),*]) }> = {
+            unsafe extern "C" fn call(registers: &Registers $(, $word: u64)*) -> u64 {
+                let $registers = registers;
+                // SAFETY: the worker is waiting for this machine code to return, and lent itself for that time. The
+                // words are what the callback expects, by the contract above.
+                unsafe {
+                    let $worker = &mut *registers.worker.get().cast::<Worker>();
+                    $body
+                }
             }
-        }
+            Callback(call as *const ())
+        };
     )*};
 }
 
@@ -69,12 +59,7 @@ fn entry_of(worker: &mut Worker, registers: &Registers, procedure: ProcedureId) 
 ///
 /// # Safety
 /// There must be one owned value for the function, and one for each label.
-unsafe fn application(
-    worker: &mut Worker,
-    registers: &Registers,
-    labels: &[Label],
-    origin: Option<DefinitionId>,
-) -> u64 {
+unsafe fn application(worker: &mut Worker, registers: &Registers, labels: &[Label], origin: Option<Origin>) -> u64 {
     // SAFETY: the caller's promise.
     let base = unsafe {
         if let Some(entry) = worker.saturate(labels) {
@@ -95,65 +80,65 @@ unsafe fn application(
 }
 
 callbacks! {
-    fn refill(worker, _, class, _) {
-        worker.refill(class as usize);
+    REFILL = |worker, _, class| {
+        worker.memory.refill(class as usize);
         0
     }
 
     /// The last reference has been given up.
-    fn destroy(worker, _, value, _) {
-        worker.destroy(Value::from_word(value));
+    DESTROY = |worker, _, value| {
+        worker.memory.destroy(Value::from_word(value));
         0
     }
 
-    fn unshare(worker, _, value, _) {
-        worker.unshare(Value::from_word(value)).word()
+    UNSHARE = |worker, _, value| {
+        worker.memory.unshare(Value::from_word(value)).word()
     }
 
-    fn demand(worker, _, value, _) {
+    DEMAND = |worker, _, value| {
         worker.demand(Value::from_word(value)).word()
     }
 
     /// The value is lent, and so is the result.
-    fn peek(worker, _, value, _) {
+    PEEK = |worker, _, value| {
         worker.peek(value)
     }
 
     /// Both values are lent.
-    fn compare(worker, _, first, second) {
-        worker.compare_lent(&Value::from_word(first), &Value::from_word(second)).word()
+    COMPARE = |worker, _, first, second, origin| {
+        worker.compare_lent(&Value::from_word(first), &Value::from_word(second), Origin(origin as u32)).word()
     }
 
-    /// Two HVM2 numbers.
-    fn combine(_worker, _, first, second) {
-        let [first, second] = [first, second].map(|word| Value::from_word(word).number().unwrap_or(0));
-        Value::from_number(Operator::Combine.apply(first, second)).word()
+    /// Two HVM2 numbers, of which the first is transferred.
+    COMBINE = |_, registers, second| {
+        let number = |word: u64| Value::from_word(word).number().unwrap_or(0);
+        Value::from_number(Operator::Combine.apply(number(registers.transfer[0].get()), number(second))).word()
     }
 
-    fn find_entry(worker, registers, procedure, _) {
+    FIND_ENTRY = |worker, registers, procedure| {
         entry_of(worker, registers, ProcedureId(procedure as u32))
     }
 
-    fn interpret(worker, registers, procedure, _) {
+    INTERPRET = |worker, registers, procedure| {
         let procedure = ProcedureId(procedure as u32);
         let base = receive(worker, registers, worker.program.procedure(procedure).parameter_count);
-        worker.interpret(procedure, base).word()
+        worker.stand_in(procedure, base).word()
     }
 
-    fn postpone(worker, registers, procedure, _) {
+    POSTPONE = |worker, registers, procedure| {
         let procedure = ProcedureId(procedure as u32);
         let base = receive(worker, registers, worker.program.procedure(procedure).parameter_count);
         worker.postpone(procedure, base).word()
     }
 
-    /// Closes the hole at `field`, in the chain whose start and length are the transferred words.
-    fn finish(worker, registers, field, last) {
-        let hole = Hole::new(Value::from_word(registers.transfer[0].get()), ptr::with_exposed_provenance_mut(field as usize), registers.transfer[1].get());
+    /// Closes the hole at `field`, in the chain that starts with `first`.
+    FINISH = |worker, _, first, field, last| {
+        let hole = Hole::new(Value::from_word(first), ptr::with_exposed_provenance_mut(field as usize));
         worker.finish(hole, Value::from_word(last)).word()
     }
 
     /// Leaves a second result in [`Registers::answer`].
-    fn perform(worker, registers, step, _) {
+    PERFORM = |worker, registers, step| {
         let step = &*ptr::with_exposed_provenance::<Step>(step as usize);
         let base = receive(worker, registers, step.operands.len());
         let (first, second) = worker.perform(step, base);
@@ -161,38 +146,23 @@ callbacks! {
         first.word()
     }
 
-    fn apply_step(worker, registers, step, _) {
+    APPLY_STEP = |worker, registers, step| {
         let step = &*ptr::with_exposed_provenance::<Step>(step as usize);
         let Action::Apply(labels) = &step.action else { unreachable!("lowered from an application") };
         application(worker, registers, labels, Some(step.origin))
     }
 
-    fn apply_untagged(worker, registers, count, _) {
+    APPLY_UNTAGGED = |worker, registers, count| {
         application(worker, registers, &[Label::FUNCTION; APPLIER_WIDTH][..count as usize], None)
     }
 
-    fn apply_ending(worker, registers, ending, _) {
+    APPLY_ENDING = |worker, registers, ending| {
         let ending = &*ptr::with_exposed_provenance::<Ending>(ending as usize);
         let Ending::Apply { labels, origin, .. } = ending else { unreachable!("lowered from an application") };
         application(worker, registers, labels, Some(*origin))
     }
 
-    fn exit(worker, registers, exit, _) {
-        let exit = &*ptr::with_exposed_provenance::<Exit>(exit as usize);
-        if worker.has_stopped() {
-            return worker.abandon(worker.program.procedure(exit.block.procedure).origin).word();
-        }
-        let base = worker.stack.len();
-        worker.extend_frame(exit.block, base);
-        for (handover, word) in exit.words.iter().zip(&registers.transfer) {
-            let value = || Value::from_word(word.get());
-            match *handover {
-                Handover::Lent(variable) => worker.stack[base + variable.index()] = worker.share(&value()),
-                Handover::Owned(variable) => worker.stack[base + variable.index()] = value(),
-                Handover::Unused => worker.release(value()),
-                Handover::Spare(size) => worker.free_spare(word.get() as usize, size),
-            }
-        }
-        worker.resume(exit.block, exit.position, base).word()
+    EXIT = |worker, _, exit| {
+        worker.take_over(&*ptr::with_exposed_provenance::<Exit>(exit as usize)).word()
     }
 }

@@ -18,7 +18,7 @@ pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// These preserve every register, so that a rare call costs the code around it nothing.
 #[derive(Clone, Copy)]
 pub(super) struct Stubs {
-    /// Takes a callback and its two arguments, and leaves the result in [`Registers::answer`].
+    /// Takes a callback and its one argument, and leaves the result in [`Registers::answer`].
     pub(super) callback: FuncId,
     /// These take a counted value. A worker that is alone does not need `share`.
     pub(super) share: FuncId,
@@ -61,15 +61,15 @@ pub(super) fn leave_if(builder: &mut FunctionBuilder, condition: Value, target: 
     builder.switch_to_block(rest);
 }
 
-pub(super) fn address_of(builder: &mut FunctionBuilder, callback: Callback) -> Value {
-    builder.ins().iconst(I64, callback as usize as i64)
+pub(super) fn address_of<const WORDS: usize>(builder: &mut FunctionBuilder, callback: Callback<WORDS>) -> Value {
+    builder.ins().iconst(I64, callback.0.expose_provenance() as i64)
 }
 
 /// Calls the [`Callback`] at an address.
-pub(super) fn call_back(builder: &mut FunctionBuilder, host: CallConv, address: Value, arguments: [Value; 2]) -> Value {
-    let signature = builder.import_signature(signature(host, 3, 1));
+pub(super) fn call_back(builder: &mut FunctionBuilder, host: CallConv, address: Value, words: &[Value]) -> Value {
+    let signature = builder.import_signature(signature(host, words.len() + 1, 1));
     let registers = builder.ins().get_pinned_reg(I64);
-    let call = builder.ins().call_indirect(signature, address, &[registers, arguments[0], arguments[1]]);
+    let call = builder.ins().call_indirect(signature, address, &[&[registers], words].concat());
     builder.inst_results(call)[0]
 }
 
@@ -92,9 +92,9 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     });
     let interpret = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
         let registers = builder.ins().get_pinned_reg(I64);
-        let address = address_of(builder, callbacks::interpret);
+        let address = address_of(builder, callbacks::INTERPRET);
         let procedure = builder.ins().load(I64, TRUSTED, registers, Registers::CALLEE);
-        let result = call_back(builder, host, address, [procedure; 2]);
+        let result = call_back(builder, host, address, &[procedure]);
         builder.ins().return_(&[result]);
     });
     let identity = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
@@ -102,8 +102,8 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
         let argument = builder.ins().load(I64, TRUSTED, registers, Registers::TRANSFER);
         builder.ins().return_(&[argument]);
     });
-    let callback = build(code, signature(CallConv::PreserveAll, 3, 0), |_, builder, parameters| {
-        let result = call_back(builder, host, parameters[0], [parameters[1], parameters[2]]);
+    let callback = build(code, signature(CallConv::PreserveAll, 2, 0), |_, builder, parameters| {
+        let result = call_back(builder, host, parameters[0], &parameters[1..]);
         let registers = builder.ins().get_pinned_reg(I64);
         builder.ins().store(TRUSTED, result, registers, Registers::ANSWER);
         builder.ins().return_(&[]);
@@ -111,8 +111,8 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     let release = build(code, signature(CallConv::PreserveAll, 1, 0), |code, builder, parameters| {
         let destroy = code.jit().declare_func_in_func(callback.0, builder.func);
         let dead = counts::release(builder, parameters[0], threads > 1);
-        let address = address_of(builder, callbacks::destroy);
-        builder.ins().call(destroy, &[address, dead, dead]);
+        let address = address_of(builder, callbacks::DESTROY);
+        builder.ins().call(destroy, &[address, dead]);
         builder.ins().return_(&[]);
     });
     let share = build(code, signature(CallConv::PreserveAll, 1, 0), |_, builder, parameters| {

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::batch::Workshop;
+use super::backend::Backend;
 use crate::engine::directed::{ProcedureId, Program};
 use crate::engine::runtime::{Compiler, Gates};
 
@@ -12,13 +12,13 @@ pub(crate) struct Generator<'run> {
     program: &'run Program<'run>,
     threads: usize,
     gates: OnceLock<Gates>,
-    state: Mutex<State<'run>>,
+    state: Mutex<Effort<'run>>,
 }
 
 #[derive(Default)]
-struct State<'run> {
+struct Effort<'run> {
     /// Set up on first use, so that a short run does not pay for it.
-    workshop: Option<Result<Workshop<'run>, String>>,
+    backend: Option<Result<Backend<'run>, String>>,
     time: Duration,
 }
 
@@ -30,9 +30,14 @@ impl<'run> Generator<'run> {
     /// How many functions were generated, and how long that took.
     pub(crate) fn effort(&self) -> (usize, Duration) {
         let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        let workshop = state.workshop.as_ref().and_then(|workshop| workshop.as_ref().ok());
-        (workshop.map_or(0, Workshop::version_count), state.time)
+        let backend = state.backend.as_ref().and_then(|backend| backend.as_ref().ok());
+        (backend.map_or(0, Backend::version_count), state.time)
     }
+}
+
+/// The Cranelift form of every procedure that the entry can reach.
+pub(crate) fn listing(program: &Program) -> Result<String, String> {
+    stacker::maybe_grow(2 << 20, 8 << 20, || Ok(Backend::new(program, 1)?.listing()))
 }
 
 impl Compiler for Generator<'_> {
@@ -45,10 +50,10 @@ impl Compiler for Generator<'_> {
         let started = Instant::now();
         // The caller may be near the end of its stack.
         let entry = stacker::maybe_grow(2 << 20, 8 << 20, || {
-            let workshop = state.workshop.get_or_insert_with(|| Workshop::new(self.program, self.threads));
-            let workshop = workshop.as_mut().map_err(|message| message.clone())?;
-            self.gates.get_or_init(|| workshop.gates);
-            Ok(workshop.generate(id))
+            let backend = state.backend.get_or_insert_with(|| Backend::new(self.program, self.threads));
+            let backend = backend.as_mut().map_err(|message| message.clone())?;
+            self.gates.get_or_init(|| backend.gates);
+            Ok(backend.generate(id))
         });
         state.time += started.elapsed();
         match entry {

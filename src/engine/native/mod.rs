@@ -6,7 +6,7 @@
 //!
 //! Each worker's [`crate::engine::runtime::Registers`] are in Cranelift's pinned register.
 
-mod batch;
+mod backend;
 mod callbacks;
 mod code;
 mod convention;
@@ -15,4 +15,4 @@ mod gates;
 mod generator;
 mod lower;
 
-pub(crate) use generator::Generator;
+pub(crate) use generator::{Generator, listing};

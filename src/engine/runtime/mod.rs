@@ -8,6 +8,7 @@
 //! - [`schedule`] runs the workers. Calls nest on the thread's stack, and each worker has a stack limit that others
 //!   may raise. A call past the limit becomes a job and returns a *promise*, and so, in turn, does every step that
 //!   needs that promise. That one mechanism bounds the stack, feeds idle threads, and stops a run.
+//! - [`streams`] keeps a producer from getting far ahead of its consumer.
 //! - [`output`] evaluates a result fully and copies it out.
 //!
 //! A promise is always kept, so steps simply wait for it. A *shared wire* may never get a value, as when it is the
@@ -16,19 +17,27 @@
 mod general;
 mod memory;
 mod output;
+mod registers;
 mod run;
 mod schedule;
 mod session;
 mod settings;
+mod shared;
+mod streams;
+mod tally;
+mod trace;
 mod worker;
 
-pub(crate) use general::{Hole, Next};
+pub(crate) use general::{Exit, Handover, Hole, Next};
 pub(crate) use memory::{Tag, Value, layout, spare_address_space};
-pub(crate) use run::{Compiler, Gates, run};
-pub(crate) use schedule::MOST_WORKERS;
+pub(crate) use registers::Registers;
+pub(crate) use run::run;
 pub(crate) use session::{Handle, Session, Top};
-pub(crate) use settings::{Engine, Host, Limit, Output, Progress, Settings, Statistics, Stop};
-pub(crate) use worker::{Registers, Worker};
+pub(crate) use settings::{Engine, Host, Limit, MOST_WORKERS, Output, Progress, Settings, Statistics, Stop};
+pub(crate) use shared::{Compiler, Gates};
+pub(crate) use streams::Allowance;
+pub(crate) use tally::{Activity, ExitReason};
+pub(crate) use worker::Worker;
 
 /// The primitives that the protocols in `memory::cells` and `schedule::crew` are built on. The model checker
 /// compiles those two files against its own.

@@ -33,12 +33,12 @@ impl Session<'_> {
     }
 
     pub(crate) fn instantiate(&mut self, net: &Net) -> Handle {
-        Handle(self.0.instantiate(net, &[]))
+        Handle(self.0.instantiate(net, &[], None))
     }
 
     pub(crate) fn apply(&mut self, function: Handle, argument: Handle) -> Handle {
-        let (fill, result) = self.0.shared_wire();
-        let application = Binary::new(&mut self.0.heap, Head::FUNCTION.demanding(true), argument.0, fill);
+        let (fill, result) = self.0.memory.shared_wire();
+        let application = Binary::new(&mut self.0.memory.heap, Head::FUNCTION.demanding(true), argument.0, fill);
         self.0.link(function.0, application);
         Handle(result.into())
     }
@@ -49,7 +49,7 @@ impl Session<'_> {
 
     /// A combinator with label 0.
     pub(crate) fn combine(&mut self, left: Handle, right: Handle) -> Handle {
-        Handle(Binary::new(&mut self.0.heap, Head::FUNCTION, left.0, right.0).into())
+        Handle(Binary::new(&mut self.0.memory.heap, Head::FUNCTION, left.0, right.0).into())
     }
 
     /// An error once the run has stopped, for long work in the driver.
@@ -63,12 +63,12 @@ impl Session<'_> {
         if let Some(entry) =
             port.as_value().filter(|it| it.is(Tag::Reference) && it.lambda() == Some(worker.program.book.entry.into()))
         {
-            port = worker.unfold(worker.share(entry));
+            port = worker.unfold(worker.memory.share(entry));
         }
         loop {
             self.0.settle();
             self.check()?;
-            port = match self.0.follow(port) {
+            port = match self.0.memory.follow(port) {
                 Agent::Value(value) if value.state() == Some(FutureState::Filled) => self.0.read(value),
                 Agent::Value(value) if matches!(value.state(), Some(FutureState::Postponed(_))) => {
                     self.0.demand(value).into()
@@ -96,7 +96,7 @@ impl Session<'_> {
                 Agent::Value(value) if value.is(Tag::Eraser) => Top::Eraser,
                 Agent::Value(value) => value.number().map_or(Top::Other(Handle(value.into())), Top::Number),
                 Agent::Binary(node) if node.head().annihilates(self.0.head(Label::FUNCTION)) => {
-                    let (left, right) = node.open(&mut self.0.heap);
+                    let (left, right) = node.open(&mut self.0.memory.heap);
                     Top::Combinator(Handle(left), Handle(right))
                 }
                 other => Top::Other(Handle(other.into())),

@@ -4,7 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::tally::{Activity, ExitReason};
+use crate::engine::directed::Location;
 use crate::net::{DefinitionId, NormalForm};
+
+/// No more workers than cores run at once, so a larger count would change nothing.
+pub(crate) const MOST_WORKERS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Engine {
@@ -31,6 +36,9 @@ pub(crate) struct Settings {
     /// Reduce in rounds, on one thread of the general engine, and fill in [`Statistics::rounds`].
     pub(crate) rounds: bool,
     pub(crate) check_leaks: bool,
+    /// Fill in [`Statistics::exits`], and [`Statistics::samples`].
+    pub(crate) counts_exits: bool,
+    pub(crate) profiles: bool,
     /// Unwind and steal at random points.
     pub(crate) stress_seed: Option<u64>,
 }
@@ -47,6 +55,8 @@ impl Default for Settings {
             cancel: None,
             rounds: false,
             check_leaks: false,
+            counts_exits: false,
+            profiles: false,
             stress_seed: None,
         }
     }
@@ -84,6 +94,9 @@ pub(crate) struct Statistics {
     pub(crate) interactions: Option<Vec<(&'static str, u64)>>,
     /// The redexes available in each round.
     pub(crate) rounds: Vec<u64>,
+    /// Both have the largest count first.
+    pub(crate) exits: Vec<((DefinitionId, ExitReason), u64)>,
+    pub(crate) samples: Vec<((Activity, Option<DefinitionId>), u64)>,
     pub(crate) leaked_words: Option<usize>,
     /// One implicit duplicator copied another in mid-copy, so the result may not be the lambda calculus's.
     pub(crate) doubtful_duplication: bool,
@@ -94,7 +107,8 @@ pub(crate) enum Stop {
     /// The program is wrong.
     Fault {
         message: String,
-        definition: Option<DefinitionId>,
+        /// What failed, if that is known, and then the calls that led there.
+        trail: Vec<Location>,
     },
     Limit {
         limit: Limit,

@@ -1,142 +1,245 @@
-//! The state of one thread of a run. Its behaviour is in the folders beside this file.
+//! One thread of a run: its parts, and the loop that takes redexes from its agenda or from the others.
 
-use std::cell::Cell;
-use std::mem::offset_of;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
 
-use super::general::Interactions;
-use super::memory::layout::DEFERRED_SLOTS;
-use super::memory::{Address, Deferred, FreeLists, Heap, Port, Value};
-use super::run::Run;
-use super::schedule::Agenda;
-use crate::engine::directed::Program;
-use crate::net::DefinitionId;
+use crossbeam_deque::Worker as Deque;
 
-/// Two ports that meet.
-pub(super) struct Redex(pub(super) Port, pub(super) Port);
+use super::memory::{Address, Memory, Port, Value};
+use super::registers::Registers;
+use super::schedule::{Agenda, DRIVER, Redex, Seeker, StackLimit};
+use super::settings::Limit;
+use super::shared::Shared;
+use super::tally::{Activity, Interaction, Tally};
+use super::trace::Trace;
+use crate::engine::directed::{Origin, Program};
 
-/// The part of a worker that machine code reaches through its pinned register.
-#[repr(C, align(128))]
-pub(crate) struct Registers {
-    /// A call yields when the stack pointer is below this. It is the only field that other threads touch.
-    pub(super) limit: AtomicUsize,
-    /// 1 while no other worker can be running, so that counts need no atomic operations.
-    pub(super) is_alone: Cell<u64>,
-    /// How many cells a loop builds before it lets their consumer catch up.
-    pub(super) stride: Cell<u64>,
-    pub(super) free_lists: FreeLists,
-    /// The [`Worker`], while it is in machine code.
-    pub(crate) worker: Cell<*mut ()>,
-    /// The procedure that the entry without machine code is to run.
-    pub(crate) callee: Cell<u64>,
-    /// What a callback gives back.
-    pub(crate) answer: Cell<u64>,
-    pub(super) deferred: [Deferred; DEFERRED_SLOTS],
-    /// Arguments on their way into or out of machine code.
-    pub(crate) transfer: [Cell<u64>; Registers::TRANSFER_WORDS],
-}
-
-// SAFETY: only the owning worker touches the cells; others touch `limit`, which is atomic.
-unsafe impl Sync for Registers {}
-// SAFETY: the pointer is only used by the thread that stored it.
-unsafe impl Send for Registers {}
-
-// Machine code loads the limit without an offset.
-const _: () = assert!(offset_of!(Registers, limit) == 0);
-
-impl Registers {
-    pub(crate) const TRANSFER_WORDS: usize = 1024;
-    pub(crate) const IS_ALONE: i32 = offset_of!(Registers, is_alone) as i32;
-    pub(crate) const STRIDE: i32 = offset_of!(Registers, stride) as i32;
-    pub(crate) const FREE_LISTS: i32 = offset_of!(Registers, free_lists) as i32;
-    pub(crate) const DEFERRED: i32 = offset_of!(Registers, deferred) as i32;
-    pub(crate) const CALLEE: i32 = offset_of!(Registers, callee) as i32;
-    pub(crate) const ANSWER: i32 = offset_of!(Registers, answer) as i32;
-    pub(crate) const TRANSFER: i32 = offset_of!(Registers, transfer) as i32;
-
-    pub(super) fn new() -> Registers {
-        Registers {
-            limit: AtomicUsize::new(0),
-            is_alone: Cell::new(0),
-            stride: Cell::new(0),
-            free_lists: FreeLists::new(),
-            worker: Cell::new(std::ptr::null_mut()),
-            callee: Cell::new(0),
-            answer: Cell::new(0),
-            deferred: std::array::from_fn(|_| Deferred::default()),
-            transfer: [const { Cell::new(0) }; Registers::TRANSFER_WORDS],
-        }
-    }
-}
-
+/// The general engine's methods are in [`super::general`].
 pub(crate) struct Worker<'run> {
-    pub(super) run: &'run Run<'run>,
+    pub(super) run: &'run Shared<'run>,
     pub(crate) program: &'run Program<'run>,
     pub(super) registers: &'run Registers,
-    pub(super) heap: Heap<'run>,
-    pub(super) agenda: Agenda,
+    pub(crate) memory: Memory<'run>,
     /// The general engine's variables, and the operands of the step at hand.
     pub(crate) stack: Vec<Value>,
-    /// Nodes that wait to be freed.
-    pub(super) doomed: Vec<Value>,
-    pub(super) interactions: Interactions,
-    pub(super) next_fresh_label: u64,
-    /// How many calls on the stack keep data alive only because they chose to lend it.
-    pub(super) open_loans: usize,
-    /// Cells of interrupted lists that this worker has kept from their consumers, since it last handed one on.
-    pub(super) cells_held_back: u64,
-    /// The definition that an ill-typed interaction would be blamed on.
-    pub(super) culprit: Option<DefinitionId>,
-    /// The definition last seen running, for when a limit is reached.
-    pub(super) latest: Option<DefinitionId>,
+    pub(super) agenda: Agenda,
+    pub(super) limit: StackLimit<'run>,
+    seeker: Seeker<'run>,
+    pub(super) tally: Tally,
+    pub(super) trace: Trace,
     /// While a result is being evaluated: the futures that have gained a waiter.
     pub(super) watched: Option<Vec<Address>>,
-    /// What every call returns once the run has stopped.
-    pub(super) abandoned: Option<Value>,
 }
 
 impl<'run> Worker<'run> {
-    pub(super) fn new(run: &'run Run<'run>, agenda: Agenda) -> Worker<'run> {
-        let registers = run.signals.registers(agenda.index);
-        let mut worker = Worker {
+    /// To be called near the top of the worker's stack.
+    pub(super) fn new(run: &'run Shared<'run>, index: usize, deque: Deque<Redex>) -> Worker<'run> {
+        let registers = run.signals.registers(index);
+        Worker {
             run,
             program: run.program,
             registers,
-            heap: Heap::new(&registers.free_lists, &run.pool),
-            // The low bits keep the workers' labels apart.
-            next_fresh_label: agenda.index as u64,
-            agenda,
+            memory: Memory::new(index, &registers.memory, &run.pool),
             stack: Vec::new(),
-            doomed: Vec::new(),
-            interactions: Interactions::new(run.settings.interaction_limit),
-            open_loans: 0,
-            cells_held_back: 0,
-            culprit: None,
-            latest: None,
+            agenda: Agenda::new(deque),
+            limit: StackLimit::new(index, &run.signals, &run.pace, run.stack_bytes),
+            seeker: Seeker::new(index, &run.crew, &run.signals, &run.pace),
+            tally: Tally::default(),
+            trace: Trace::default(),
             watched: None,
-            abandoned: None,
-        };
-        worker.lower_limit();
-        worker
+        }
+    }
+
+    /// Gives the free lists back.
+    pub(super) fn leave(mut self) -> Tally {
+        self.run.signals.open_from(self.seeker.worker(), None);
+        self.memory.heap.give_up_all();
+        Tally { carved_words: self.memory.heap.carved_words(), ..self.tally }
     }
 
     #[inline]
-    pub(super) fn is_alone(&self) -> bool {
-        self.registers.is_alone.get() != 0
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.run.signals.is_stopped()
     }
 
-    /// Makes the free list of a class not empty, for machine code.
-    pub(crate) fn refill(&mut self, class: usize) {
-        if self.heap.is_about_to_grow() {
-            self.release_all_deferred();
+    #[inline]
+    pub(super) fn count(&mut self, interaction: Interaction) {
+        self.tally.interactions[interaction as usize] += 1;
+        if let Some(limit) = self.run.settings.interaction_limit
+            && self.run.limited_interactions.fetch_add(1, Ordering::Relaxed) >= limit
+        {
+            self.run.signals.stop_at(Limit::Interactions);
         }
-        self.heap.refill(class);
     }
 
-    /// # Safety
-    /// The node must be of this size, own nothing, and never be used again.
-    pub(crate) unsafe fn free_spare(&mut self, address: usize, size: usize) {
-        // SAFETY: the caller's promise.
-        unsafe { self.heap.free(Address(address), size) };
+    /// Answers the profiler, and says whether it had asked.
+    pub(super) fn sample(&mut self, activity: Activity, origin: Option<Origin>) -> bool {
+        let samples = if self.run.settings.profiles { self.limit.take_samples() } else { 0 };
+        if samples > 0 {
+            let definition = origin.map(|origin| self.program.definition_at(origin));
+            *self.tally.samples.entry((activity, definition)).or_default() += samples;
+        }
+        samples > 0
+    }
+
+    /// Whether a call must be put off.
+    #[inline]
+    pub(super) fn must_yield(&mut self) -> bool {
+        self.limit.is_passed(self.stack.len()) && self.heed_limit()
+    }
+
+    /// A request that can be answered from the agenda needs no unwinding.
+    #[cold]
+    fn heed_limit(&mut self) -> bool {
+        self.sample(Activity::Rules, None);
+        if !self.limit.is_passed(self.stack.len()) {
+            return false;
+        }
+        if !self.limit.is_unwinding() && !self.limit.is_full(self.stack.len()) && !self.has_stopped() {
+            self.adopt_orphans();
+            let has_work = self.agenda.call_count() > 0 && self.run.signals.worker_count() > 1;
+            if has_work || self.limit.declines() {
+                self.limit.lower();
+                self.give_away(0);
+                return false;
+            }
+        }
+        self.limit.begin_unwinding();
+        true
+    }
+
+    /// Offers all but the `kept` newest calls to the others, and says whether there were any.
+    fn give_away(&mut self, kept: usize) -> bool {
+        if !self.agenda.has_surplus(kept) || self.run.signals.worker_count() == 1 {
+            return false;
+        }
+        self.memory.set_alone(false);
+        self.agenda.publish(kept);
+        self.seeker.note_exchange();
+        self.run.crew.offer();
+        true
+    }
+
+    fn check_company(&mut self) {
+        self.memory.release_all_deferred();
+        // Workers that leave a stopped run are no longer counted properly.
+        self.memory.set_alone(self.run.crew.is_alone(self.seeker.worker()) && !self.has_stopped());
+    }
+
+    /// For a worker that has just become active.
+    pub(super) fn open_for_requests(&mut self) {
+        self.limit.lower();
+        self.check_company();
+        self.run.signals.open_from(self.seeker.worker(), Some(Duration::ZERO));
+    }
+
+    /// Called with an empty stack, after the limit was raised.
+    #[cold]
+    fn answer_signal(&mut self) {
+        if self.sample(Activity::Rules, None) && !self.limit.is_moved() {
+            return;
+        }
+        self.limit.lower();
+        self.check_company();
+        let has_given = self.give_away(1);
+        self.limit.end_unwinding(has_given);
+    }
+
+    /// Erases the nodes and the jobs whose last reader has gone.
+    #[inline]
+    fn adopt_orphans(&mut self) {
+        while let Some(orphan) = self.memory.next_orphan() {
+            self.link(orphan, Port::ERASER);
+        }
+    }
+
+    /// Reduces until this worker has nothing left, or the run has stopped.
+    fn work(&mut self) {
+        if self.run.settings.rounds {
+            return self.work_in_rounds();
+        }
+        loop {
+            self.adopt_orphans();
+            self.agenda.admit_spawned();
+            if self.limit.is_moved() {
+                if self.has_stopped() {
+                    return self.report_stop();
+                }
+                self.answer_signal();
+            }
+            let Some(Redex(first, second)) = self.agenda.pop_rewrite().or_else(|| self.next_call()) else { return };
+            self.interact(first, second);
+        }
+    }
+
+    fn next_call(&mut self) -> Option<Redex> {
+        self.memory.heap.share_surplus();
+        self.agenda.pop_call().or_else(|| {
+            // What the deferred references held may have to be erased.
+            self.memory.release_all_deferred();
+            self.adopt_orphans();
+            self.agenda.pop_rewrite().or_else(|| self.agenda.pop_call())
+        })
+    }
+
+    /// With the limit raised for good, every call is a job of the next round.
+    fn work_in_rounds(&mut self) {
+        loop {
+            self.adopt_orphans();
+            let round = self.agenda.take_all();
+            if round.is_empty() || self.has_stopped() {
+                return self.report_stop();
+            }
+            self.tally.rounds.push(round.len() as u64);
+            if !self.run.pool.has_room_for(self.tally.rounds.len() * 16 + round.len() * 32) {
+                self.run.signals.stop_at(Limit::Memory);
+            }
+            for Redex(first, second) in round {
+                self.interact(first, second);
+            }
+        }
+    }
+
+    /// Reduces a redex and those that come of it, so that the caller can usually go on with a plain value.
+    pub(super) fn interact_now(&mut self, first: Port, second: Port) {
+        if self.limit.is_full(0) {
+            return self.link(first, second);
+        }
+        let mut older_calls = self.agenda.call_count();
+        self.interact(first, second);
+        while !self.must_yield() {
+            self.adopt_orphans();
+            older_calls = older_calls.min(self.agenda.call_count());
+            let mut next = self.agenda.pop_rewrite();
+            if next.is_none() && self.agenda.call_count() > older_calls {
+                next = self.agenda.pop_call();
+            }
+            let Some(Redex(first, second)) = next else { return };
+            self.interact(first, second);
+        }
+    }
+
+    /// For the driver: reduces, with the others, until no redex is left or the run has stopped.
+    pub(super) fn quiesce(&mut self) {
+        self.work();
+        if !self.run.crew.is_alone(DRIVER) && !self.has_stopped() {
+            self.run.crew.retire(DRIVER);
+            self.help();
+            self.open_for_requests();
+        }
+    }
+
+    /// For an idle worker: steals and works until the crew is dismissed or, for the driver, the net is quiet.
+    pub(super) fn help(&mut self) {
+        while let Some(redex) = self.seeker.seek(|| self.program.may_fork(), || self.memory.heap.give_up_all()) {
+            self.tally.steals += 1;
+            self.agenda.push(redex);
+            self.open_for_requests();
+            self.work();
+            if self.has_stopped() {
+                return;
+            }
+            self.run.crew.retire(self.seeker.worker());
+        }
     }
 }

@@ -4,8 +4,8 @@ use smallvec::smallvec;
 
 use super::guesses::Candidate;
 use super::known::{Argument, Fact, Known};
-use super::request::Goal;
 use super::{Flow, Position, Specialiser};
+use crate::engine::directed::request::Goal;
 use crate::engine::directed::{Action, Branch, Case, Ending, Operand, Test, Variable};
 use crate::net::{Dialect, Label};
 

@@ -1,10 +1,10 @@
 //! Applications: which are done now, which are inlined, and which are left as calls.
 
 use super::known::{Argument, Known};
-use super::request::Goal;
 use super::{Flow, Position, Specialiser};
+use crate::engine::directed::block::Operands;
 use crate::engine::directed::lambda::Labels;
-use crate::engine::directed::procedure::Operands;
+use crate::engine::directed::request::Goal;
 use crate::engine::directed::{Action, Ending, KindId, LambdaId, Meaning, Work};
 use crate::net::Label;
 

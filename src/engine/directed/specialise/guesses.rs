@@ -40,7 +40,7 @@ impl Specialiser<'_> {
     }
 
     /// How many more arguments a value visibly takes.
-    fn appetite(&self, value: &Known) -> usize {
+    fn missing_arguments(&self, value: &Known) -> usize {
         match value {
             Known::Function(lambda, held) => self.program.lambda(*lambda).arity() - held.items.len(),
             _ => 0,
@@ -55,7 +55,8 @@ impl Specialiser<'_> {
             }
             let (arms, extra) = arguments.split_at(kinds.len());
             let needs = kinds.iter().map(|&kind| self.program.kinds[kind].arity() + extra.len());
-            let misfit: usize = needs.zip(arms).map(|(need, (_, arm))| need.abs_diff(self.appetite(arm))).sum();
+            let misfit: usize =
+                needs.zip(arms).map(|(need, (_, arm))| need.abs_diff(self.missing_arguments(arm))).sum();
             if misfit <= 1 && arms.iter().any(|(_, arm)| matches!(arm, Known::Function(..))) {
                 fitting.push((misfit, kinds));
             }
@@ -70,13 +71,13 @@ impl Specialiser<'_> {
     fn num_scott_candidates(&self, arguments: &[Argument]) -> Option<Vec<Candidate>> {
         let kinds = &self.program.kinds;
         let Known::Function(matcher, held) = &arguments[0].1 else { return None };
-        let appetites = self.tag_arms(*matcher, held.items.len()).filter(|_| !kinds.num_scott().is_empty())?;
+        let arities = self.tag_arms(*matcher, held.items.len()).filter(|_| !kinds.num_scott().is_empty())?;
         let mut candidates = Vec::new();
-        for (tag, appetite) in appetites.into_iter().enumerate() {
+        for (tag, arity) in arities.into_iter().enumerate() {
             // Eta reduction hides parameters of an arm, and never adds any.
             let misfit = |kind: KindId| {
                 let need = kinds[kind].arity() + arguments.len() - 1;
-                (need < appetite, need.abs_diff(appetite))
+                (need < arity, need.abs_diff(arity))
             };
             let mut tagged: Vec<KindId> = kinds.num_scott().to_vec();
             tagged.retain(|&kind| kinds[kind].leading_number() == Some(tag as u64));
@@ -91,15 +92,15 @@ impl Specialiser<'_> {
 
     /// For a function that switches on its next argument: how many parameters the arm of each number takes.
     fn tag_arms(&self, mut matcher: LambdaId, mut held: usize) -> Option<Vec<usize>> {
-        let mut appetites = Vec::new();
-        while let Some((zero, successor)) = self.tag_switch(matcher, held).filter(|_| appetites.len() < FOLLOWED_ARMS) {
-            appetites.push(zero.map_or(0, |(arm, held)| self.program.lambda(arm).arity() - held));
-            let Some(next) = successor else { return Some(appetites) };
+        let mut arities = Vec::new();
+        while let Some((zero, successor)) = self.tag_switch(matcher, held).filter(|_| arities.len() < FOLLOWED_ARMS) {
+            arities.push(zero.map_or(0, |(arm, held)| self.program.lambda(arm).arity() - held));
+            let Some(next) = successor else { return Some(arities) };
             (matcher, held) = next;
         }
         // The last arm takes the predecessor too.
         let last = (self.program.lambda(matcher).arity() - held).saturating_sub(1);
-        (!appetites.is_empty()).then(|| [appetites, vec![last]].concat())
+        (!arities.is_empty()).then(|| [arities, vec![last]].concat())
     }
 
     fn tag_switch(&self, id: LambdaId, held: usize) -> Option<(Option<Arm>, Option<Arm>)> {

@@ -12,31 +12,51 @@ mod branches;
 mod calls;
 mod guesses;
 mod known;
-mod request;
+mod requests;
 
 use hashbrown::HashMap;
 use smallvec::smallvec;
 
-pub(super) use request::Request;
-
 use self::known::{Argument, Fact, Known};
+use super::block::{Action, Block, Ending, Operand, Operands, ProcedureId, Step};
 use super::lambda::{Atom, Code, LambdaId, Meaning, Operation, Statement};
 use super::liveness::assign_ownership;
-use super::procedure::{Action, Block, Ending, Operand, Operands, ProcedureId, Step};
-use super::{KindId, Program, Variable, Work};
+use super::verify::verify;
+use super::{KindId, Location, Origin, Program, Variable, Work};
 use crate::net::hvm2::number::plain_operation;
-use crate::net::{Builtin, DefinitionId, Operator};
+use crate::net::{Builtin, DefinitionId, Operator, Role};
 
 /// How many statements may be inlined into one procedure, and how many matches it may hold.
 const BUDGET: usize = 300;
 
+impl Program<'_> {
+    /// Made on first use.
+    #[inline]
+    pub(crate) fn body(&self, id: ProcedureId) -> &Block {
+        // The caller may be near the end of its stack.
+        self.procedure(id).body.get_or_init(|| stacker::maybe_grow(2 << 20, 8 << 20, || self.make_body(id)))
+    }
+
+    fn make_body(&self, id: ProcedureId) -> Block {
+        let body = specialise(self, id);
+        debug_assert_eq!(verify(self, id, &body), Ok(()), "in {}", self.show_body(id, &body));
+        if !self.may_fork() && body.may_fork() {
+            self.note_fork();
+        }
+        body
+    }
+}
+
 pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
     let procedure = program.procedure(id);
+    let request = &procedure.request;
+    let mut traits = request.callee().into_iter().chain(request.functions()).map(|lambda| program.traits(lambda));
     let mut specialiser = Specialiser {
         program,
         procedure: id,
-        group: procedure.request.group(program),
+        group: traits.find(|traits| traits.is_recursive).map(|traits| traits.group),
         origin: procedure.origin,
+        caller: None,
         budget: BUDGET,
         branches_left: BUDGET,
         inlining: Vec::new(),
@@ -71,7 +91,9 @@ struct Specialiser<'a> {
     procedure: ProcedureId,
     /// The recursive group that the procedure belongs to.
     group: Option<u32>,
-    origin: DefinitionId,
+    /// Of the statement at hand, and of the call that its definition was inlined at.
+    origin: Origin,
+    caller: Option<Origin>,
     budget: usize,
     branches_left: usize,
     inlining: Vec<LambdaId>,
@@ -151,11 +173,18 @@ impl Specialiser<'_> {
         let lambda = self.program.lambda(id);
         let result = match &lambda.meaning {
             Meaning::Code(code) => {
-                let outer_origin = std::mem::replace(&mut self.origin, self.program.origin(id));
+                let outer_origin = self.origin;
+                let outer_caller = self.caller;
+                let is_named =
+                    self.program.as_definition(id).is_some_and(|it| self.program.book[it].role == Role::Named);
+                if is_named && !self.inlining.is_empty() {
+                    self.caller = Some(self.origin);
+                }
                 self.inlining.push(id);
-                let flow = self.run(code, parameters, extra, position);
+                let flow = self.run(lambda.definition, code, parameters, extra, position);
                 self.inlining.pop();
                 self.origin = outer_origin;
+                self.caller = outer_caller;
                 return flow;
             }
             &Meaning::Constructor(kind) => self.data(kind, parameters),
@@ -168,10 +197,18 @@ impl Specialiser<'_> {
         self.apply(result, extra, position)
     }
 
-    fn run(&mut self, code: &Code, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
+    fn run(
+        &mut self,
+        definition: DefinitionId,
+        code: &Code,
+        parameters: Vec<Known>,
+        extra: Vec<Argument>,
+        position: Position,
+    ) -> Flow {
         let mut values = Vec::with_capacity(code.shared.len());
         parameters.into_iter().for_each(|parameter| self.bind(code, &mut values, parameter));
         for (index, statement) in code.statements.iter().enumerate() {
+            self.origin = self.program.origins.of(Location { definition, node: statement.node }, self.caller);
             let operands: Vec<Known> = statement.operands.iter().map(|&atom| self.atom(atom, &values)).collect();
             let is_result = index + 1 == code.statements.len() && code.result == Atom::Variable(statement.result);
             if is_result && matches!(statement.operation, Operation::Apply(_) | Operation::Switch(_)) {

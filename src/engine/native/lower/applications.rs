@@ -8,11 +8,11 @@ use cranelift_codegen::ir::{Block, Function, InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::calls::Target;
-use super::path::{Path, Shape, Site};
+use super::path::{Path, Point, Shape};
 use super::{Lowering, lower};
 use crate::engine::directed::{KindId, LambdaId, Operand, ProcedureId, Step};
-use crate::engine::native::batch::{APPLIER_WIDTH, Workshop};
-use crate::engine::native::callbacks::{self, Callback};
+use crate::engine::native::backend::Backend;
+use crate::engine::native::callbacks::{self, APPLIER_WIDTH, Callback};
 use crate::engine::native::convention::{Parameters, Version};
 use crate::engine::native::gates::{TRUSTED, node_address};
 use crate::engine::runtime::Tag;
@@ -21,14 +21,14 @@ use crate::net::Label;
 
 /// Takes a function of this procedure's lambda and `count` arguments, all owned.
 pub(in crate::engine::native) fn lower_applier(
-    workshop: &mut Workshop,
+    backend: &mut Backend,
     procedure: ProcedureId,
     count: usize,
 ) -> Function {
     let version = Version { procedure, lent: Parameters::default() };
-    let numbers = workshop.convention(procedure).unwrap_or_default().numbers;
-    let held = workshop.program.procedure(procedure).parameter_count - count;
-    lower(workshop, version, count + 1, |this, given| {
+    let numbers = backend.convention(procedure).unwrap_or_default().numbers;
+    let held = backend.program.procedure(procedure).parameter_count - count;
+    lower(backend, version, count + 1, |this, given| {
         let function = given[0];
         let otherwise = this.cold_block();
         let is_closure = this.has_tag(function, Tag::Closure);
@@ -63,7 +63,7 @@ pub(in crate::engine::native) fn lower_applier(
         this.builder.switch_to_block(otherwise);
         this.transfer(&given);
         let count = this.word(count as u64);
-        let entry = this.call_back(callbacks::apply_untagged, [count; 2]);
+        let entry = this.call_back(callbacks::APPLY_UNTAGGED, [count]);
         this.leave_through(Target::Entry(entry), &[]);
     })
 }
@@ -74,11 +74,11 @@ impl<'run> Lowering<'_, 'run> {
         &mut self,
         path: &mut Path,
         operands: &[Operand],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
         kept: &FixedBitSet,
     ) -> Vec<Value> {
-        self.poll(path, site);
-        self.settle(path, site);
+        self.poll(path, point);
+        self.settle(path, point);
         self.take(path, operands, kept)
     }
 
@@ -106,12 +106,12 @@ impl<'run> Lowering<'_, 'run> {
         path: &mut Path,
         step: &Step,
         lambda: LambdaId,
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
         kept: &FixedBitSet,
     ) -> Value {
         let is_plain = |operand: &Operand| operand.variable().is_some_and(|variable| path[variable].is_plain());
         let suspects: Vec<bool> = step.operands.iter().map(|operand| !is_plain(operand)).collect();
-        let held = self.take_operands(path, &step.operands, site, kept);
+        let held = self.take_operands(path, &step.operands, point, kept);
         let doubtful = self.cold_block();
         let rest = self.builder.create_block();
         let result = self.builder.append_block_param(rest, I64);
@@ -120,7 +120,7 @@ impl<'run> Lowering<'_, 'run> {
             let next = self.builder.create_block();
             self.leave_if(is_wire, doubtful);
             let index = self.lambda_of(value, next);
-            let table = self.word(self.workshop.may_fuse.as_ptr().expose_provenance() as u64);
+            let table = self.word(self.backend.may_fuse.as_ptr().expose_provenance() as u64);
             let cell = self.builder.ins().iadd(table, index);
             let may_fuse = self.builder.ins().uload8(I64, TRUSTED, cell, 0);
             self.builder.ins().brif(may_fuse, doubtful, &[], next, &[]);
@@ -133,7 +133,7 @@ impl<'run> Lowering<'_, 'run> {
 
         self.builder.switch_to_block(doubtful);
         self.transfer(&held);
-        let function = self.call_back_on(callbacks::perform, step);
+        let function = self.call_back_on(callbacks::PERFORM, step);
         self.jump(rest, &[function]);
         self.builder.switch_to_block(rest);
         result
@@ -144,14 +144,14 @@ impl<'run> Lowering<'_, 'run> {
         &mut self,
         values: &[Value],
         labels: &[Label],
-        (callback, subject): (Callback, &T),
+        (callback, subject): (Callback<1>, &T),
         mut finish: impl FnMut(&mut Self, Target, &[Value]),
     ) {
         if labels.len() <= APPLIER_WIDTH && labels.iter().all(|&label| label == Label::FUNCTION) {
             let otherwise = self.cold_block();
             let index = self.lambda_of(values[0], otherwise);
             let offset = self.builder.ins().imul_imm_u(index, 8 * APPLIER_WIDTH as i64);
-            let column = self.word(self.workshop.appliers[labels.len() - 1..].as_ptr().expose_provenance() as u64);
+            let column = self.word(self.backend.appliers[labels.len() - 1..].as_ptr().expose_provenance() as u64);
             let cell = self.builder.ins().iadd(column, offset);
             let applier = self.builder.ins().atomic_load(I64, TRUSTED, cell);
             let is_missing = self.builder.ins().icmp_imm_u(IntCC::Equal, applier, 0);

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
 
 use super::Lowering;
-use super::path::{Path, Shape, Site, Slot};
+use super::path::{Path, Point, Shape, Slot};
 use crate::engine::directed::{Action, Constant, Operand, Step, Variable};
 use crate::engine::native::callbacks;
 use crate::engine::native::convention::Parameters;
@@ -58,7 +58,7 @@ impl<'run> Lowering<'_, 'run> {
 
     /// Zero if all the values are numbers.
     pub(super) fn non_number_bits(&mut self, values: &[Value]) -> Value {
-        self.any_bits(values, self.workshop.numbers.forbidden_bits())
+        self.any_bits(values, self.backend.numbers.forbidden_bits())
     }
 
     pub(super) fn leave_unless_numbers(&mut self, arguments: &[Value], numbers: Parameters, target: Block) {
@@ -69,8 +69,8 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     /// Exits unless the operands are numbers. Does nothing, and says so, if one is a constant that is not.
-    pub(super) fn require_numbers(&mut self, path: &mut Path, operands: &[Operand], site: Site<'_, 'run>) -> bool {
-        let forbidden = self.workshop.numbers.forbidden_bits();
+    pub(super) fn require_numbers(&mut self, path: &mut Path, operands: &[Operand], point: Point<'_, 'run>) -> bool {
+        let forbidden = self.backend.numbers.forbidden_bits();
         if operands.iter().any(|it| matches!(*it, Operand::Constant(constant) if crate::engine::runtime::Value::from(constant).word() & forbidden != 0)) {
             return false;
         }
@@ -80,7 +80,7 @@ impl<'run> Lowering<'_, 'run> {
         if !unknown.is_empty() {
             let values: Vec<Value> = unknown.iter().map(|&variable| self.value(path, variable)).collect();
             let misfit = self.non_number_bits(&values);
-            self.exit_if(misfit, path, site);
+            self.exit_if(misfit, path, point, &unknown);
             for (variable, value) in unknown.into_iter().zip(values) {
                 self.assume_number(path, variable, value);
             }
@@ -97,11 +97,11 @@ impl<'run> Lowering<'_, 'run> {
     /// What a switch on a number tests.
     pub(super) fn switched(&mut self, path: &mut Path, variable: Variable) -> Value {
         let value = path[variable].untagged.unwrap_or_else(|| self.value(path, variable));
-        if self.workshop.numbers == Numbers::Typed { self.any_bits(&[value], U24_BITS) } else { value }
+        if self.backend.numbers == Numbers::Typed { self.any_bits(&[value], U24_BITS) } else { value }
     }
 
     /// Says whether it could lower the step.
-    pub(super) fn arithmetic(&mut self, path: &mut Path, step: &Step, site: Site<'_, 'run>) -> bool {
+    pub(super) fn arithmetic(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) -> bool {
         let (operation, operands, operator_number) = match (&step.action, &step.operands[..]) {
             (&Action::OperateWith(bare), &[first, second]) => (plain_operation(bare), [first, second], bare),
             (Action::Operate(Operator::Combine), &[operand, Operand::Constant(Constant::Number(holding))])
@@ -114,33 +114,35 @@ impl<'run> Lowering<'_, 'run> {
             (&Action::Operate(operator), &[first, second]) => {
                 (Some(PlainOperation { operator, swapped: false, held: None }), [first, second], 0)
             }
-            (_, operands) => return self.predecessor(path, operands[0], step.result, site),
+            (_, operands) => return self.predecessor(path, operands[0], step.result, point),
         };
-        let Some(operation) = operation.filter(|_| self.require_numbers(path, &operands, site)) else { return false };
+        let Some(operation) = operation.filter(|_| self.require_numbers(path, &operands, point)) else { return false };
         let [first, second] = operands.map(|operand| self.number(path, operand));
         let (left, right) = if operation.swapped { (second, first) } else { (first, second) };
         let (mut result, mut untagged) = self.operate(operation.operator, left, right);
-        if self.workshop.numbers == Numbers::Typed {
+        if self.backend.numbers == Numbers::Typed {
             let is_typed = self.any_bits(&[first.0, second.0], !U24_BITS);
             untagged = None;
             result = self.unless(is_typed, result, |this| {
                 let mut holding = this.word(operator_number << NUMBER_SHIFT);
                 if operation.held.is_none() {
-                    holding = this.call_back_rarely(callbacks::combine, [first.0, holding]);
+                    this.transfer(&[first.0]);
+                    holding = this.call_back_rarely(callbacks::COMBINE, [holding]);
                 }
-                this.call_back_rarely(callbacks::combine, [holding, second.0])
+                this.transfer(&[holding]);
+                this.call_back_rarely(callbacks::COMBINE, [second.0])
             });
         }
         path[step.result] = Slot { untagged, ..Slot::plain(result, Shape::Number) };
         true
     }
 
-    fn predecessor(&mut self, path: &mut Path, operand: Operand, result: Variable, site: Site<'_, 'run>) -> bool {
-        if !self.require_numbers(path, &[operand], site) {
+    fn predecessor(&mut self, path: &mut Path, operand: Operand, result: Variable, point: Point<'_, 'run>) -> bool {
+        if !self.require_numbers(path, &[operand], point) {
             return false;
         }
         let mut number = self.look(path, operand);
-        if self.workshop.numbers == Numbers::Typed {
+        if self.backend.numbers == Numbers::Typed {
             number = self.any_bits(&[number], U24_BITS);
         }
         path[result] = Slot::plain(self.builder.ins().iadd_imm_s(number, -(1 << SHIFT)), Shape::Number);
@@ -169,7 +171,7 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     fn operate(&mut self, operator: Operator, left: Number, right: Number) -> Number {
-        let is_wide = self.workshop.numbers == Numbers::Wide;
+        let is_wide = self.backend.numbers == Numbers::Wide;
         let port = match operator {
             Operator::Add => self.builder.ins().iadd(left.0, right.0),
             Operator::Subtract => self.builder.ins().isub(left.0, right.0),

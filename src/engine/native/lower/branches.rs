@@ -6,7 +6,7 @@ use cranelift_frontend::Switch;
 
 use super::Lowering;
 use super::nodes::low_bits;
-use super::path::{Hold, Path, Shape, Site, Slot};
+use super::path::{Hold, Path, Point, Shape, Slot};
 use crate::engine::directed::{Branch, KindId, Operand, Step, Test, Variable};
 use crate::engine::native::callbacks::{self, Callback};
 use crate::engine::native::gates::{arguments, node_address};
@@ -17,10 +17,10 @@ use crate::engine::runtime::layout::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW
 const TESTED_IN_TURN: usize = 4;
 
 impl<'run> Lowering<'_, 'run> {
-    pub(super) fn branch(&mut self, mut path: Path, branch: &'run Branch, site: Site<'_, 'run>) {
+    pub(super) fn branch(&mut self, mut path: Path, branch: &'run Branch, point: Point<'_, 'run>) {
         match &branch.test {
             Test::Number { zero, positive } => {
-                self.require_numbers(&mut path, &[Operand::Copy(branch.subject)], site);
+                self.require_numbers(&mut path, &[Operand::Copy(branch.subject)], point);
                 let tested = self.switched(&mut path, branch.subject);
                 let on_zero = self.builder.create_block();
                 let on_positive = self.builder.create_block();
@@ -32,7 +32,7 @@ impl<'run> Lowering<'_, 'run> {
             }
             Test::Kind(cases) => {
                 let kinds: Vec<&[KindId]> = cases.iter().map(|case| &case.kinds[..]).collect();
-                for (case, target) in cases.iter().zip(self.dispatch(&mut path, branch.subject, &kinds, site)) {
+                for (case, target) in cases.iter().zip(self.dispatch(&mut path, branch.subject, &kinds, point)) {
                     self.builder.switch_to_block(target);
                     let mut path = path.clone();
                     self.recognise(&mut path, branch.subject, &case.kinds, case.first_field);
@@ -42,16 +42,16 @@ impl<'run> Lowering<'_, 'run> {
         }
     }
 
-    pub(super) fn unpair(&mut self, path: &mut Path, step: &Step, site: Site<'_, 'run>) {
+    pub(super) fn unpair(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) {
         let subject = step.operands[0].variable().expect("a constant is left to the general engine");
-        let target = self.dispatch(path, subject, &[&[KindId::PAIR]], site)[0];
+        let target = self.dispatch(path, subject, &[&[KindId::PAIR]], point)[0];
         self.builder.switch_to_block(target);
         self.recognise(path, subject, &[KindId::PAIR], step.result);
     }
 
     fn recognise(&mut self, path: &mut Path, subject: Variable, kinds: &[KindId], first_field: Variable) {
         let value = self.value(path, subject);
-        let arity = self.workshop.program.kinds[kinds[0]].arity();
+        let arity = self.backend.program.kinds[kinds[0]].arity();
 
         // A node has one set of field variables, so those of an earlier match on it must stand on their own.
         for field in
@@ -84,16 +84,16 @@ impl<'run> Lowering<'_, 'run> {
         path: &mut Path,
         subject: Variable,
         groups: &[&[KindId]],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
     ) -> Vec<ir::Block> {
         let targets: Vec<ir::Block> = groups.iter().map(|_| self.builder.create_block()).collect();
         let value = self.value(path, subject);
-        let (callback, hold): (Callback, _) =
+        let (callback, hold): (Callback<1>, _) =
             match (path[subject].shape, path[subject].hold, path[path.keeper(subject)].hold) {
-                (Shape::Unknown, _, Hold::Lent) => (callbacks::peek, Hold::Lent),
-                (Shape::Unknown, Hold::Owned, _) => (callbacks::demand, Hold::Owned),
+                (Shape::Unknown, _, Hold::Lent) => (callbacks::PEEK, Hold::Lent),
+                (Shape::Unknown, Hold::Owned, _) => (callbacks::DEMAND, Hold::Owned),
                 _ => {
-                    let exit = self.exit(path, site);
+                    let exit = self.exit(path, point, &[subject]);
                     self.test_kinds(value, groups, &targets, exit);
                     return targets;
                 }
@@ -107,12 +107,12 @@ impl<'run> Lowering<'_, 'run> {
         self.test_kinds(current, groups, &targets, other);
 
         self.builder.switch_to_block(other);
-        let next = self.call_back_rarely(callback, [current; 2]);
+        let next = self.call_back_rarely(callback, [current]);
         let mut stuck = path.clone();
         stuck[subject].value = Some(next);
         // A promise here is one that has had to yield, or the run has stopped.
         let is_promise = self.has_tag(next, Tag::Promise);
-        let exit = self.exit(&stuck, site);
+        let exit = self.exit(&stuck, point, &[subject]);
         self.leave_if(is_promise, exit);
         let has_changed = self.builder.ins().icmp(IntCC::NotEqual, next, current);
         self.builder.ins().brif(has_changed, again, &arguments(&[next]), exit, &[]);
@@ -120,7 +120,7 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     fn test_kinds(&mut self, value: Value, groups: &[&[KindId]], targets: &[ir::Block], otherwise: ir::Block) {
-        let kinds = &self.workshop.program.kinds;
+        let kinds = &self.backend.program.kinds;
         let pairs =
             groups.iter().zip(targets).flat_map(|(group, &target)| group.iter().map(move |&kind| (kind, target)));
         let mut pairs: Vec<(KindId, ir::Block)> = pairs.collect();

@@ -6,13 +6,13 @@ use cranelift_codegen::isa::CallConv;
 use fixedbitset::FixedBitSet;
 
 use super::Lowering;
-use super::path::{Hold, Path, Shape, Site};
+use super::path::{Hold, Path, Point, Shape};
 use crate::engine::directed::{Action, Constant, Operand, ProcedureId, Step};
 use crate::engine::native::callbacks;
 use crate::engine::native::code::signature;
 use crate::engine::native::convention::{Convention, Parameters, Version};
 use crate::engine::native::gates::TRUSTED;
-use crate::engine::runtime::Tag;
+use crate::engine::runtime::{Registers, Tag};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Target {
@@ -34,10 +34,10 @@ impl<'run> Lowering<'_, 'run> {
         path: &mut Path,
         procedure: ProcedureId,
         operands: &[Operand],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
         kept: &FixedBitSet,
     ) -> Value {
-        let (target, arguments) = self.prepare(path, procedure, operands, site, kept, Frame::Stays);
+        let (target, arguments) = self.prepare(path, procedure, operands, point, kept, Frame::Stays);
         match target {
             Target::Version(version) if self.should_inline(version) => self.inline(version, arguments),
             _ => self.call_target(target, &arguments),
@@ -49,14 +49,14 @@ impl<'run> Lowering<'_, 'run> {
         path: &mut Path,
         procedure: ProcedureId,
         operands: &[Operand],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
     ) {
-        let (target, mut arguments) = self.prepare(path, procedure, operands, site, &FixedBitSet::new(), Frame::Ends);
-        self.clean_up(path, site);
+        let (target, mut arguments) = self.prepare(path, procedure, operands, point, &FixedBitSet::new(), Frame::Ends);
+        self.clean_up(path, point);
         if target != Target::Version(self.version) {
             return self.leave_through(target, &arguments);
         }
-        arguments.extend(self.chain.into_iter().flat_map(|chain| [chain.hole, chain.fuel]));
+        arguments.extend(self.chain.into_iter().flat_map(|chain| [chain.hole, chain.allowance]));
         self.jump(self.head, &arguments);
     }
 
@@ -65,10 +65,10 @@ impl<'run> Lowering<'_, 'run> {
         &mut self,
         path: &mut Path,
         operands: &[Operand],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
         kept: &FixedBitSet,
     ) {
-        let values = self.take_operands(path, operands, site, kept);
+        let values = self.take_operands(path, operands, point, kept);
         self.transfer(&values);
     }
 
@@ -78,14 +78,16 @@ impl<'run> Lowering<'_, 'run> {
         path: &mut Path,
         procedure: ProcedureId,
         operands: &[Operand],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
     ) -> Option<Convention> {
-        let convention = self.workshop.admit(procedure)?;
+        let convention = self.backend.admit(procedure)?;
         let numbers = operands.iter().enumerate().filter(|&(index, _)| convention.numbers.has(index));
         let numbers: Vec<Operand> = numbers.map(|(_, &operand)| operand).collect();
-        self.require_numbers(path, &numbers, site).then_some(())?;
-        self.poll(path, site);
-        self.settle(path, site);
+        if !self.require_numbers(path, &numbers, point) {
+            return None;
+        }
+        self.poll(path, point);
+        self.settle(path, point);
         Some(convention)
     }
 
@@ -94,26 +96,26 @@ impl<'run> Lowering<'_, 'run> {
         path: &mut Path,
         procedure: ProcedureId,
         operands: &[Operand],
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
         kept: &FixedBitSet,
         frame: Frame,
     ) -> (Target, Vec<Value>) {
-        let Some(convention) = self.approach(path, procedure, operands, site) else {
-            self.transfer_operands(path, operands, site, kept);
+        let Some(convention) = self.approach(path, procedure, operands, point) else {
+            self.transfer_operands(path, operands, point, kept);
             return (Target::Entry(self.entry(procedure)), Vec::new());
         };
         let lent = self.lendable(path, procedure, convention, operands, frame);
-        let version = self.workshop.allow(Version { procedure, lent });
+        let version = self.backend.allow(Version { procedure, lent });
         (Target::Version(version), self.pass(path, operands, version.lent, kept))
     }
 
     fn entry(&mut self, procedure: ProcedureId) -> Value {
-        let cell = self.word(self.workshop.program.procedure(procedure).entry.as_ptr().expose_provenance() as u64);
+        let cell = self.word(self.backend.program.procedure(procedure).entry.as_ptr().expose_provenance() as u64);
         let entry = self.builder.ins().atomic_load(I64, TRUSTED, cell);
         let is_missing = self.builder.ins().icmp_imm_u(IntCC::Equal, entry, 0);
         self.unless(is_missing, entry, |this| {
             let procedure = this.word(procedure.0.into());
-            this.call_back(callbacks::find_entry, [procedure; 2])
+            this.call_back(callbacks::FIND_ENTRY, [procedure])
         })
     }
 
@@ -189,7 +191,9 @@ impl<'run> Lowering<'_, 'run> {
             let empty = self.builder.create_block();
             let is_empty = self.builder.ins().icmp(IntCC::Equal, chain.hole, first);
             self.leave_if(is_empty, empty);
+            self.set_register(Registers::NEXT_ALLOWANCE, chain.allowance);
             let result = self.call_target(target, arguments);
+            self.take_allowance();
             self.give(result);
             self.builder.switch_to_block(empty);
         }
@@ -210,16 +214,16 @@ impl<'run> Lowering<'_, 'run> {
     pub(super) fn build_ahead(
         &mut self,
         path: &mut Path,
-        site: Site<'_, 'run>,
+        point: Point<'_, 'run>,
         after_call: &FixedBitSet,
         field: usize,
     ) -> bool {
-        let (Version { procedure, lent }, [call, construct]) = (self.version, &site.block.steps[site.position..])
+        let (Version { procedure, lent }, [call, construct]) = (self.version, &point.block.steps[point.position..])
         else {
             return false;
         };
         let (Some(chain), &Action::Construct(kind)) = (self.chain, &construct.action) else { return false };
-        let Some(convention) = self.approach(path, procedure, &call.operands, site) else { return false };
+        let Some(convention) = self.approach(path, procedure, &call.operands, point) else { return false };
         if !lent.is_within(self.lendable(path, procedure, convention, &call.operands, Frame::Ends)) {
             return false;
         }
@@ -230,15 +234,15 @@ impl<'run> Lowering<'_, 'run> {
             self.take(path, &others, &FixedBitSet::new()).into_iter().map(Some).collect();
         parts.insert(field, None);
         let (address, node) = self.build(path, (Tag::Data, kind), &parts);
-        self.clean_up(path, site);
+        self.clean_up(path, point);
         self.store(node, chain.hole, 0);
 
         let hole = self.builder.ins().iadd_imm_u(address, 8 * (field as i64 + 1));
-        let fuel = self.builder.ins().iadd_imm_s(chain.fuel, -1);
-        let is_spent = self.builder.ins().icmp_imm_u(IntCC::Equal, fuel, 0);
+        let allowance = self.builder.ins().iadd_imm_s(chain.allowance, -1);
+        let is_spent = self.builder.ins().icmp_imm_u(IntCC::Equal, allowance, 0);
         let spent = self.cold_block();
         self.leave_if(is_spent, spent);
-        arguments.extend([hole, fuel]);
+        arguments.extend([hole, allowance]);
         self.jump(self.head, &arguments);
 
         self.builder.switch_to_block(spent);
@@ -248,18 +252,29 @@ impl<'run> Lowering<'_, 'run> {
             .for_each(|index| self.share(arguments[index], Shape::Unknown));
         self.transfer(arguments);
         let procedure = self.word(procedure.0.into());
-        let rest = self.call_back(callbacks::postpone, [procedure; 2]);
-        self.jump(chain.end, &[rest, hole, fuel]);
+        let rest = self.call_back(callbacks::POSTPONE, [procedure]);
+        self.jump(chain.end, &[rest, hole]);
         true
     }
 
+    /// As `Streams::take` does.
+    pub(super) fn take_allowance(&mut self) -> Value {
+        let next = self.register(Registers::NEXT_ALLOWANCE);
+        let full = self.register(Registers::FULL_ALLOWANCE);
+        self.set_register(Registers::NEXT_ALLOWANCE, full);
+        next
+    }
+
     /// Structural equality, which only looks at its operands.
-    pub(super) fn compare(&mut self, path: &mut Path, step: &Step, site: Site<'_, 'run>) -> Value {
-        self.poll(path, site);
+    pub(super) fn compare(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) -> Value {
+        self.poll(path, point);
         let [first, second] = [0, 1].map(|index| self.look(path, step.operands[index]));
         let are_equal = self.builder.ins().icmp(IntCC::Equal, first, second);
         let usual = self.truth(are_equal).0;
         let misfit = self.non_number_bits(&[first, second]);
-        self.unless(misfit, usual, |this| this.call_back(callbacks::compare, [first, second]))
+        self.unless(misfit, usual, |this| {
+            let origin = this.word(step.origin.0.into());
+            this.call_back(callbacks::COMPARE, [first, second, origin])
+        })
     }
 }

@@ -83,34 +83,31 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn import(&mut self, id: FuncId) -> FuncRef {
-        *self
-            .imports
-            .entry(id)
-            .or_insert_with(|| self.workshop.module.jit().declare_func_in_func(id, self.builder.func))
+        *self.imports.entry(id).or_insert_with(|| self.backend.module.jit().declare_func_in_func(id, self.builder.func))
     }
 
     pub(super) fn import_version(&mut self, version: Version) -> FuncRef {
-        let id = self.workshop.function(version);
+        let id = self.backend.function(version);
         self.import(id)
     }
 
-    pub(super) fn call_back(&mut self, callback: Callback, arguments: [Value; 2]) -> Value {
-        let host = self.workshop.module.isa().default_call_conv();
+    pub(super) fn call_back<const WORDS: usize>(&mut self, callback: Callback<WORDS>, words: [Value; WORDS]) -> Value {
+        let host = self.backend.module.isa().default_call_conv();
         let address = address_of(&mut self.builder, callback);
-        call_back(&mut self.builder, host, address, arguments)
+        call_back(&mut self.builder, host, address, &words)
     }
 
     /// Gives a callback the address of something that lives as long as the code.
-    pub(super) fn call_back_on<T>(&mut self, callback: Callback, subject: &T) -> Value {
+    pub(super) fn call_back_on<T>(&mut self, callback: Callback<1>, subject: &T) -> Value {
         let address = self.word(std::ptr::from_ref(subject).expose_provenance() as u64);
-        self.call_back(callback, [address; 2])
+        self.call_back(callback, [address])
     }
 
     /// Like [`Self::call_back`], but slower, and at no cost to the code around it.
-    pub(super) fn call_back_rarely(&mut self, callback: Callback, [first, second]: [Value; 2]) -> Value {
-        let stub = self.import(self.workshop.stubs.callback);
+    pub(super) fn call_back_rarely(&mut self, callback: Callback<1>, [word]: [Value; 1]) -> Value {
+        let stub = self.import(self.backend.stubs.callback);
         let address = address_of(&mut self.builder, callback);
-        self.builder.ins().call(stub, &[address, first, second]);
+        self.builder.ins().call(stub, &[address, word]);
         self.register(Registers::ANSWER)
     }
 }

@@ -5,11 +5,11 @@ use cranelift_codegen::ir::{self, InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::Lowering;
-use super::path::{Hold, Path, Site};
+use super::path::{Hold, Path, Point};
 use crate::engine::directed::{Block, Variable};
-use crate::engine::native::callbacks::{self, Exit, Handover};
+use crate::engine::native::callbacks;
 use crate::engine::native::gates::TRUSTED;
-use crate::engine::runtime::{Registers, Tag};
+use crate::engine::runtime::{Exit, Handover, Tag};
 
 /// An exit whose code is emitted after all the usual paths.
 pub(super) struct PendingExit<'run> {
@@ -18,29 +18,39 @@ pub(super) struct PendingExit<'run> {
     block: &'run Block,
     position: usize,
     live: FixedBitSet,
+    tested: Vec<Variable>,
 }
 
 impl<'run> Lowering<'_, 'run> {
-    pub(super) fn exit(&mut self, path: &Path, site: Site<'_, 'run>) -> ir::Block {
-        let (entry, Site { block, position, live }) = (self.cold_block(), site);
-        self.exits.push(PendingExit { entry, path: path.clone(), block, position, live: live.clone() });
+    /// `tested` are the variables that may be the cause.
+    pub(super) fn exit(&mut self, path: &Path, point: Point<'_, 'run>, tested: &[Variable]) -> ir::Block {
+        let entry = self.cold_block();
+        let Point { block, position, live } = point;
+        self.exits.push(PendingExit {
+            entry,
+            path: path.clone(),
+            block,
+            position,
+            live: live.clone(),
+            tested: tested.to_vec(),
+        });
         entry
     }
 
-    pub(super) fn exit_if(&mut self, condition: Value, path: &Path, site: Site<'_, 'run>) {
-        let exit = self.exit(path, site);
+    pub(super) fn exit_if(&mut self, condition: Value, path: &Path, point: Point<'_, 'run>, tested: &[Variable]) {
+        let exit = self.exit(path, point, tested);
         self.leave_if(condition, exit);
     }
 
     /// Tests the stack limit, once on each path that calls anything.
-    pub(super) fn poll(&mut self, path: &mut Path, site: Site<'_, 'run>) {
+    pub(super) fn poll(&mut self, path: &mut Path, point: Point<'_, 'run>) {
         if !std::mem::replace(&mut path.has_polled, true) {
             // The limit is the first of the registers.
             let registers = self.builder.ins().get_pinned_reg(I64);
             let limit = self.builder.ins().atomic_load(I64, TRUSTED, registers);
             let stack = self.builder.ins().get_stack_pointer(I64);
             let is_past = self.builder.ins().icmp(IntCC::UnsignedLessThan, stack, limit);
-            self.exit_if(is_past, path, site);
+            self.exit_if(is_past, path, point, &[]);
         }
     }
 
@@ -50,7 +60,7 @@ impl<'run> Lowering<'_, 'run> {
         }
         let common = self.cold_block();
         let descriptor = self.builder.append_block_param(common, I64);
-        for PendingExit { entry, mut path, block, position, live } in std::mem::take(&mut self.exits) {
+        for PendingExit { entry, mut path, block, position, live, tested } in std::mem::take(&mut self.exits) {
             self.builder.switch_to_block(entry);
             let mut words: Vec<_> =
                 path.spares.iter().map(|it| (Handover::Spare(it.contents.len() + 1), it.address)).collect();
@@ -63,24 +73,26 @@ impl<'run> Lowering<'_, 'run> {
                 };
                 words.push((handover, self.value(&mut path, variable)));
             }
+            words.extend(self.chain.map(|chain| (Handover::Allowance, chain.allowance)));
             words.sort_by_key(|&(handover, _)| handover);
             let (words, values): (Vec<Handover>, Vec<Value>) = words.into_iter().unzip();
             self.transfer(&values);
-            let exits = &self.workshop.exits;
-            let address = std::ptr::from_ref(&exits[exits.push(Exit { block, position, words })]).expose_provenance();
+            let exits = &self.backend.exits;
+            let address =
+                std::ptr::from_ref(&exits[exits.push(Exit { block, position, words, tested })]).expose_provenance();
             let address = self.word(address as u64);
             self.jump(common, &[address]);
         }
         self.builder.switch_to_block(common);
         let call = if self.join.is_some() { Self::call_back_rarely } else { Self::call_back };
-        let result = call(self, callbacks::exit, [descriptor; 2]);
+        let result = call(self, callbacks::EXIT, [descriptor]);
         self.give(result);
     }
 
     /// Ends the procedure with this value.
     pub(super) fn give(&mut self, result: Value) {
         match (self.chain, self.join) {
-            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole, chain.fuel]),
+            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole]),
             (_, Some(join)) => self.jump(join, &[result]),
             _ => _ = self.builder.ins().return_(&[result]),
         }
@@ -88,7 +100,7 @@ impl<'run> Lowering<'_, 'run> {
 
     pub(super) fn emit_chain_end(&mut self) {
         let Some(chain) = self.chain else { return };
-        let [last, hole, fuel] = [(); 3].map(|()| self.builder.append_block_param(chain.end, I64));
+        let [last, hole] = [(); 2].map(|()| self.builder.append_block_param(chain.end, I64));
         let promised = self.cold_block();
         let unfinished = self.cold_block();
         let whole = self.builder.create_block();
@@ -109,10 +121,7 @@ impl<'run> Lowering<'_, 'run> {
 
         self.builder.switch_to_block(unfinished);
         let start = self.load(first, 0);
-        let stride = self.register(Registers::STRIDE);
-        let length = self.builder.ins().isub(stride, fuel);
-        self.transfer(&[start, length]);
-        let result = self.call_back(callbacks::finish, [hole, last]);
+        let result = self.call_back(callbacks::FINISH, [start, hole, last]);
         self.builder.ins().return_(&[result]);
     }
 }

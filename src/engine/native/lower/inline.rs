@@ -17,7 +17,7 @@ impl Lowering<'_, '_> {
     /// Callees that call nothing are inlined, and a small recursive procedure once into itself, which spares it the
     /// calls that only reach a base case.
     pub(super) fn should_inline(&mut self, callee: Version) -> bool {
-        let size = self.workshop.convention(callee.procedure).map_or(usize::MAX, |convention| convention.size);
+        let size = self.backend.convention(callee.procedure).map_or(usize::MAX, |convention| convention.size);
         if self.join.is_some() || size > LARGEST.min(self.inline_budget) {
             return false;
         }
@@ -26,7 +26,7 @@ impl Lowering<'_, '_> {
             let calls = block.steps.iter().any(|step| matches!(step.action, Action::Call(_) | Action::Apply(_)));
             !jumps_away && !calls && !matches!(block.ending, Ending::Apply { .. })
         };
-        let blocks = self.workshop.program.body(callee.procedure).tree();
+        let blocks = self.backend.program.body(callee.procedure).tree();
         let is_plain_recursion = callee == self.version
             && blocks.iter().all(|block| matches!(block.ending, Ending::Return(_) | Ending::Branch(_)));
         let inlines =

@@ -26,8 +26,8 @@ pub(super) use applications::lower_applier;
 pub(super) use arithmetic::Numbers;
 
 use self::exits::PendingExit;
-use self::path::{Hold, Path, Shape, Site, Slot};
-use super::batch::Workshop;
+use self::path::{Hold, Path, Point, Shape, Slot};
+use super::backend::Backend;
 use super::callbacks;
 use super::code::signature;
 use super::convention::Version;
@@ -37,7 +37,7 @@ use crate::engine::runtime::{Registers, Tag};
 use crate::net::Builtin;
 
 struct Lowering<'a, 'run> {
-    workshop: &'a mut Workshop<'run>,
+    backend: &'a mut Backend<'run>,
     builder: FunctionBuilder<'a>,
     version: Version,
     /// Where a call of this same version jumps to.
@@ -59,13 +59,13 @@ struct Chain {
     first: StackSlot,
     /// The address of the current hole, and how many more nodes to build before postponing the rest.
     hole: Value,
-    fuel: Value,
-    /// Takes the last value, the hole for it and the fuel left, and returns.
+    allowance: Value,
+    /// Takes the last value and the hole for it, and returns.
     end: ir::Block,
 }
 
 fn lower(
-    workshop: &mut Workshop,
+    backend: &mut Backend,
     version: Version,
     parameter_count: usize,
     fill: impl FnOnce(&mut Lowering, Vec<Value>),
@@ -73,12 +73,12 @@ fn lower(
     let mut function =
         Function::with_name_signature(UserFuncName::default(), signature(CallConv::Tail, parameter_count, 1));
     let mut context = FunctionBuilderContext::new();
-    let target = workshop.module.isa().frontend_config();
+    let target = backend.module.isa().frontend_config();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let parameters = begin(&mut builder);
     let head = builder.create_block();
     let mut lowering = Lowering {
-        workshop,
+        backend,
         builder,
         version,
         head,
@@ -96,11 +96,11 @@ fn lower(
 }
 
 /// The way in for callers that know nothing of a procedure: its arguments are transferred and unchecked.
-pub(super) fn lower_entry(workshop: &mut Workshop, version: Version) -> Function {
+pub(super) fn lower_entry(backend: &mut Backend, version: Version) -> Function {
     let procedure = version.procedure;
-    let numbers = workshop.convention(procedure).unwrap_or_default().numbers;
-    let count = workshop.program.procedure(procedure).parameter_count;
-    lower(workshop, version, 0, |this, _| {
+    let numbers = backend.convention(procedure).unwrap_or_default().numbers;
+    let count = backend.program.procedure(procedure).parameter_count;
+    lower(backend, version, 0, |this, _| {
         let arguments: Vec<Value> =
             (0..count).map(|index| this.register(Registers::TRANSFER + 8 * index as i32)).collect();
         let otherwise = this.cold_block();
@@ -112,21 +112,21 @@ pub(super) fn lower_entry(workshop: &mut Workshop, version: Version) -> Function
             .filter(|&index| version.lent.has(index))
             .for_each(|index| this.share(arguments[index], Shape::Unknown));
         let procedure = this.word(procedure.0.into());
-        let result = this.call_back(callbacks::interpret, [procedure; 2]);
+        let result = this.call_back(callbacks::INTERPRET, [procedure]);
         this.builder.ins().return_(&[result]);
     })
 }
 
-pub(super) fn lower_version(workshop: &mut Workshop, version: Version) -> Function {
-    let count = workshop.program.procedure(version.procedure).parameter_count;
-    lower(workshop, version, count, |this, parameters| this.procedure(parameters))
+pub(super) fn lower_version(backend: &mut Backend, version: Version) -> Function {
+    let count = backend.program.procedure(version.procedure).parameter_count;
+    lower(backend, version, count, |this, parameters| this.procedure(parameters))
 }
 
 impl<'run> Lowering<'_, 'run> {
     fn procedure(&mut self, mut arguments: Vec<Value>) {
-        let body = self.workshop.program.body(self.version.procedure);
-        let numbers = self.workshop.convention(self.version.procedure).unwrap_or_default().numbers;
-        let sharing = self.workshop.program.procedure(self.version.procedure).profile.sharing.load(Ordering::Relaxed);
+        let body = self.backend.program.body(self.version.procedure);
+        let numbers = self.backend.convention(self.version.procedure).unwrap_or_default().numbers;
+        let sharing = self.backend.program.procedure(self.version.procedure).profile.sharing.load(Ordering::Relaxed);
         self.usually_shared = if sharing > 0 { arguments.len() } else { 0 };
         let mut path = Path::new(body.variable_count);
         for index in 0..arguments.len() {
@@ -139,9 +139,9 @@ impl<'run> Lowering<'_, 'run> {
         }
         if body.tree().iter().any(|block| block.hole.is_some()) {
             let first = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
-            arguments.extend([self.builder.ins().stack_addr(I64, first, 0), self.register(Registers::STRIDE)]);
-            let [hole, fuel] = [(); 2].map(|()| self.builder.append_block_param(self.head, I64));
-            self.chain = Some(Chain { first, hole, fuel, end: self.builder.create_block() });
+            arguments.extend([self.builder.ins().stack_addr(I64, first, 0), self.take_allowance()]);
+            let [hole, allowance] = [(); 2].map(|()| self.builder.append_block_param(self.head, I64));
+            self.chain = Some(Chain { first, hole, allowance, end: self.builder.create_block() });
         }
         self.jump(self.head, &arguments);
         self.builder.switch_to_block(self.head);
@@ -152,55 +152,55 @@ impl<'run> Lowering<'_, 'run> {
 
     fn block(&mut self, block: &'run Block, mut path: Path) {
         let lives = live_sets(block, path.slots.len());
-        let site = |position: usize| Site { block, position, live: &lives[position] };
-        self.free_unwanted_spares(&mut path, site(0));
+        let point = |position: usize| Point { block, position, live: &lives[position] };
+        self.free_unwanted_spares(&mut path, point(0));
         for (position, step) in block.steps.iter().enumerate() {
-            if let Some(field) = block.hole.filter(|_| position + 2 == block.steps.len())
-                && self.build_ahead(&mut path, site(position), &lives[position + 1], field)
+            if let Some(field) = block.hole_at(position)
+                && self.build_ahead(&mut path, point(position), &lives[position + 1], field)
             {
                 return;
             }
-            self.step(&mut path, step, site(position), site(position + 1));
+            self.step(&mut path, step, point(position), point(position + 1));
         }
-        let site = site(block.steps.len());
+        let point = point(block.steps.len());
         match &block.ending {
             Ending::Return(operand) => {
-                self.settle(&mut path, site);
+                self.settle(&mut path, point);
                 let result = self.take(&mut path, &[*operand], &FixedBitSet::new())[0];
-                self.clean_up(&mut path, site);
+                self.clean_up(&mut path, point);
                 self.give(result);
             }
-            Ending::Jump { procedure, operands } => self.tail_call(&mut path, *procedure, operands, site),
+            Ending::Jump { procedure, operands } => self.tail_call(&mut path, *procedure, operands, point),
             Ending::Apply { labels, operands, .. } => {
-                let values = self.take_operands(&mut path, operands, site, &FixedBitSet::new());
-                self.clean_up(&mut path, site);
-                self.apply(&values, labels, (callbacks::apply_ending, &block.ending), Self::leave_through);
+                let values = self.take_operands(&mut path, operands, point, &FixedBitSet::new());
+                self.clean_up(&mut path, point);
+                self.apply(&values, labels, (callbacks::APPLY_ENDING, &block.ending), Self::leave_through);
             }
-            Ending::Branch(branch) => self.branch(path, branch, site),
+            Ending::Branch(branch) => self.branch(path, branch, point),
         }
     }
 
-    fn step(&mut self, path: &mut Path, step: &'run Step, site: Site<'_, 'run>, next: Site<'_, 'run>) {
-        let program = self.workshop.program;
+    fn step(&mut self, path: &mut Path, step: &'run Step, point: Point<'_, 'run>, next: Point<'_, 'run>) {
+        let program = self.backend.program;
         let result = match step.action {
-            Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor if self.arithmetic(path, step, site) => {
+            Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor if self.arithmetic(path, step, point) => {
                 return;
             }
-            Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, site),
-            Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), site, next),
+            Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, point),
+            Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), point, next),
             Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::None => {
-                return self.construct(path, step, (Tag::Closure, KindId(0)), site, next);
+                return self.construct(path, step, (Tag::Closure, KindId(0)), point, next);
             }
             Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::Composition => {
-                self.compose(path, step, lambda, site, next.live)
+                self.compose(path, step, lambda, point, next.live)
             }
-            Action::Call(procedure) => self.call(path, procedure, &step.operands, site, next.live),
-            Action::Builtin(Builtin::Equal) => self.compare(path, step, site),
+            Action::Call(procedure) => self.call(path, procedure, &step.operands, point, next.live),
+            Action::Builtin(Builtin::Equal) => self.compare(path, step, point),
             Action::Apply(ref labels) => {
-                let values = self.take_operands(path, &step.operands, site, next.live);
+                let values = self.take_operands(path, &step.operands, point, next.live);
                 let rest = self.builder.create_block();
                 let result = self.builder.append_block_param(rest, I64);
-                self.apply(&values, labels, (callbacks::apply_step, step), |this, target, arguments| {
+                self.apply(&values, labels, (callbacks::APPLY_STEP, step), |this, target, arguments| {
                     let result = this.call_target(target, arguments);
                     this.jump(rest, &[result]);
                 });
@@ -208,8 +208,8 @@ impl<'run> Lowering<'_, 'run> {
                 result
             }
             _ => {
-                self.transfer_operands(path, &step.operands, site, next.live);
-                let first = self.call_back_on(callbacks::perform, step);
+                self.transfer_operands(path, &step.operands, point, next.live);
+                let first = self.call_back_on(callbacks::PERFORM, step);
                 if step.action.result_count() == 2 {
                     let registers = self.builder.ins().get_pinned_reg(I64);
                     let second = self.builder.ins().load(I64, TRUSTED, registers, Registers::ANSWER);
@@ -221,7 +221,7 @@ impl<'run> Lowering<'_, 'run> {
         path.slots[step.result.index()] = Slot::new(result, Hold::Owned);
         if next.live[step.result.index()] && !is_tested_before_use(step.result, next) {
             let is_promise = self.has_tag(result, Tag::Promise);
-            self.exit_if(is_promise, path, next);
+            self.exit_if(is_promise, path, next, &[step.result]);
         }
     }
 }
@@ -244,11 +244,11 @@ fn live_sets(block: &Block, variable_count: usize) -> Vec<FixedBitSet> {
 }
 
 /// Whether a promise in this variable would be noticed anyway, before it is stored or passed on.
-fn is_tested_before_use(variable: Variable, site: Site) -> bool {
-    let mut later = site.block.steps[site.position..].iter();
+fn is_tested_before_use(variable: Variable, point: Point) -> bool {
+    let mut later = point.block.steps[point.position..].iter();
     match later.find(|step| step.operands.iter().any(|operand| operand.variable() == Some(variable))) {
         Some(step) => matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair),
-        None => match &site.block.ending {
+        None => match &point.block.ending {
             Ending::Branch(branch) => branch.subject == variable,
             ending => matches!(ending, Ending::Return(_)),
         },

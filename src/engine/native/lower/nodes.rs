@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Lowering;
-use super::path::{Hold, Path, Shape, Site, Slot};
+use super::path::{Hold, Path, Point, Shape, Slot};
 use crate::engine::directed::{Action, KindId, Step};
 use crate::engine::native::callbacks;
 use crate::engine::runtime::layout::{ADDRESS_SHIFT, KIND_SHIFT, header_word, size_class};
@@ -25,7 +25,7 @@ impl Lowering<'_, '_> {
         let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, first, 0);
         let node = self.unless(is_empty, first, |this| {
             let class = this.word(size_class(size) as u64);
-            this.call_back_rarely(callbacks::refill, [class; 2]);
+            this.call_back_rarely(callbacks::REFILL, [class]);
             this.register(free_list(size))
         });
         let next = self.load(node, 0);
@@ -66,8 +66,8 @@ impl Lowering<'_, '_> {
     }
 
     /// Builds a constructor, or a closure that has no work to share.
-    pub(super) fn construct(&mut self, path: &mut Path, step: &Step, form: (Tag, KindId), site: Site, next: Site) {
-        self.settle(path, site);
+    pub(super) fn construct(&mut self, path: &mut Path, step: &Step, form: (Tag, KindId), point: Point, next: Point) {
+        self.settle(path, point);
         let mut parts = self.take(path, &step.operands, next.live);
         if let Action::Close(lambda) = step.action {
             parts.insert(0, self.word(runtime::Value::from_number(lambda.0.into()).word()));

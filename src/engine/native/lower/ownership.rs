@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::Lowering;
-use super::path::{Hold, Path, Shape, Site, Spare, most_built};
+use super::path::{Hold, Path, Point, Shape, Spare, most_built};
 use crate::engine::directed::{Action, KindId, Operand, Variable};
 use crate::engine::native::callbacks;
 use crate::engine::native::gates::{TRUSTED, node_address};
@@ -49,11 +49,11 @@ impl Lowering<'_, '_> {
         self.if_counted(value, shape, |this| {
             let node = node_address(&mut this.builder, value);
             let rest = this.builder.create_block();
-            if this.workshop.threads > 1 {
+            if this.backend.threads > 1 {
                 let is_alone = this.register(Registers::IS_ALONE);
                 let plain = this.builder.create_block();
                 this.leave_if(is_alone, plain);
-                let stub = this.import(this.workshop.stubs.share);
+                let stub = this.import(this.backend.stubs.share);
                 this.builder.ins().call(stub, &[value]);
                 this.jump(rest, &[]);
                 this.builder.switch_to_block(plain);
@@ -68,7 +68,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn release(&mut self, value: Value, shape: Shape) {
         self.if_counted(value, shape, |this| {
-            let stub = this.import(this.workshop.stubs.release);
+            let stub = this.import(this.backend.stubs.release);
             this.builder.ins().call(stub, &[value]);
         });
     }
@@ -98,12 +98,12 @@ impl Lowering<'_, '_> {
     }
 
     /// Gives up all that is owned and no longer live. A parent comes before its fields.
-    pub(super) fn settle(&mut self, path: &mut Path, site: Site) {
-        let is_loop = site.block.hole.is_some() && site.position + 2 == site.block.steps.len();
-        let is_at_call =
-            !is_loop && site.block.steps.get(site.position).is_some_and(|step| matches!(step.action, Action::Call(_)));
+    pub(super) fn settle(&mut self, path: &mut Path, point: Point) {
+        let is_loop = point.block.hole_at(point.position).is_some();
+        let is_at_call = !is_loop
+            && point.block.steps.get(point.position).is_some_and(|step| matches!(step.action, Action::Call(_)));
         for variable in (0..path.slots.len() as u32).map(Variable) {
-            if path[variable].hold != Hold::Owned || site.live.contains(variable.index()) {
+            if path[variable].hold != Hold::Owned || point.live.contains(variable.index()) {
                 continue;
             }
             let value = self.value(path, variable);
@@ -111,14 +111,14 @@ impl Lowering<'_, '_> {
             match shape {
                 // Taking a shared node apart costs a count for each field. Keeping it lets them be lent.
                 Shape::Matched { .. }
-                    if variable.index() < self.usually_shared && is_at_call && path.is_needed(variable, site.live) =>
+                    if variable.index() < self.usually_shared && is_at_call && path.is_needed(variable, point.live) =>
                 {
                     continue;
                 }
-                Shape::Matched { address, kind, .. } if self.wants_spare(path, kind, site) => {
-                    self.open_for_reuse(path, variable, (address, kind), site);
+                Shape::Matched { address, kind, .. } if self.wants_spare(path, kind, point) => {
+                    self.open_for_reuse(path, variable, (address, kind), point);
                 }
-                Shape::Matched { address, .. } => self.open(path, variable, address, site),
+                Shape::Matched { address, .. } => self.open(path, variable, address, point),
                 _ => self.release(value, shape),
             }
             path[variable].hold = Hold::Nothing;
@@ -126,15 +126,15 @@ impl Lowering<'_, '_> {
     }
 
     /// Before a procedure ends: gives up what is left, now that its last operands have been taken.
-    pub(super) fn clean_up(&mut self, path: &mut Path, site: Site) {
-        let end = Site { position: site.block.steps.len(), live: &FixedBitSet::new(), ..site };
+    pub(super) fn clean_up(&mut self, path: &mut Path, point: Point) {
+        let end = Point { position: point.block.steps.len(), live: &FixedBitSet::new(), ..point };
         self.settle(path, end);
         self.free_unwanted_spares(path, end);
     }
 
-    pub(super) fn free_unwanted_spares(&mut self, path: &mut Path, site: Site) {
+    pub(super) fn free_unwanted_spares(&mut self, path: &mut Path, point: Point) {
         for spare in std::mem::take(&mut path.spares) {
-            if self.wants_spare(path, spare.kind, site) {
+            if self.wants_spare(path, spare.kind, point) {
                 path.spares.push(spare);
             } else {
                 self.free(spare.address, spare.contents.len() + 1);
@@ -143,9 +143,9 @@ impl Lowering<'_, '_> {
     }
 
     /// Only a node of the same type is worth waiting for: others that happen to fit are seldom updates.
-    fn wants_spare(&self, path: &Path, kind: KindId, site: Site) -> bool {
-        let is_alike = |other: KindId| self.workshop.program.kinds[kind].is_like(&self.workshop.program.kinds[other]);
-        most_built(site.block, site.position, &is_alike)
+    fn wants_spare(&self, path: &Path, kind: KindId, point: Point) -> bool {
+        let is_alike = |other: KindId| self.backend.program.kinds[kind].is_like(&self.backend.program.kinds[other]);
+        most_built(point.block, point.position, &is_alike)
             > path.spares.iter().filter(|spare| is_alike(spare.kind)).count()
     }
 
@@ -156,12 +156,12 @@ impl Lowering<'_, '_> {
     }
 
     /// Makes the fields that are still needed owned, and gives the offsets of the others that may have a node.
-    fn adopt_fields(&mut self, path: &mut Path, parent: Variable, site: Site) -> (Vec<Variable>, Vec<i32>) {
+    fn adopt_fields(&mut self, path: &mut Path, parent: Variable, point: Point) -> (Vec<Variable>, Vec<i32>) {
         let mut adopted = Vec::new();
         let mut unneeded = Vec::new();
         for (index, field) in path[parent].fields().enumerate() {
             let is_matched = matches!(path[field].shape, Shape::Matched { .. });
-            if path[field].hold == Hold::FieldOf(parent) && (is_matched || path.is_needed(field, site.live)) {
+            if path[field].hold == Hold::FieldOf(parent) && (is_matched || path.is_needed(field, point.live)) {
                 self.value(path, field);
                 path[field].hold = Hold::Owned;
                 adopted.push(field);
@@ -180,9 +180,9 @@ impl Lowering<'_, '_> {
     }
 
     /// A sole owner keeps the fields and frees the node. Otherwise the fields are shared and the node is let go.
-    fn open(&mut self, path: &mut Path, variable: Variable, address: Value, site: Site) {
+    fn open(&mut self, path: &mut Path, variable: Variable, address: Value, point: Point) {
         let arity = path[variable].fields().count();
-        let (adopted, unneeded) = self.adopt_fields(path, variable, site);
+        let (adopted, unneeded) = self.adopt_fields(path, variable, point);
         let is_shared = self.is_shared(address, arity);
         let shared = self.builder.create_block();
         let rest = self.builder.create_block();
@@ -203,13 +203,13 @@ impl Lowering<'_, '_> {
     }
 
     /// A shared node is copied first, which is the work that building a new one would have been.
-    fn open_for_reuse(&mut self, path: &mut Path, variable: Variable, (address, kind): (Value, KindId), site: Site) {
-        let (_, unneeded) = self.adopt_fields(path, variable, site);
+    fn open_for_reuse(&mut self, path: &mut Path, variable: Variable, (address, kind): (Value, KindId), point: Point) {
+        let (_, unneeded) = self.adopt_fields(path, variable, point);
         let contents: Vec<Option<Value>> = path[variable].fields().map(|field| path[field].value).collect();
         let is_shared = self.is_shared(address, contents.len());
         let value = self.value(path, variable);
         let address = self.unless(is_shared, address, |this| {
-            let copy = this.call_back_rarely(callbacks::unshare, [value; 2]);
+            let copy = this.call_back_rarely(callbacks::UNSHARE, [value]);
             node_address(&mut this.builder, copy)
         });
         self.release_fields(address, &unneeded);

@@ -7,7 +7,7 @@ use crate::engine::directed::{Action, Block, Ending, KindId, Variable};
 
 /// A point in a procedure, where the general engine could take over.
 #[derive(Clone, Copy)]
-pub(super) struct Site<'a, 'run> {
+pub(super) struct Point<'a, 'run> {
     pub(super) block: &'run Block,
     pub(super) position: usize,
     pub(super) live: &'a FixedBitSet,

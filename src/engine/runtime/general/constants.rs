@@ -3,9 +3,9 @@
 //! A reference is copied by name, so a constant that is used many times would be computed as often. Its value is
 //! remembered instead, unless it is used just once: remembering would keep a long list whole while it is consumed.
 
-use super::Interaction;
 use crate::engine::directed::LambdaId;
 use crate::engine::runtime::memory::FutureState;
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
 
 impl Worker<'_> {
@@ -24,13 +24,13 @@ impl Worker<'_> {
     pub(super) fn resolve_from(&mut self, base: usize) {
         for slot in base..self.stack.len() {
             let value = self.stack[slot].take();
-            self.stack[slot] = self.resolve(value);
+            self.stack[slot] = self.memory.resolve(value);
         }
     }
 
     fn demand_slowly(&mut self, mut value: Value) -> Value {
-        while !self.run.signals.is_stopped() {
-            value = self.resolve(value);
+        while !self.has_stopped() {
+            value = self.memory.resolve(value);
             if let Some(lambda) = self.folded(&value) {
                 value = self.force(lambda);
             } else if !self.run_postponed(&value) {
@@ -45,7 +45,7 @@ impl Worker<'_> {
     /// # Safety
     /// The word must be a live value's, and the result may be used only while that value lives.
     pub(crate) unsafe fn peek(&mut self, mut word: u64) -> u64 {
-        while !self.run.signals.is_stopped() {
+        while !self.has_stopped() {
             // SAFETY: the caller's promise for the first; each later one is owned by a future before it, or by the
             // table of constants.
             let value = unsafe { Value::from_word(word) };
@@ -56,13 +56,13 @@ impl Worker<'_> {
                 if cell.value().is_none() {
                     cell.see();
                     let forced = self.force(lambda);
-                    self.release(forced);
+                    self.memory.release(forced);
                 }
                 let Some(remembered) = cell.value() else { break };
                 word = remembered;
-            } else if self.open_loans > 0 && matches!(value.state(), Some(FutureState::Postponed(_))) {
-                // A loan would keep all of a long list while it is produced. Unwinding ends the loan.
-                self.begin_unwinding();
+            } else if matches!(value.state(), Some(FutureState::Postponed(_))) && !self.limit.is_deep() {
+                // This ends the loan. Under a deep stack, the list is the lesser cost.
+                self.limit.begin_unwinding();
                 break;
             } else if !self.run_postponed(&value) {
                 break;
@@ -92,19 +92,19 @@ impl Worker<'_> {
     }
 
     pub(in crate::engine::runtime) fn force(&mut self, lambda: LambdaId) -> Value {
-        self.latest = Some(self.program.origin(lambda));
+        self.trace.latest = Some(self.program.origin_of(lambda));
         let cell = &self.run.constants[lambda.index()];
         if let Some(word) = cell.value() {
             self.count(Interaction::Call);
             // SAFETY: the table owns the value until the run ends.
-            return self.share(&unsafe { Value::from_word(word) });
+            return self.memory.share(&unsafe { Value::from_word(word) });
         }
         let remembers = self.may_remember(lambda) && (cell.see() || self.program.traits(lambda).mentions > 1);
         let value = self.call(self.program.procedure_of(lambda), self.stack.len());
         if remembers {
-            let kept = self.share(&value);
+            let kept = self.memory.share(&value);
             if !cell.remember(kept.word()) {
-                self.release(kept);
+                self.memory.release(kept);
             }
         }
         value
@@ -114,7 +114,7 @@ impl Worker<'_> {
     pub(in crate::engine::runtime) fn forget_constants(&mut self) {
         for word in self.run.constants.iter().filter_map(|cell| cell.forget()) {
             // SAFETY: the table has given up its reference.
-            self.release(unsafe { Value::from_word(word) });
+            self.memory.release(unsafe { Value::from_word(word) });
         }
     }
 }

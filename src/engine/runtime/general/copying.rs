@@ -1,28 +1,27 @@
 //! Duplicators at work.
 
-use super::Interaction;
 use crate::engine::runtime::memory::{Agent, Binary, Class, Head, Port, Wire};
-use crate::engine::runtime::schedule::MOST_WORKERS;
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
 
 impl Worker<'_> {
     /// Passes a node with the head `through` through `node`, and gives the two copies of `node`.
     pub(super) fn commute(&mut self, node: Binary, head: Head, through: Head) -> [Binary; 2] {
-        let (left, right) = node.open(&mut self.heap);
+        let (left, right) = node.open(&mut self.memory.heap);
         let [[first_left, second_left], [first_right, second_right]] = [left, right].map(|port| -> [Port; 2] {
             if let Some(plain) = port.as_value().filter(|value| {
                 value.is(Tag::Eraser)
                     || (value.is(Tag::Number) && !through.is_demand && through.class as u8 <= Class::Implicit as u8)
             }) {
-                return [self.share(plain).into(), port];
+                return [self.memory.share(plain).into(), port];
             }
-            let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.heap));
-            let copier = Binary::new(&mut self.heap, through, first_end, second_end);
+            let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.memory.heap));
+            let copier = Binary::new(&mut self.memory.heap, through, first_end, second_end);
             self.link(port, copier);
             [first.into(), second.into()]
         });
         [(first_left, first_right), (second_left, second_right)]
-            .map(|(left, right)| Binary::new(&mut self.heap, head, left, right))
+            .map(|(left, right)| Binary::new(&mut self.memory.heap, head, left, right))
     }
 
     /// An implicit duplicator meets a node. This is where it gets its label, which no other duplicator has.
@@ -31,14 +30,14 @@ impl Worker<'_> {
             Agent::Binary(node) => node,
             // A wire that was directed the wrong way round gets its node later.
             Agent::Wire(wire) => {
-                let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.heap));
+                let [(first, first_end), (second, second_end)] = [(); 2].map(|()| Wire::pair(&mut self.memory.heap));
                 let head = self.fresh_head();
-                let copier = Binary::new(&mut self.heap, head, first_end, second_end);
+                let copier = Binary::new(&mut self.memory.heap, head, first_end, second_end);
                 self.link(wire, copier);
                 return (first.into(), second.into());
             }
             other => {
-                self.fault("a duplicator met another duplicator's input".to_owned());
+                self.fault("a duplicator met another duplicator's input".to_owned(), None);
                 return (other.into(), Port::ERASER);
             }
         };
@@ -46,11 +45,11 @@ impl Worker<'_> {
         let head = node.head();
         let [first, second] = if head.class == Class::Implicit {
             // The two sides belong to different copies of a function, so each gets a duplicator of its own.
-            let (left, right) = node.open(&mut self.heap);
+            let (left, right) = node.open(&mut self.memory.heap);
             let left = self.boxed(left);
             let right = self.boxed(right);
-            [(self.share(&left), self.share(&right)), (left, right)]
-                .map(|(left, right)| Binary::new(&mut self.heap, head, left, right))
+            [(self.memory.share(&left), self.memory.share(&right)), (left, right)]
+                .map(|(left, right)| Binary::new(&mut self.memory.heap, head, left, right))
         } else {
             let copier = self.fresh_head();
             self.commute(node, head, copier)
@@ -59,8 +58,7 @@ impl Worker<'_> {
     }
 
     fn fresh_head(&mut self) -> Head {
-        self.next_fresh_label += MOST_WORKERS as u64;
-        Head::new(Class::Implicit, self.next_fresh_label)
+        Head::new(Class::Implicit, self.memory.fresh_label())
     }
 
     /// Whether a node copies any closed value whole, having no partner inside one.
@@ -72,8 +70,8 @@ impl Worker<'_> {
     pub(super) fn copy_through(&mut self, value: Value, node: Binary) {
         self.count(Interaction::Copy);
         let head = node.head();
-        let copies = if value.header().is_none() || (self.only_copies(head) && self.is_finished(&value)) {
-            [self.share(&value), value]
+        let copies = if value.header().is_none() || (self.only_copies(head) && self.memory.is_finished(&value)) {
+            [self.memory.share(&value), value]
         } else {
             let base = self.stack.len();
             let kind = value.detail();
@@ -89,7 +87,7 @@ impl Worker<'_> {
                 }
             })
         };
-        let (left, right) = node.open(&mut self.heap);
+        let (left, right) = node.open(&mut self.memory.heap);
         for (copy, port) in copies.into_iter().zip([left, right]) {
             self.link(copy, port);
         }
@@ -97,10 +95,11 @@ impl Worker<'_> {
 
     fn copy_field(&mut self, field: Value, head: Head) -> (Value, Value) {
         if field.is(Tag::Number) || field.is(Tag::Nullary) {
-            return (self.share(&field), field);
+            return (self.memory.share(&field), field);
         }
-        let ((left, first), (right, second)) = (self.shared_wire(), self.shared_wire());
-        let copier = Binary::new(&mut self.heap, head, left, right);
+        let (left, first) = self.memory.shared_wire();
+        let (right, second) = self.memory.shared_wire();
+        let copier = Binary::new(&mut self.memory.heap, head, left, right);
         self.link(field, copier);
         (first, second)
     }

@@ -2,9 +2,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Interaction;
 use super::jobs::{Task, Wait};
+use crate::engine::directed::Origin;
 use crate::engine::runtime::memory::{Binary, Class, Head};
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::Operator;
 
@@ -16,7 +17,7 @@ const FUNCTIONS_COMPARED: &str = "functions cannot be compared for equality";
 
 impl Worker<'_> {
     /// Like [`Self::compare`], but counts no references for as long as it meets only plain data.
-    pub(crate) fn compare_lent(&mut self, first: &Value, second: &Value) -> Value {
+    pub(crate) fn compare_lent(&mut self, first: &Value, second: &Value, origin: Origin) -> Value {
         let mut pending = SmallVec::<[(&Value, &Value); 8]>::new();
         let mut next = Some((first, second));
         for _ in 0..LENT_COMPARISONS {
@@ -33,31 +34,30 @@ impl Worker<'_> {
                 return Value::from_number(0);
             }
         }
-        self.culprit = None;
-        self.compare(self.share(first), self.share(second))
+        self.compare(self.memory.share(first), self.memory.share(second), Some(origin))
     }
 
     /// Gives 1 or 0. Compares from left to right, and stops at the first difference.
-    pub(super) fn compare(&mut self, first: Value, second: Value) -> Value {
+    pub(super) fn compare(&mut self, first: Value, second: Value, origin: Option<Origin>) -> Value {
         let mut pending: Pairs = smallvec![(first, second)];
         // Pairs with a wire on one side, which may never get a value.
         let mut stuck = Pairs::new();
         while let Some((first, second)) = pending.pop() {
-            if self.run.signals.is_stopped() {
+            if self.has_stopped() {
                 return self.abandoned();
             }
             self.count(Interaction::Operate);
             let first = self.demand(first);
             let second = self.demand(second);
             if first.is(Tag::Promise) || second.is(Tag::Promise) {
-                let promise = self.share(if first.is(Tag::Promise) { &first } else { &second });
+                let promise = self.memory.share(if first.is(Tag::Promise) { &first } else { &second });
                 stuck.extend(pending);
-                return self.compare_later(promise, stuck.into_iter().chain([(first, second)]));
+                return self.compare_later(promise, stuck.into_iter().chain([(first, second)]), origin);
             }
             if first.is(Tag::Shared) || second.is(Tag::Shared) {
                 stuck.push(if first.is(Tag::Shared) { (first, second) } else { (second, first) });
             } else if first.lambda().or(second.lambda()).is_some() {
-                self.fault(FUNCTIONS_COMPARED.to_owned());
+                self.fault(FUNCTIONS_COMPARED.to_owned(), origin);
             } else if first.is(Tag::Data) && first.kind() == second.kind() {
                 let base = self.stack.len();
                 self.unpack(first);
@@ -69,17 +69,17 @@ impl Worker<'_> {
                 self.stack.truncate(base);
             } else if first.word() != second.word() {
                 for (first, second) in pending.into_iter().chain(stuck).chain([(first, second)]) {
-                    self.release(first);
-                    self.release(second);
+                    self.memory.release(first);
+                    self.memory.release(second);
                 }
                 return Value::from_number(0);
             }
         }
         let mut answer: Option<Value> = None;
         for (wire, other) in stuck {
-            let part = self.feed(wire, Head::new(Class::Compare, 0), other.into());
+            let part = self.feed(wire, Head::new(Class::Compare, 0).coming_from(origin), other.into());
             answer = Some(match answer {
-                Some(earlier) => self.operate(Operator::And, earlier, part),
+                Some(earlier) => self.operate(Operator::And, earlier, part, origin),
                 None => part,
             });
         }
@@ -87,23 +87,29 @@ impl Worker<'_> {
     }
 
     /// Packs what is left into two nests of pairs, with the last of `rest` foremost.
-    fn compare_later(&mut self, promise: Value, rest: impl Iterator<Item = (Value, Value)>) -> Value {
-        let nests = rest.reduce(|later, earlier| (self.pair(earlier.0, later.0), self.pair(earlier.1, later.1)));
+    fn compare_later(
+        &mut self,
+        promise: Value,
+        rest: impl Iterator<Item = (Value, Value)>,
+        origin: Option<Origin>,
+    ) -> Value {
+        let nests =
+            rest.reduce(|later, earlier| (self.memory.pair(earlier.0, later.0), self.memory.pair(earlier.1, later.1)));
         let base = self.stack.len();
         self.stack.push(promise);
         self.stack.extend(nests.into_iter().flat_map(<[Value; 2]>::from));
-        self.suspend(Task::Compare, base, Wait::For(0))
+        self.suspend(Task::Compare(origin), base, Wait::For(0))
     }
 
     /// A comparison that waited on a wire meets a plain node, which only a pair survives.
     pub(super) fn compare_node(&mut self, node: Binary, comparison: Binary) {
         if node.head().class != Class::Pair {
-            return self.fault(FUNCTIONS_COMPARED.to_owned());
+            return self.fault(FUNCTIONS_COMPARED.to_owned(), comparison.head().origin);
         }
-        let (left, right) = node.open(&mut self.heap);
+        let (left, right) = node.open(&mut self.memory.heap);
         let left = self.boxed(left);
         let right = self.boxed(right);
-        let pair = self.pair(left, right);
+        let pair = self.memory.pair(left, right);
         self.link(pair, comparison);
     }
 }

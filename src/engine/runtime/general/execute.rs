@@ -1,9 +1,11 @@
 //! Executes procedures, one step at a time. A frame is the part of the worker's stack from its `base` up.
 
+use super::functions::Next;
+use super::holes::Hole;
 use super::jobs::{Task, Wait};
-use super::{Hole, Interaction, Next};
 use crate::engine::directed::{Action, Block, Branch, Case, Ending, Operand, ProcedureId, Step, Test};
-use crate::engine::runtime::{Tag, Value, Worker};
+use crate::engine::runtime::tally::Interaction;
+use crate::engine::runtime::{Activity, Allowance, Tag, Value, Worker};
 
 /// How many promises in a row a loop may pass on to its next round without waiting for them. This lets the rounds of
 /// an accumulating loop run in parallel, and bounds the memory that they take.
@@ -15,32 +17,44 @@ struct Frame<'run> {
     /// Some variable may hold a promise, so steps look before they run.
     is_wary: bool,
     hole: Hole,
+    allowance: Allowance,
 }
 
 impl<'run> Worker<'run> {
     /// Calls a procedure on the values from `base` up.
     #[inline]
     pub(crate) fn call(&mut self, procedure: ProcedureId, base: usize) -> Value {
-        if self.must_yield() { self.defer(procedure, base) } else { self.start(procedure, base) }
+        if self.must_defer(procedure) {
+            return self.defer(procedure, base);
+        }
+        self.start(procedure, base, self.registers.streams.take())
+    }
+
+    #[inline]
+    fn must_defer(&mut self, procedure: ProcedureId) -> bool {
+        self.limit.is_passed(self.stack.len()) && {
+            self.sample(Activity::Procedures, Some(self.program.procedure(procedure).origin));
+            self.must_yield()
+        }
     }
 
     /// Like [`Self::call`], but does at least some of the work.
     #[inline]
-    pub(super) fn start(&mut self, procedure: ProcedureId, base: usize) -> Value {
+    pub(super) fn start(&mut self, procedure: ProcedureId, base: usize, allowance: Allowance) -> Value {
         match self.machine_code(procedure) {
-            Some(entry) => self.enter(procedure, entry, base),
-            None => self.interpret(procedure, base),
+            Some(entry) => self.enter(procedure, entry, base, allowance),
+            None => self.interpret(procedure, base, allowance),
         }
     }
 
-    pub(crate) fn interpret(&mut self, procedure: ProcedureId, base: usize) -> Value {
+    pub(super) fn interpret(&mut self, procedure: ProcedureId, base: usize, allowance: Allowance) -> Value {
         let block = self.open_frame(procedure, base);
-        self.execute(Frame { base, block, is_wary: false, hole: Hole::NONE }, 0)
+        self.execute(Frame { base, block, is_wary: false, hole: Hole::NONE, allowance }, 0)
     }
 
     /// Runs a block from the step at `position`, in a frame that holds the variables that are live there.
-    pub(crate) fn resume(&mut self, block: &'run Block, position: usize, base: usize) -> Value {
-        self.execute(Frame { base, block, is_wary: true, hole: Hole::NONE }, position)
+    pub(super) fn resume(&mut self, block: &'run Block, position: usize, base: usize, allowance: Allowance) -> Value {
+        self.execute(Frame { base, block, is_wary: true, hole: Hole::NONE, allowance }, position)
     }
 
     #[inline]
@@ -53,7 +67,7 @@ impl<'run> Worker<'run> {
     }
 
     #[inline]
-    pub(crate) fn extend_frame(&mut self, block: &Block, base: usize) {
+    pub(super) fn extend_frame(&mut self, block: &Block, base: usize) {
         self.stack.resize_with(base + block.variable_count, || Value::ERASER);
     }
 
@@ -69,7 +83,7 @@ impl<'run> Worker<'run> {
     fn erase(&mut self, value: Value) {
         if value.header().is_some() {
             self.count(Interaction::Erase);
-            self.release(value);
+            self.memory.release(value);
         }
     }
 
@@ -89,14 +103,16 @@ impl<'run> Worker<'run> {
                 Next::Value(value) => break value,
                 Next::Call(procedure) => procedure,
             };
-            if self.must_yield() {
+            if self.must_defer(procedure) {
+                self.registers.streams.hand_down(frame.allowance);
                 break self.defer(procedure, frame.base);
             }
             if let Some(entry) = self.machine_code(procedure) {
-                break self.enter(procedure, entry, frame.base);
+                break self.enter(procedure, entry, frame.base, frame.allowance);
             }
             frame.is_wary &= self.stack[frame.base..].iter().any(|argument| argument.is(Tag::Promise));
-            (frame.block, position) = (self.open_frame(procedure, frame.base), 0);
+            frame.block = self.open_frame(procedure, frame.base);
+            position = 0;
         };
         self.stack.truncate(frame.base);
         self.finish(frame.hole, result)
@@ -111,10 +127,7 @@ impl<'run> Worker<'run> {
             if self.compute(step, base) {
                 continue;
             }
-            if self.run.signals.is_stopped() {
-                return Some(Next::Value(self.abandon(step.origin)));
-            }
-            if let Some(field) = block.hole.filter(|_| index + 2 == block.steps.len())
+            if let Some(field) = block.hole_at(index)
                 && !(frame.is_wary && block.steps[index..].iter().any(|step| self.awaits(&step.operands, base)))
             {
                 return Some(self.build_ahead(frame, step, &block.steps[index + 1], field));
@@ -128,8 +141,16 @@ impl<'run> Worker<'run> {
             }
             let is_blocked = frame.is_wary && self.awaits(&step.operands, base);
             let operands = self.push_operands(&step.operands, base);
-            let (first, second) =
-                if is_blocked { self.suspend_step(step, operands) } else { self.perform(step, operands) };
+            let (first, second) = if block.hole_at(index).is_some() {
+                (self.continue_list(frame, operands, is_blocked), None)
+            } else if is_blocked {
+                self.suspend_step(step, operands)
+            } else {
+                self.perform(step, operands)
+            };
+            if self.has_stopped() {
+                return Some(Next::Value(self.abandon(step.origin, Some(step.origin))));
+            }
             frame.is_wary |= first.is(Tag::Promise);
             self.define(step, 0, first, base);
             second.into_iter().for_each(|second| self.define(step, 1, second, base));
@@ -172,7 +193,7 @@ impl<'run> Worker<'run> {
             Operand::Move(variable) => self.stack[base + variable.index()].take(),
             Operand::Constant(constant) => constant.into(),
             Operand::Copy(variable) => {
-                let copy = self.share(&self.stack[base + variable.index()]);
+                let copy = self.memory.share(&self.stack[base + variable.index()]);
                 if copy.header().is_some() {
                     self.count(Interaction::Copy);
                 }
@@ -210,10 +231,24 @@ impl<'run> Worker<'run> {
         let (node, _) = self.perform(construct, fields);
         frame.hole.extend(node, field);
         self.replace_frame(arguments, frame.base);
-        if frame.hole.length < self.registers.stride.get() {
-            return Next::Call(frame.block.procedure);
+        let Some(allowance) = frame.allowance.spend() else {
+            return Next::Value(self.postpone(frame.block.procedure, frame.base));
+        };
+        frame.allowance = allowance;
+        Next::Call(frame.block.procedure)
+    }
+
+    /// The call for the rest of a list whose next node cannot be built ahead, since it waits for a promise.
+    fn continue_list(&mut self, frame: &Frame<'run>, arguments: usize, is_blocked: bool) -> Value {
+        let procedure = frame.block.procedure;
+        match frame.allowance.spend() {
+            None => self.postpone(procedure, arguments),
+            Some(allowance) if is_blocked => self.suspend(Task::Call(procedure, allowance), arguments, Wait::All),
+            Some(allowance) => {
+                self.registers.streams.hand_down(allowance);
+                self.call(procedure, arguments)
+            }
         }
-        Next::Value(self.postpone(frame.block.procedure, frame.base))
     }
 
     /// Gives nothing if the frame has moved on to another block.
@@ -230,7 +265,7 @@ impl<'run> Worker<'run> {
                     self.resolve_from(base);
                 }
                 if frame.is_wary && self.must_wait(block.procedure, *procedure, base) {
-                    Next::Value(self.suspend(Task::Call(*procedure), base, Wait::All))
+                    Next::Value(self.suspend(Task::Call(*procedure, frame.allowance), base, Wait::All))
                 } else {
                     Next::Call(*procedure)
                 }
@@ -242,7 +277,7 @@ impl<'run> Worker<'run> {
             }
             Ending::Branch(branch) => {
                 let Some(next) = self.choose(branch, base) else {
-                    return Some(Next::Value(self.suspend_branch(block, branch, base)));
+                    return Some(Next::Value(self.suspend_branch(frame, branch)));
                 };
                 self.drop_variables(next, base);
                 frame.block = next;
@@ -282,38 +317,37 @@ impl<'run> Worker<'run> {
         if self.run.compiler.is_some() {
             self.note_sharing(case, &self.stack[slot], slot - base);
         }
-        let subject = if case.is_subject_used { self.share(&self.stack[slot]) } else { self.stack[slot].take() };
+        let subject = if case.is_subject_used { self.memory.share(&self.stack[slot]) } else { self.stack[slot].take() };
 
         self.unpack(subject);
         for (field, &is_used) in case.is_field_used.iter().enumerate().rev() {
             let value = self.pop();
-            if is_used { self.stack[base + case.first_field.index() + field] = value } else { self.release(value) }
+            if is_used {
+                self.stack[base + case.first_field.index() + field] = value
+            } else {
+                self.memory.release(value)
+            }
         }
         &case.block
     }
 
-    #[inline]
-    pub(in crate::engine::runtime) fn pop(&mut self) -> Value {
-        self.stack.pop().expect("an operand is on the stack")
-    }
-
-    fn suspend_branch(&mut self, block: &'run Block, branch: &Branch, base: usize) -> Value {
+    fn suspend_branch(&mut self, frame: &Frame<'run>, branch: &Branch) -> Value {
         let first = self.stack.len();
         for variable in &branch.live {
-            let value = self.stack[base + variable.index()].take();
+            let value = self.stack[frame.base + variable.index()].take();
             self.stack.push(value);
         }
         let subject = branch.live.partition_point(|&variable| variable < branch.subject);
-        self.suspend(Task::Branch(block), first, Wait::For(subject))
+        self.suspend(Task::Branch(frame.block, frame.allowance), first, Wait::For(subject))
     }
 
     /// Continues at a block's branch, with its live variables from `base` up.
-    pub(super) fn resume_branch(&mut self, block: &'run Block, base: usize) -> Value {
+    pub(super) fn resume_branch(&mut self, block: &'run Block, base: usize, allowance: Allowance) -> Value {
         let Ending::Branch(branch) = &block.ending else { unreachable!("only a branch suspends its block") };
         self.extend_frame(block, base);
         for (index, variable) in branch.live.iter().enumerate().rev() {
             self.stack.swap(base + index, base + variable.index());
         }
-        self.resume(block, block.steps.len(), base)
+        self.resume(block, block.steps.len(), base, allowance)
     }
 }

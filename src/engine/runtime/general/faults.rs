@@ -1,12 +1,16 @@
 //! Run-time errors, and how a worker gets out once its run has stopped.
 
+use crate::engine::directed::Origin;
 use crate::engine::runtime::memory::{Class, Head};
 use crate::engine::runtime::{Stop, Value, Worker};
-use crate::net::{DefinitionId, Label};
+use crate::net::Label;
 
 impl Worker<'_> {
-    pub(in crate::engine::runtime) fn fault(&mut self, message: String) {
-        self.run.signals.stop(Stop::Fault { message, definition: self.culprit });
+    pub(in crate::engine::runtime) fn fault(&mut self, message: String, origin: Option<Origin>) {
+        if self.run.signals.stop(Stop::Fault { message, trail: Vec::new() }) {
+            self.trace.begin(origin);
+            self.report_stop();
+        }
     }
 
     /// Reports that a node met something that it cannot use.
@@ -26,7 +30,7 @@ impl Worker<'_> {
                 None => format!("{what} was applied to an argument, as if it were a function"),
             },
         };
-        self.fault(message);
+        self.fault(message, head.origin);
     }
 
     pub(super) fn describe(&self, data: &Value) -> String {
@@ -40,22 +44,29 @@ impl Worker<'_> {
     /// heap is then freed as a whole.
     #[cold]
     pub(in crate::engine::runtime) fn abandoned(&mut self) -> Value {
-        let promise = self.abandoned.take().unwrap_or_else(|| self.promise(0).1);
-        let copy = self.share(&promise);
-        self.abandoned = Some(promise);
-        self.run.signals.note_running(self.latest.take());
+        let promise = self.trace.abandoned.take().unwrap_or_else(|| self.memory.promise(0).1);
+        let copy = self.memory.share(&promise);
+        self.trace.abandoned = Some(promise);
+        self.report_stop();
         copy
     }
 
+    /// Gives up a frame. `call` is the step in it that was running when the run stopped.
     #[cold]
-    pub(crate) fn abandon(&mut self, running: DefinitionId) -> Value {
-        if self.abandoned.is_none() {
-            self.latest = Some(running);
+    pub(super) fn abandon(&mut self, running: Origin, call: Option<Origin>) -> Value {
+        if self.trace.abandoned.is_none() {
+            self.trace.latest = Some(running);
         }
+        call.into_iter().for_each(|call| self.trace.note_call(call));
         self.abandoned()
     }
 
-    pub(crate) fn has_stopped(&self) -> bool {
-        self.run.signals.is_stopped()
+    /// Says where this worker was.
+    pub(in crate::engine::runtime) fn report_stop(&mut self) {
+        let running = self.trace.latest.take().map(|origin| self.program.definition_at(origin));
+        self.run.signals.note_running(running);
+        if let Some(calls) = self.trace.take_news() {
+            self.run.signals.note_trail(calls.iter().flat_map(|&call| self.program.origins.trail(call)).collect());
+        }
     }
 }

@@ -8,12 +8,12 @@ use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
 
-use super::Interaction;
 use super::jobs::{Task, Wait};
-use crate::engine::directed::{Constant, LambdaId, ProcedureId, Work};
+use crate::engine::directed::{Constant, LambdaId, Origin, ProcedureId, Work};
 use crate::engine::runtime::memory::{Binary, Port};
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
-use crate::net::{DefinitionId, Label};
+use crate::net::Label;
 
 /// How many closures deep a function is searched for something that computes.
 const FUSION_DEPTH: usize = 4;
@@ -27,12 +27,7 @@ pub(crate) enum Next {
 
 impl Worker<'_> {
     /// Applies the value at `base` to those above it.
-    pub(in crate::engine::runtime) fn apply(
-        &mut self,
-        labels: &[Label],
-        base: usize,
-        origin: Option<DefinitionId>,
-    ) -> Value {
+    pub(in crate::engine::runtime) fn apply(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
         match self.application(labels, base, origin) {
             Next::Value(value) => value,
             Next::Call(procedure) => self.call(procedure, base),
@@ -40,7 +35,7 @@ impl Worker<'_> {
     }
 
     /// Like [`Self::apply`], but leaves a final call to the caller, so that it can be a tail call.
-    pub(crate) fn application(&mut self, labels: &[Label], base: usize, origin: Option<DefinitionId>) -> Next {
+    pub(crate) fn application(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Next {
         let mut selected: SmallVec<[Label; 8]>;
         let mut labels = labels;
         let mut function = self.stack.remove(base);
@@ -73,7 +68,7 @@ impl Worker<'_> {
                 let arm = self.stack[base + chosen].take();
                 for slot in base..base + count {
                     let unused = self.stack[slot].take();
-                    self.release(unused);
+                    self.memory.release(unused);
                 }
                 self.stack.extend(kind.leading_number().map(Value::from_number));
                 self.unpack(std::mem::replace(&mut function, arm));
@@ -115,41 +110,37 @@ impl Worker<'_> {
         let lambda = function.lambda()?;
         let held = function.fields().len();
         let missing = &self.program.lambda(lambda).parameters[held..];
-        (missing.len() == labels.len() && missing.iter().zip(labels).all(|(expected, given)| expected == given))
-            .then_some(())?;
+        if missing != labels {
+            return None;
+        }
         let entry = self.program.procedure(self.program.procedure_of(lambda)).entry.load(Ordering::Acquire);
-        (entry != 0).then_some(())?;
+        if entry == 0 {
+            return None;
+        }
         if held == 0 {
             (0..labels.len()).for_each(|index| transfer[index].set(transfer[index + 1].get()));
         } else {
             (0..labels.len()).rev().for_each(|index| transfer[index + held].set(transfer[index + 1].get()));
-            self.unpack_into(function, |_, index, argument| transfer[index].set(argument.word()));
+            self.memory.unpack(function, |index, argument| transfer[index].set(argument.word()));
         }
         Some(entry)
     }
 
-    fn apply_otherwise(
-        &mut self,
-        function: Value,
-        labels: &[Label],
-        base: usize,
-        origin: Option<DefinitionId>,
-    ) -> Value {
+    fn apply_otherwise(&mut self, function: Value, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
         if function.is(Tag::Promise) {
             self.stack.insert(base, function);
             self.stack.extend(labels.iter().map(|label| Value::from_number(label.0.into())));
-            return self.suspend(Task::Apply, base, Wait::For(0));
+            return self.suspend(Task::Apply(origin), base, Wait::For(0));
         }
-        let (fill, result) = self.shared_wire();
+        let (fill, result) = self.memory.shared_wire();
         let mut chain = Port::from(fill);
         for &label in labels.iter().rev() {
-            let head = self.head(label).demanding(true);
+            let head = self.head(label).demanding(true).coming_from(origin);
             let argument = self.pop();
-            chain = Binary::new(&mut self.heap, head, argument, chain).into();
+            chain = Binary::new(&mut self.memory.heap, head, argument, chain).into();
         }
-        self.culprit = origin;
         self.interact_now(function.into(), chain);
-        self.resolve(result)
+        self.memory.resolve(result)
     }
 
     /// Gives a lambda the values from `base` up, which are fewer than its parameters.
@@ -194,11 +185,13 @@ impl Worker<'_> {
         let missing = &self.program.lambda(lambda).parameters[self.stack.len() - base..];
         let mut parameters = Vec::with_capacity(missing.len());
         for &label in missing {
-            let (fill, parameter) = self.shared_wire();
+            let (fill, parameter) = self.memory.shared_wire();
             self.stack.push(parameter);
             parameters.push((self.head(label), fill));
         }
         let body = self.call(self.program.procedure_of(lambda), base).into();
-        parameters.into_iter().rfold(body, |body, (head, fill)| Binary::new(&mut self.heap, head, fill, body).into())
+        parameters
+            .into_iter()
+            .rfold(body, |body, (head, fill)| Binary::new(&mut self.memory.heap, head, fill, body).into())
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use smallvec::SmallVec;
 
 use crate::engine::directed::{Case, ProcedureId};
-use crate::engine::runtime::{Gates, Value, Worker};
+use crate::engine::runtime::{Activity, Allowance, Gates, Value, Worker};
 
 impl<'run> Worker<'run> {
     /// The entry to a procedure's machine code, which is generated here once the procedure has run often enough.
@@ -17,10 +17,12 @@ impl<'run> Worker<'run> {
         if procedure.awaits_code() {
             let calls = procedure.profile.calls.load(Ordering::Relaxed).saturating_add(1);
             procedure.profile.calls.store(calls, Ordering::Relaxed);
-            if calls < self.run.calls_before_compiling {
+            if calls < self.run.pace.calls_before_compiling {
                 return None;
             }
+            self.sample(Activity::Procedures, Some(procedure.origin));
             self.run.compile(compiler, id);
+            self.sample(Activity::GeneratingCode, None);
         }
         Some(procedure.entry.load(Ordering::Acquire)).filter(|&entry| entry != 0)
     }
@@ -39,7 +41,8 @@ impl<'run> Worker<'run> {
 
     /// The general engine and its jobs own all that they pass. Taking shared data apart would cost a count for each
     /// node, which other threads may be counting too, so such data is lent for the length of the call.
-    pub(super) fn enter(&mut self, procedure: ProcedureId, entry: usize, base: usize) -> Value {
+    pub(super) fn enter(&mut self, procedure: ProcedureId, entry: usize, base: usize, allowance: Allowance) -> Value {
+        self.registers.streams.hand_down(allowance);
         let lending = self.program.procedure(procedure).lending_entry.get();
         let Some(&(lending_entry, lent)) = lending else { return self.run_code(entry, base) };
         let arguments = self.stack[base..].iter().enumerate().filter(|(index, _)| lent >> index & 1 == 1);
@@ -49,10 +52,8 @@ impl<'run> Worker<'run> {
         if loans.iter().filter_map(Value::header).all(|header| header.is_unique()) {
             return self.run_code(entry, base);
         }
-        self.open_loans += 1;
         let result = self.run_code(lending_entry, base);
-        self.open_loans -= 1;
-        loans.into_iter().for_each(|loan| self.release(loan));
+        loans.into_iter().for_each(|loan| self.memory.release(loan));
         result
     }
 
@@ -64,6 +65,8 @@ impl<'run> Worker<'run> {
         // SAFETY: the entry is this procedure's, it takes over the arguments, and it returns a value that it owned.
         let result = unsafe { Value::from_word((gates.enter)(registers, entry)) };
         registers.worker.set(outer);
+        // Code that builds no list has left its allowance lying.
+        registers.streams.take();
         result
     }
 

@@ -3,24 +3,20 @@
 use super::jobs::{Task, Wait};
 use crate::engine::runtime::{Tag, Value, Worker};
 
-/// Shorter chains are likely to be the spines of trees.
-const LIST_LENGTH: u64 = 64;
-
 /// A chain of fresh nodes whose last lacks one field.
 pub(crate) struct Hole {
     first: Value,
     /// Null while the chain is empty.
     field: *mut u64,
-    pub(super) length: u64,
 }
 
 impl Hole {
-    pub(super) const NONE: Hole = Hole { first: Value::ERASER, field: std::ptr::null_mut(), length: 0 };
+    pub(super) const NONE: Hole = Hole { first: Value::ERASER, field: std::ptr::null_mut() };
 
     /// # Safety
     /// `field` must be a field that owns nothing, in a node that only `first` leads to.
-    pub(crate) unsafe fn new(first: Value, field: *mut u64, length: u64) -> Hole {
-        Hole { first, field, length }
+    pub(crate) unsafe fn new(first: Value, field: *mut u64) -> Hole {
+        Hole { first, field }
     }
 
     /// Puts a fresh node into the hole, and makes one of its fields the next hole.
@@ -28,8 +24,7 @@ impl Hole {
         assert!(node.fields()[field].is(Tag::Eraser) && node.header().is_some_and(|header| header.is_unique()));
         let next = node.address().word(field + 1);
         let chain = std::mem::replace(self, Hole::NONE);
-        let length = chain.length + 1;
-        *self = Hole { first: chain.close(node), field: next, length };
+        *self = Hole { first: chain.close(node), field: next };
     }
 
     #[inline]
@@ -44,21 +39,11 @@ impl Hole {
 }
 
 impl Worker<'_> {
-    fn has_held_back_enough(&mut self, length: u64) -> bool {
-        self.cells_held_back += if length >= LIST_LENGTH { length } else { 0 };
-        let is_enough = self.cells_held_back >= self.registers.stride.get();
-        if is_enough {
-            self.cells_held_back = 0;
-        }
-        is_enough
-    }
-
     /// Closes a hole with the value that the loop ended on. Data is handed on only once it is whole, so that
-    /// its readers do not each have to wait; the exceptions are a postponed rest, which they run themselves, and a
-    /// long list, which would otherwise never reach its consumer if thieves kept interrupting its loop.
+    /// its readers do not each have to wait. The exception is a postponed rest, which they run themselves.
     #[inline]
     pub(crate) fn finish(&mut self, hole: Hole, last: Value) -> Value {
-        if hole.field.is_null() || !last.is_awaited() || self.has_held_back_enough(hole.length) {
+        if hole.field.is_null() || !last.is_awaited() {
             return hole.close(last);
         }
         self.stack.extend([hole.first, last]);

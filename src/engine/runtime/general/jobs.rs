@@ -1,26 +1,22 @@
 //! Jobs: work that was put off, as a node that holds its operands and waits for those that are promises.
 
-use std::ptr;
-
-use super::Hole;
-use crate::engine::directed::{Block, ProcedureId, Step};
-use crate::engine::runtime::memory::{Address, Agent, Port};
-use crate::engine::runtime::worker::Redex;
-use crate::engine::runtime::{Tag, Value, Worker};
+use crate::engine::directed::{Block, Origin, ProcedureId, Step};
+use crate::engine::runtime::memory::{Address, Agent, Job, Port};
+use crate::engine::runtime::{Allowance, Tag, Value, Worker};
 use crate::net::Label;
 
 #[derive(Clone, Copy)]
 pub(super) enum Task<'run> {
-    Call(ProcedureId),
+    Call(ProcedureId, Allowance),
     Step(&'run Step),
     /// The rest of a block from its branch. Operands: the live variables.
-    Branch(&'run Block),
+    Branch(&'run Block, Allowance),
     /// Operands: the function, its arguments, and their labels as numbers.
-    Apply,
+    Apply(Option<Origin>),
     /// Operands: the start of a chain, and the value for this hole in it.
     Close(*mut u64),
     /// Operands: a promise to wait for, and the two values to compare.
-    Compare,
+    Compare(Option<Origin>),
     /// Operand: a pair, of which this field is wanted.
     Select(usize),
 }
@@ -34,44 +30,48 @@ pub(super) enum Wait {
 
 /// The start of a job's node. Its operands follow.
 #[repr(C)]
-struct Record {
-    /// The task's variant, in the low bits of the operand count.
-    count_and_variant: u32,
-    /// The operand that is on its way, in the same way with whether to wait for the rest too.
-    awaited: u32,
-    datum: u64,
+struct Record<'run> {
+    task: Task<'run>,
+    operand_count: u32,
+    awaited: Awaited,
     result: Port,
 }
 
 const RECORD_WORDS: usize = size_of::<Record>() / 8;
-const NOTHING_AWAITED: u32 = u32::MAX;
 
-#[must_use]
-pub(in crate::engine::runtime) struct Job(Address);
+/// The operand that is on its way, and whether to wait for the rest too.
+#[derive(Clone, Copy)]
+struct Awaited(u32);
+
+impl Awaited {
+    const NOTHING: Awaited = Awaited(0);
+
+    fn new(index: usize, wait: Wait) -> Awaited {
+        Awaited((index as u32 + 1) << 1 | u32::from(wait == Wait::All))
+    }
+
+    fn index(self) -> Option<usize> {
+        (self.0 as usize >> 1).checked_sub(1)
+    }
+
+    fn rest(self) -> Wait {
+        if self.0 & 1 == 1 { Wait::All } else { Wait::Nothing }
+    }
+}
 
 impl Job {
-    /// # Safety
-    /// The caller must own the job at this address.
-    pub(in crate::engine::runtime) unsafe fn at(address: Address) -> Job {
-        Job(address)
-    }
-
-    pub(in crate::engine::runtime) fn address(&self) -> Address {
-        self.0
-    }
-
-    fn record(&mut self) -> &mut Record {
-        // SAFETY: we own the node, which starts with a record.
-        unsafe { &mut *self.0.word(0).cast() }
+    fn record(&mut self) -> &mut Record<'_> {
+        // SAFETY: we own the node, which starts with a record. What its task borrows lives as long as the run.
+        unsafe { &mut *self.address().word(0).cast() }
     }
 
     fn operands(&mut self) -> &mut [Value] {
-        let count = self.record().count_and_variant as usize >> 3;
+        let count = self.record().operand_count as usize;
         // SAFETY: that many operands follow the record.
-        unsafe { std::slice::from_raw_parts_mut(self.0.word(RECORD_WORDS).cast(), count) }
+        unsafe { std::slice::from_raw_parts_mut(self.address().word(RECORD_WORDS).cast(), count) }
     }
 
-    pub(in crate::engine::runtime) fn replace_result(&mut self, result: Port) -> Port {
+    fn replace_result(&mut self, result: Port) -> Port {
         std::mem::replace(&mut self.record().result, result)
     }
 }
@@ -79,50 +79,35 @@ impl Job {
 impl<'run> Worker<'run> {
     /// Takes the operands from `base` up.
     fn new_job(&mut self, task: Task<'run>, base: usize, result: Port) -> Job {
-        let (variant, datum) = match task {
-            Task::Call(procedure) => (0, procedure.0 as usize),
-            Task::Step(step) => (1, ptr::from_ref(step).expose_provenance()),
-            Task::Branch(block) => (2, ptr::from_ref(block).expose_provenance()),
-            Task::Apply => (3, 0),
-            Task::Close(field) => (4, field.expose_provenance()),
-            Task::Compare => (5, 0),
-            Task::Select(field) => (6, field),
-        };
         let count = self.stack.len() - base;
-        let address = self.heap.allocate(RECORD_WORDS + count);
-        let count_and_variant = (count as u32) << 3 | variant;
-        // SAFETY: the node has room for the record and the operands.
+        let address = self.memory.heap.allocate(RECORD_WORDS + count);
+        let record = Record { task, operand_count: count as u32, awaited: Awaited::NOTHING, result };
+        // SAFETY: the node has room for the record and the operands, and is a job once they are in it.
         unsafe {
-            let record = Record { count_and_variant, awaited: NOTHING_AWAITED, datum: datum as u64, result };
             address.word(0).cast::<Record>().write(record);
             for (index, operand) in self.stack.drain(base..).enumerate() {
                 address.word(RECORD_WORDS + index).write(operand.word());
             }
+            Job::at(address)
         }
-        Job(address)
     }
 
     /// Frees a job, leaving its operands on the stack.
     fn open_job(&mut self, mut job: Job) -> (Task<'run>, Port) {
-        let variant = job.record().count_and_variant & 7;
-        let datum = job.record().datum as usize;
-        let result = job.replace_result(Port::ERASER);
-        let count = job.operands().len();
         self.stack.extend(job.operands().iter_mut().map(Value::take));
-        // SAFETY: the node is ours, and `new_job` made the datum from a task of this variant and this run.
+        // SAFETY: the node is ours, and `new_job` wrote its record in this run.
         unsafe {
-            self.heap.free(job.0, RECORD_WORDS + count);
-            let task = match variant {
-                0 => Task::Call(ProcedureId(datum as u32)),
-                1 => Task::Step(&*ptr::with_exposed_provenance(datum)),
-                2 => Task::Branch(&*ptr::with_exposed_provenance(datum)),
-                3 => Task::Apply,
-                4 => Task::Close(ptr::with_exposed_provenance_mut(datum)),
-                5 => Task::Compare,
-                _ => Task::Select(datum),
-            };
-            (task, result)
+            let record = job.address().word(0).cast::<Record<'run>>().read();
+            self.memory.heap.free(job.address(), RECORD_WORDS + record.operand_count as usize);
+            (record.task, record.result)
         }
+    }
+
+    /// Takes a postponed promise's job, if no other reader has.
+    pub(super) fn claim(&mut self, reader: &Value) -> Option<Job> {
+        let (mut job, fill) = self.memory.claim(reader)?;
+        _ = job.replace_result(fill.into());
+        Some(job)
     }
 
     /// The longest row of promises that the values from `base` up wait for.
@@ -133,14 +118,14 @@ impl<'run> Worker<'run> {
 
     /// Puts off a task on the values from `base` up, and gives a promise of its result.
     pub(super) fn suspend(&mut self, task: Task<'run>, base: usize, wait: Wait) -> Value {
-        if self.run.signals.is_stopped() {
+        if self.has_stopped() {
             self.stack.truncate(base);
             return self.abandoned();
         }
-        let (fill, promise) = self.promise(self.promise_depth(base));
+        let (fill, promise) = self.memory.promise(self.promise_depth(base));
         let job = self.new_job(task, base, fill.into());
         if let Some(ready) = self.await_operands(job, wait) {
-            self.agenda.spawned.push(Redex(ready.into(), Port::ERASER));
+            self.agenda.spawn(ready.into());
         }
         promise
     }
@@ -148,19 +133,19 @@ impl<'run> Worker<'run> {
     /// Puts off a call that was past the stack limit.
     #[cold]
     pub(super) fn defer(&mut self, procedure: ProcedureId, base: usize) -> Value {
-        self.latest = Some(self.program.procedure(procedure).origin);
-        // If the recursion is building data, what it has so far can then be consumed before it goes on.
-        if std::mem::take(&mut self.agenda.has_overflowed) && !self.has_stopped() {
+        self.trace.latest = Some(self.program.procedure(procedure).origin);
+        let allowance = self.registers.streams.take();
+        if self.limit.is_full(self.stack.len()) && !self.has_stopped() {
             return self.postpone(procedure, base);
         }
-        self.suspend(Task::Call(procedure), base, Wait::Nothing)
+        self.suspend(Task::Call(procedure, allowance), base, Wait::Nothing)
     }
 
     /// Puts off a call until its result is needed.
     pub(crate) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
-        self.release_all_deferred();
-        let job = self.new_job(Task::Call(procedure), base, Port::ERASER);
-        self.postponed(job)
+        self.memory.release_all_deferred();
+        let job = self.new_job(Task::Call(procedure, self.registers.streams.take()), base, Port::ERASER);
+        self.memory.postponed(job)
     }
 
     /// A step with two results promises the pair of them, which two more jobs take apart.
@@ -170,10 +155,10 @@ impl<'run> Worker<'run> {
             return (promise, None);
         }
         let [first, second] = [0, 1].map(|field| {
-            self.stack.push(self.share(&promise));
+            self.stack.push(self.memory.share(&promise));
             self.suspend(Task::Select(field), base, Wait::For(0))
         });
-        self.release(promise);
+        self.memory.release(promise);
         (first, Some(second))
     }
 
@@ -185,7 +170,7 @@ impl<'run> Worker<'run> {
             Wait::All => job.operands().iter().position(Value::is_awaited),
         };
         let Some(index) = index else { return Some(job) };
-        job.record().awaited = (index as u32) << 1 | u32::from(wait == Wait::All);
+        job.record().awaited = Awaited::new(index, wait);
         let promise = job.operands()[index].take();
         self.wait(promise, job.into());
         None
@@ -194,11 +179,10 @@ impl<'run> Worker<'run> {
     /// A job meets the operand that it waited for, or an eraser if it did not wait.
     pub(super) fn wake(&mut self, mut job: Job, arrival: Value) {
         let awaited = job.record().awaited;
-        if awaited != NOTHING_AWAITED {
-            job.operands()[awaited as usize >> 1] = arrival;
+        if let Some(index) = awaited.index() {
+            job.operands()[index] = arrival;
         }
-        let wait = if awaited != NOTHING_AWAITED && awaited & 1 == 1 { Wait::All } else { Wait::Nothing };
-        if let Some(ready) = self.await_operands(job, wait) {
+        if let Some(ready) = self.await_operands(job, awaited.rest()) {
             self.run_job(ready);
         }
     }
@@ -208,35 +192,35 @@ impl<'run> Worker<'run> {
         let (task, destination) = self.open_job(job);
         self.resolve_from(base);
         let result = match task {
-            Task::Call(procedure) => self.start(procedure, base),
+            Task::Call(procedure, allowance) => self.start(procedure, base, allowance),
             Task::Step(step) => match self.perform(step, base) {
-                (first, Some(second)) => self.pair(first, second),
+                (first, Some(second)) => self.memory.pair(first, second),
                 (only, None) => only,
             },
-            Task::Branch(block) => self.resume_branch(block, base),
-            Task::Apply => {
+            Task::Branch(block, allowance) => self.resume_branch(block, base, allowance),
+            Task::Apply(origin) => {
                 let labels = self.stack.drain((base + self.stack.len()).div_ceil(2)..);
                 let labels: Vec<Label> = labels.filter_map(|label| Some(Label(label.number()? as u16))).collect();
-                self.apply(&labels, base, None)
+                self.apply(&labels, base, origin)
             }
             Task::Close(field) => {
                 let last = self.pop();
-                let first = self.pop();
-                // SAFETY: `finish` made this job from a hole.
-                unsafe { Hole::new(first, field, 1) }.close(last)
+                // SAFETY: `finish` made this job from a hole, which the first operand keeps alive.
+                unsafe { field.write(last.word()) };
+                self.pop()
             }
             Task::Select(field) => {
                 let pair = self.pop();
-                let selected = self.share(&pair.fields()[field]);
-                self.release(pair);
+                let selected = self.memory.share(&pair.fields()[field]);
+                self.memory.release(pair);
                 selected
             }
-            Task::Compare => {
+            Task::Compare(origin) => {
                 let second = self.pop();
                 let first = self.pop();
                 let awaited = self.pop();
-                self.release(awaited);
-                self.compare(first, second)
+                self.memory.release(awaited);
+                self.compare(first, second, origin)
             }
         };
         self.deliver(result, destination);
@@ -245,7 +229,7 @@ impl<'run> Worker<'run> {
     /// If the result is only the promise of the job put off last, that job delivers in its place. Otherwise a loop
     /// would leave one more promise behind each time that it is interrupted.
     fn deliver(&mut self, result: Value, destination: Port) {
-        if let Some(Redex(port, _)) = self.agenda.spawned.last()
+        if let Some(port) = self.agenda.last_spawned()
             && result.is(Tag::Promise)
             && result.future().is_some_and(|cell| cell.is_unobserved())
         {
@@ -255,7 +239,7 @@ impl<'run> Worker<'run> {
                 && let Agent::Fill(fill) = job.replace_result(Port::ERASER).into_agent()
             {
                 _ = job.replace_result(destination);
-                return self.retract(fill, result);
+                return self.memory.retract(fill, result);
             }
         }
         match destination.into_agent() {

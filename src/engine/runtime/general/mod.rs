@@ -2,19 +2,20 @@
 
 mod constants;
 mod copying;
-mod counts;
 mod equality;
 mod execute;
+mod exits;
 mod faults;
 mod functions;
+mod futures;
 mod handover;
 mod holes;
 mod jobs;
+mod operands;
 mod rules;
 mod steps;
 mod unfolding;
 
-pub(super) use counts::{Interaction, Interactions};
+pub(crate) use exits::{Exit, Handover};
 pub(crate) use functions::Next;
 pub(crate) use holes::Hole;
-pub(super) use jobs::Job;

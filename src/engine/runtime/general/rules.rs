@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::Interaction;
 use crate::engine::directed::{Form, LambdaId};
 use crate::engine::runtime::memory::{Agent, Binary, Class, FutureState, Head, Port, Wire};
-use crate::engine::runtime::worker::Redex;
+use crate::engine::runtime::schedule::Redex;
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::{Dialect, Label};
 
@@ -14,25 +14,19 @@ impl Worker<'_> {
     pub(in crate::engine::runtime) fn link(&mut self, first: impl Into<Port>, second: impl Into<Port>) {
         let mut first = first.into();
         let mut second = second.into();
-        while first.tag() == Tag::Wire || second.tag() == Tag::Wire {
-            let (wire, other) = if first.tag() == Tag::Wire { (first, second) } else { (second, first) };
+        while first.is_wire() || second.is_wire() {
+            let (wire, other) = if first.is_wire() { (first, second) } else { (second, first) };
             let Agent::Wire(wire) = wire.into_agent() else { unreachable!("the tag is a wire's") };
             // With the other side followed to its end, a ring of wires shows as one wire joined to itself.
-            let other = if other.tag() == Tag::Wire { self.follow(other).into() } else { other };
-            let Some(pair) = wire.arrive(other, &mut self.heap) else { return };
+            let other = if other.is_wire() { self.memory.follow(other).into() } else { other };
+            let is_alone = self.memory.is_alone();
+            let Some(pair) = wire.arrive(other, &mut self.memory.heap, is_alone) else { return };
             (first, second) = pair;
         }
-        // Redexes that shrink the net go first, or a long loop would pile them up.
-        let runs_code = |one: &Port, other: &Port| match one.tag() {
-            Tag::Job => true,
-            Tag::Reference | Tag::Closure => other.tag() == Tag::Binary,
-            _ => false,
-        };
-        let is_call = runs_code(&first, &second) || runs_code(&second, &first);
-        if is_call && !self.agenda.calls.is_empty() && !self.program.may_fork() {
+        self.agenda.push(Redex(first, second));
+        if self.agenda.has_forked() && !self.program.may_fork() {
             self.program.note_fork();
         }
-        (if is_call { &mut self.agenda.calls } else { &mut self.agenda.rewrites }).push(Redex(first, second));
     }
 
     pub(in crate::engine::runtime) fn interact(&mut self, first: Port, second: Port) {
@@ -55,9 +49,9 @@ impl Worker<'_> {
         let (larger, smaller) = if rank(&first) >= rank(&second) { (first, second) } else { (second, first) };
         if smaller.is(Tag::Eraser) || larger.header().is_none() {
             self.count(Interaction::Erase);
-            self.release(larger);
+            self.memory.release(larger);
         } else if smaller.future().is_some() {
-            let (near, far) = Wire::pair(&mut self.heap);
+            let (near, far) = Wire::pair(&mut self.memory.heap);
             self.wait(larger, near.into());
             self.wait(smaller, far.into());
         } else if larger.future().is_some() {
@@ -76,9 +70,9 @@ impl Worker<'_> {
         } else if value.future().is_some() {
             self.wait(value, node.into());
         } else if head.class == Class::Compare {
-            let (other, result) = node.open(&mut self.heap);
+            let (other, result) = node.open(&mut self.memory.heap);
             let other = self.boxed(other);
-            let answer = self.compare(value, other);
+            let answer = self.compare(value, other, head.origin);
             self.link(answer, result);
         } else if let Some(number) = value.number() {
             self.number_meets(number, node);
@@ -88,7 +82,7 @@ impl Worker<'_> {
             self.data_meets(value, self.program.kinds[kind].form, node);
         } else {
             self.count(Interaction::Erase);
-            let (left, right) = node.open(&mut self.heap);
+            let (left, right) = node.open(&mut self.memory.heap);
             self.link(left, Port::ERASER);
             self.link(right, Port::ERASER);
         }
@@ -106,28 +100,29 @@ impl Worker<'_> {
             Class::Operator | Class::HeldOperator => {
                 let operator = head.operator();
                 let is_first = head.class == Class::Operator;
-                let (other, result) = node.open(&mut self.heap);
-                let other = Port::from(self.follow(other));
+                let (other, result) = node.open(&mut self.memory.heap);
+                let other = Port::from(self.memory.follow(other));
                 if let Some(other) = other.as_value().and_then(Value::number) {
                     self.count(Interaction::Operate);
                     let (first, second) = if is_first { (number, other) } else { (other, number) };
                     return self.link(Value::from_number(operator.apply(first, second)), result);
                 }
                 let turned = if is_first { self.held(operator) } else { Head::new(Class::Operator, head.detail) };
-                let turned = Binary::new(&mut self.heap, turned, value, result);
+                let turned = Binary::new(&mut self.memory.heap, turned.coming_from(head.origin), value, result);
                 self.link(other, turned);
             }
             Class::Switch => {
                 self.count(Interaction::Match);
-                let (arms, result) = node.open(&mut self.heap);
+                let (arms, result) = node.open(&mut self.memory.heap);
                 let (zero, successor) = match (number & self.program.switch_mask()).checked_sub(1) {
                     None => (result, Port::ERASER),
                     Some(predecessor) => {
-                        let call = Binary::new(&mut self.heap, Head::FUNCTION, Value::from_number(predecessor), result);
+                        let call =
+                            Binary::new(&mut self.memory.heap, Head::FUNCTION, Value::from_number(predecessor), result);
                         (Port::ERASER, call.into())
                     }
                 };
-                let choice = Binary::new(&mut self.heap, Head::FUNCTION, zero, successor);
+                let choice = Binary::new(&mut self.memory.heap, Head::FUNCTION, zero, successor);
                 self.link(arms, choice);
             }
             _ if head.is_demand && self.is_strict() => self.misuse(&format!("the number {number}"), head),
@@ -186,6 +181,7 @@ impl Worker<'_> {
     fn apply_chain(&mut self, function: Value, first: Binary) {
         let base = self.stack.len();
         let mut labels = SmallVec::<[Label; 8]>::new();
+        let origin = first.head().origin;
         self.stack.push(function);
         let mut rest = Agent::Binary(first);
         // Past the first, a node that is no demand may be a function or a pair that faces the other way.
@@ -197,15 +193,15 @@ impl Worker<'_> {
                         && (labels.is_empty() || is_match || node.head().is_demand) =>
                 {
                     labels.push(node.head().label());
-                    let (argument, result) = node.open(&mut self.heap);
+                    let (argument, result) = node.open(&mut self.memory.heap);
                     let argument = self.boxed(argument);
                     self.stack.push(argument);
-                    rest = self.follow(result);
+                    rest = self.memory.follow(result);
                 }
                 tail => break tail,
             }
         };
-        let result = self.apply(&labels, base, self.culprit);
+        let result = self.apply(&labels, base, origin);
         self.link(result, tail);
     }
 
@@ -218,7 +214,8 @@ impl Worker<'_> {
         let other = second.head();
         if one.annihilates(other) {
             self.count(Interaction::Annihilate);
-            let ((a, b), (c, d)) = (first.open(&mut self.heap), second.open(&mut self.heap));
+            let (a, b) = first.open(&mut self.memory.heap);
+            let (c, d) = second.open(&mut self.memory.heap);
             self.link(b, d);
             return self.link(a, c);
         }
@@ -246,7 +243,7 @@ impl Worker<'_> {
         let one = one.demanding(one.is_demand && keeps_demand);
         let other = other.demanding(other.is_demand && keeps_demand);
         let [near, far] = self.commute(first, one, other);
-        let (c, d) = second.open(&mut self.heap);
+        let (c, d) = second.open(&mut self.memory.heap);
         self.link(c, near);
         self.link(d, far);
     }

@@ -1,9 +1,9 @@
 //! What each step does. A step whose operand is not the plain value that it expects builds its literal node.
 
-use super::Interaction;
-use crate::engine::directed::{Action, KindId, Step};
+use crate::engine::directed::{Action, KindId, Origin, Step};
 use crate::engine::runtime::memory::{Binary, Class, Head, Port};
-use crate::engine::runtime::output::Request;
+use crate::engine::runtime::shared::Request;
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::{Builtin, Dialect, Label, Operator};
 
@@ -28,26 +28,26 @@ impl<'run> Worker<'run> {
         if self.stack[base..base + inspected].iter().any(|operand| operand.is(Tag::Promise)) {
             return self.suspend_step(step, base);
         }
-        self.culprit = Some(step.origin);
+        let origin = Some(step.origin);
         let result = match &step.action {
             Action::Call(_) | Action::Construct(_) => return self.perform(step, base),
             &Action::Operate(operator) => {
                 let second = self.pop();
                 let first = self.pop();
-                self.operate(operator, first, second)
+                self.operate(operator, first, second, origin)
             }
             &Action::OperateWith(bare) => {
                 let second = self.pop();
                 let first = self.pop();
-                let holding = self.operate(Operator::Combine, first, Value::from_number(bare));
-                self.operate(Operator::Combine, holding, second)
+                let holding = self.operate(Operator::Combine, first, Value::from_number(bare), origin);
+                self.operate(Operator::Combine, holding, second, origin)
             }
             Action::Predecessor => {
                 let number = self.pop().number().expect("a branch has found it to be a number");
                 Value::from_number((number & self.program.switch_mask()) - 1)
             }
             &Action::Close(lambda) => self.close(lambda, base),
-            Action::Apply(labels) => self.apply(labels, base, Some(step.origin)),
+            Action::Apply(labels) => self.apply(labels, base, origin),
             Action::Force => {
                 let reference = self.pop();
                 self.demand(reference)
@@ -56,8 +56,8 @@ impl<'run> Worker<'run> {
                 let successor = self.pop();
                 let zero = self.pop();
                 let subject = self.pop();
-                let arms = Binary::new(&mut self.heap, Head::FUNCTION, zero, successor);
-                self.feed(subject, Head::new(Class::Switch, 0), arms.into())
+                let arms = Binary::new(&mut self.memory.heap, Head::FUNCTION, zero, successor);
+                self.feed(subject, Head::new(Class::Switch, 0).coming_from(origin), arms.into())
             }
             Action::Unpair if self.stack[base].kind() == Some(KindId::PAIR) => {
                 self.count(Interaction::Match);
@@ -66,16 +66,18 @@ impl<'run> Worker<'run> {
                 let second = self.pop();
                 return (self.pop(), Some(second));
             }
-            Action::Unpair => return self.split(self.head(self.program.pair_label()).demanding(true)),
+            Action::Unpair => {
+                return self.split(self.head(self.program.pair_label()).demanding(true).coming_from(origin));
+            }
             &Action::Duplicate(label) => return self.split(self.head(label)),
             &Action::Superpose(label) => {
                 let head = self.head(label);
                 let second = self.pop();
                 let first = self.pop();
-                let node = Binary::new(&mut self.heap, head, first, second);
+                let node = Binary::new(&mut self.memory.heap, head, first, second);
                 self.boxed(node)
             }
-            &Action::Builtin(builtin) => self.builtin(builtin, base),
+            &Action::Builtin(builtin) => self.builtin(builtin, base, step.origin),
             &Action::Instantiate(definition) => {
                 let root = self.instantiate_definition(definition);
                 self.boxed(root)
@@ -88,14 +90,16 @@ impl<'run> Worker<'run> {
         Head::combinator(self.program.label_class(label), label)
     }
 
-    pub(super) fn operate(&mut self, operator: Operator, first: Value, second: Value) -> Value {
+    pub(super) fn operate(&mut self, operator: Operator, first: Value, second: Value, origin: Option<Origin>) -> Value {
         match (first.number(), second.number()) {
             (Some(first), Some(second)) => {
                 self.count(Interaction::Operate);
                 Value::from_number(operator.apply(first, second))
             }
-            (Some(_), None) => self.feed(second, self.held(operator), first.into()),
-            (None, _) => self.feed(first, Head::new(Class::Operator, operator as u64), second.into()),
+            (Some(_), None) => self.feed(second, self.held(operator).coming_from(origin), first.into()),
+            (None, _) => {
+                self.feed(first, Head::new(Class::Operator, operator as u64).coming_from(origin), second.into())
+            }
         }
     }
 
@@ -107,29 +111,31 @@ impl<'run> Worker<'run> {
 
     /// Sends a value to a new node, and gives what comes out at that node's right.
     pub(super) fn feed(&mut self, subject: Value, head: Head, left: Port) -> Value {
-        let (fill, result) = self.shared_wire();
-        let node = Binary::new(&mut self.heap, head, left, fill);
+        let (fill, result) = self.memory.shared_wire();
+        let node = Binary::new(&mut self.memory.heap, head, left, fill);
         self.interact_now(subject.into(), node.into());
-        self.resolve(result)
+        self.memory.resolve(result)
     }
 
     /// Sends the top operand to a new node, and gives what comes out at both its sides.
     fn split(&mut self, head: Head) -> (Value, Option<Value>) {
-        let (subject, (left, first), (right, second)) = (self.pop(), self.shared_wire(), self.shared_wire());
-        let node = Binary::new(&mut self.heap, head, left, right);
+        let subject = self.pop();
+        let (left, first) = self.memory.shared_wire();
+        let (right, second) = self.memory.shared_wire();
+        let node = Binary::new(&mut self.memory.heap, head, left, right);
         self.interact_now(subject.into(), node.into());
-        (self.resolve(first), Some(self.resolve(second)))
+        (self.memory.resolve(first), Some(self.memory.resolve(second)))
     }
 
-    fn builtin(&mut self, builtin: Builtin, base: usize) -> Value {
+    fn builtin(&mut self, builtin: Builtin, base: usize, origin: Origin) -> Value {
         let second = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
         let first = self.pop();
         match builtin {
             Builtin::BlackBox => first,
-            Builtin::Equal => self.compare(first, second),
+            Builtin::Equal => self.compare(first, second, Some(origin)),
             Builtin::Log | Builtin::Print | Builtin::Fail => {
-                let (fill, promise) = self.promise(0);
-                self.run.submit(Request { builtin, term: first, result: second, fill, origin: self.culprit });
+                let (fill, promise) = self.memory.promise(0);
+                self.run.submit(Request { builtin, term: first, result: second, fill, origin });
                 promise
             }
         }

@@ -1,8 +1,8 @@
 //! Spelling out as plain nodes what the heap keeps in shorter form.
 
-use super::Interaction;
-use crate::engine::directed::{Constant, Form, KindId, Meaning};
+use crate::engine::directed::{Constant, Form, KindId, Location, Meaning};
 use crate::engine::runtime::memory::{Binary, Class, Head, Port, Wire};
+use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Value, Worker};
 use crate::net::{DefinitionId, Net, Node, NodeId};
 
@@ -36,25 +36,25 @@ impl Worker<'_> {
                 let head = self.head(self.program.pair_label());
                 let second = self.pop();
                 let first = self.pop();
-                return Binary::new(&mut self.heap, head, first, second).into();
+                return Binary::new(&mut self.memory.heap, head, first, second).into();
             }
             Form::Scott { constructor, label, arm_count } => (self.head(label), constructor.index as usize, arm_count),
             Form::NumScott { .. } => (Head::FUNCTION, 0, 1),
         };
-        let (result, body) = Wire::pair(&mut self.heap);
+        let (result, body) = Wire::pair(&mut self.memory.heap);
         let mut arm = Port::from(result);
         for &label in kind.field_labels.iter().rev() {
             let head = self.head(label);
             let field = self.pop();
-            arm = Binary::new(&mut self.heap, head, field, arm).into();
+            arm = Binary::new(&mut self.memory.heap, head, field, arm).into();
         }
         if let Some(number) = kind.leading_number() {
-            arm = Binary::new(&mut self.heap, head, Value::from_number(number), arm).into();
+            arm = Binary::new(&mut self.memory.heap, head, Value::from_number(number), arm).into();
         }
         let mut arm = Some(arm);
         (0..arm_count).rfold(body.into(), |body: Port, index| {
             let parameter = arm.take_if(|_| index == chosen).unwrap_or(Port::ERASER);
-            Binary::new(&mut self.heap, head, parameter, body).into()
+            Binary::new(&mut self.memory.heap, head, parameter, body).into()
         })
     }
 
@@ -62,11 +62,16 @@ impl Worker<'_> {
         let Meaning::Template { consumers } = &self.program.lambda(definition.into()).meaning else {
             unreachable!("only a template is instantiated")
         };
-        self.instantiate(&self.program.book[definition].net, consumers)
+        self.instantiate(&self.program.book[definition].net, consumers, Some(definition))
     }
 
     /// Builds a net node by node. `consumers` says which nodes are known to take a value at their principal port.
-    pub(in crate::engine::runtime) fn instantiate(&mut self, net: &Net, consumers: &[bool]) -> Port {
+    pub(in crate::engine::runtime) fn instantiate(
+        &mut self,
+        net: &Net,
+        consumers: &[bool],
+        definition: Option<DefinitionId>,
+    ) -> Port {
         let mut wires: Vec<Option<Wire>> = (0..net.wire_count).map(|_| None).collect();
         let mut ports: Vec<Port> = Vec::with_capacity(net.nodes.len());
         let take = |ports: &mut Vec<Port>, id: NodeId| std::mem::replace(&mut ports[id.0 as usize], Port::ERASER);
@@ -74,8 +79,11 @@ impl Worker<'_> {
             let mut children = node.children().rev().map(|child| take(&mut ports, child));
             let [right, left] = [(); 2].map(|()| children.next().unwrap_or(Port::ERASER));
             drop(children);
-            let mut binary =
-                |head: Head, left: Port, right: Port| Binary::new(&mut self.heap, head, left, right).into();
+            let location = definition.map(|definition| Location { definition, node: NodeId(index as u32) });
+            let origin = location.map(|location| self.program.origins.of(location, None));
+            let mut binary = |head: Head, left: Port, right: Port| {
+                Binary::new(&mut self.memory.heap, head.coming_from(origin), left, right).into()
+            };
             let port = match node {
                 Node::Eraser => Port::ERASER,
                 Node::Number(number) => Value::from_number(number).into(),
@@ -92,15 +100,15 @@ impl Worker<'_> {
                 Node::Wire(wire) => match wires[wire.0 as usize].take() {
                     Some(end) => end.into(),
                     None => {
-                        let (near, far) = Wire::pair(&mut self.heap);
+                        let (near, far) = Wire::pair(&mut self.memory.heap);
                         wires[wire.0 as usize] = Some(far);
                         near.into()
                     }
                 },
                 Node::Duplicator { .. } => {
                     self.count(Interaction::Copy);
-                    let (fill, reader) = self.shared_wire();
-                    self.link(self.share(&reader), left);
+                    let (fill, reader) = self.memory.shared_wire();
+                    self.link(self.memory.share(&reader), left);
                     self.link(reader, right);
                     fill.into()
                 }

@@ -2,13 +2,13 @@
 
 use crate::engine::runtime::sync::{AtomicU64, Ordering, spin_loop};
 
-/// Words that are no port: they have the two tags that ports leave free.
-const EMPTY: u64 = 14;
-const FILLED: u64 = 15;
-const LOCKED: u64 = 15 + 16;
-const SEEN: u64 = 15 + 32;
+/// Words that are no port: they have the tags of the plain calculus that ports leave free.
+const EMPTY: u64 = 0x64;
+const FILLED: u64 = 0xE4;
+const LOCKED: u64 = 0x164;
+const SEEN: u64 = 0x1E4;
 /// Takes the place of a job's tag while that job is postponed.
-const POSTPONED: u64 = 13;
+const POSTPONED: u64 = 0x74;
 
 /// A wire between two nodes. Whoever arrives second gets what the first left, and frees the cell.
 #[repr(transparent)]
@@ -23,8 +23,18 @@ impl WireCell {
         Some(self.0.load(Ordering::Acquire)).filter(|&word| word != EMPTY)
     }
 
-    pub(crate) fn arrive(&self, word: u64) -> Option<u64> {
-        self.peek().or_else(|| Some(self.0.swap(word, Ordering::AcqRel)).filter(|&word| word != EMPTY))
+    /// `is_alone` promises that no other thread is running.
+    #[inline]
+    pub(crate) fn arrive(&self, word: u64, is_alone: bool) -> Option<u64> {
+        let other = self.peek();
+        if other.is_some() {
+            other
+        } else if is_alone {
+            self.0.store(word, Ordering::Relaxed);
+            None
+        } else {
+            Some(self.0.swap(word, Ordering::AcqRel)).filter(|&word| word != EMPTY)
+        }
     }
 }
 
@@ -135,7 +145,7 @@ impl FutureState {
         match word {
             EMPTY => FutureState::Pending(None),
             FILLED => FutureState::Filled,
-            _ if word & 15 == POSTPONED => FutureState::Postponed(word - POSTPONED),
+            _ if word & 0x7F == POSTPONED => FutureState::Postponed(word - POSTPONED),
             _ => FutureState::Pending(Some(word)),
         }
     }

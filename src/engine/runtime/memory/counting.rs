@@ -1,13 +1,15 @@
 //! Building, sharing and releasing counted nodes.
 
-use super::Agent;
+use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS, Deferred};
+use super::local::Memory;
+use super::nodes::{Agent, Job};
+use smallvec::SmallVec;
+
 use super::cells::{FutureCell, FutureState, Header, Mark};
 use super::port::{Address, Port, Tag, Value};
 use crate::engine::directed::KindId;
-use crate::engine::runtime::Worker;
-use crate::engine::runtime::general::Job;
 
-impl Worker<'_> {
+impl Memory<'_> {
     #[inline]
     pub(crate) fn share(&self, value: &Value) -> Value {
         if let Some(header) = value.header() {
@@ -56,59 +58,51 @@ impl Worker<'_> {
         if let FutureState::Postponed(job) = cell.state() {
             // Evaluation is eager: work that nobody waits for is still done.
             // SAFETY: the cell owned the job.
-            self.link(unsafe { Job::at(Address::of(job)) }, Port::ERASER);
+            self.orphans.push(unsafe { Job::at(Address::of(job)) }.into());
             return None;
         }
         // SAFETY: a cell without a producer is filled, and owned its value.
         match unsafe { Port::from_word(cell.value()?) }.into_agent() {
             Agent::Value(value) => value.header()?.release(self.is_alone()).then_some(value),
             other => {
-                self.link(other, Port::ERASER);
+                self.orphans.push(other.into());
                 None
             }
         }
     }
 
-    /// Makes a node of the values on the stack from `base` up.
+    /// Makes a counted node.
     #[inline]
-    pub(in crate::engine::runtime) fn pack(&mut self, tag: Tag, detail: u16, base: usize) -> Value {
-        assert!(matches!(tag, Tag::Data | Tag::Closure) && base < self.stack.len());
-        let size = self.stack.len() - base + 1;
+    pub(in crate::engine::runtime) fn pack(
+        &mut self,
+        tag: Tag,
+        detail: u16,
+        parts: impl ExactSizeIterator<Item = Value>,
+    ) -> Value {
+        let size = parts.len() + 1;
+        assert!(tag.has_parts() && size > 1);
         let address = self.heap.allocate(size);
         // SAFETY: the node has room for the header and the parts, whose references it takes over.
         unsafe {
             address.word(0).cast::<Header>().write(Header::new(size));
-            for (index, part) in self.stack[base..].iter().enumerate() {
-                address.word(index + 1).write(part.word());
+            for (index, part) in (1..size).zip(parts) {
+                address.word(index).write(part.word());
             }
-            self.stack.truncate(base);
             Value::from_word(address.tagged(tag, detail))
         }
     }
 
     pub(in crate::engine::runtime) fn pair(&mut self, first: Value, second: Value) -> Value {
-        self.stack.extend([first, second]);
-        self.pack(Tag::Data, KindId::PAIR.0, self.stack.len() - 2)
+        self.pack(Tag::Data, KindId::PAIR.0, [first, second].into_iter())
     }
 
-    /// Moves a constructor's fields, or the arguments that a closure holds, onto the stack.
+    /// Gives `receive` each of [`Value::fields`], with its index.
     #[inline]
-    pub(in crate::engine::runtime) fn unpack(&mut self, value: Value) {
-        self.unpack_into(value, |stack, _, field| stack.push(field));
-    }
-
-    /// Gives `receive` the stack, and each field with its index.
-    #[inline]
-    pub(in crate::engine::runtime) fn unpack_into(
-        &mut self,
-        value: Value,
-        mut receive: impl FnMut(&mut Vec<Value>, usize, Value),
-    ) {
+    pub(in crate::engine::runtime) fn unpack(&mut self, value: Value, mut receive: impl FnMut(usize, Value)) {
         let is_unique = value.future().is_none() && value.header().is_some_and(Header::is_unique);
         for (index, field) in value.fields().iter().enumerate() {
             // SAFETY: a node with one owner gives up its references, since it is freed below.
-            let field = if is_unique { unsafe { Value::from_word(field.word()) } } else { self.share(field) };
-            receive(&mut self.stack, index, field);
+            receive(index, if is_unique { unsafe { Value::from_word(field.word()) } } else { self.share(field) });
         }
         if is_unique {
             // SAFETY: we were the only owner.
@@ -120,12 +114,12 @@ impl Worker<'_> {
 
     /// An equal constructor that has one owner and no marks.
     pub(crate) fn unshare(&mut self, value: Value) -> Value {
-        let base = self.stack.len();
-        let kind = value.detail();
         assert!(value.is(Tag::Data));
+        let kind = value.detail();
+        let mut fields = SmallVec::<[Value; 8]>::new();
         self.release_deferred(&value);
-        self.unpack(value);
-        self.pack(Tag::Data, kind, base)
+        self.unpack(value, |_, field| fields.push(field));
+        self.pack(Tag::Data, kind, fields.into_iter())
     }
 
     /// Whether no future lies below a value. The nodes on the way remember the answer.
@@ -147,5 +141,43 @@ impl Worker<'_> {
             }
         }
         true
+    }
+}
+
+impl<'run> Memory<'run> {
+    pub(in crate::engine::runtime) fn release_all_deferred(&mut self) {
+        if !self.is_alone() {
+            // A slot that has been released names no node, so releasing later ones cannot fill it again.
+            self.local.deferred.iter().for_each(|slot| self.release_slot(slot));
+        }
+    }
+
+    /// So that a node's count tells whether anyone else has it.
+    pub(super) fn release_deferred(&mut self, value: &Value) {
+        self.release_slot(self.slot_of(value));
+    }
+
+    fn slot_of(&self, value: &Value) -> &'run Deferred {
+        &self.local.deferred[(value.word() >> DEFERRED_SHIFT) as usize % DEFERRED_SLOTS]
+    }
+
+    /// Gives up the reference of a dead node's part, into its slot if it has one. Says whether that was the last.
+    #[inline]
+    pub(super) fn let_go(&self, part: &Value) -> bool {
+        let (Some(header), slot) = (part.header(), self.slot_of(part)) else { return false };
+        if self.is_alone() || slot.port.get() != part.word() || part.future().is_some() {
+            return header.release(self.is_alone());
+        }
+        let is_last = header.others() == slot.count.get();
+        slot.count.set(if is_last { 0 } else { slot.count.get() + 1 });
+        is_last
+    }
+
+    fn release_slot(&mut self, slot: &Deferred) {
+        let port = slot.port.take();
+        for _ in 0..slot.count.take() {
+            // SAFETY: the slot owned that many references.
+            self.release(unsafe { Value::from_word(port) });
+        }
     }
 }

@@ -4,12 +4,11 @@
 //! it by the interaction rules, unless it is the last reader.
 
 use super::cells::{FutureCell, FutureState};
+use super::local::Memory;
+use super::nodes::{Agent, Binary, Fill, Job};
 use super::port::{Address, Port, Tag, Value, tag_of};
-use super::{Agent, Fill, Wire};
-use crate::engine::runtime::Worker;
-use crate::engine::runtime::general::Job;
 
-impl Worker<'_> {
+impl Memory<'_> {
     fn new_future(&mut self, tag: Tag, depth: u16, state: FutureState, value: Port) -> Value {
         let address = self.heap.allocate(FutureCell::SIZE);
         // SAFETY: the cell is ours, and starts with one reader.
@@ -38,16 +37,17 @@ impl Worker<'_> {
         self.new_future(Tag::Promise, 0, FutureState::Postponed(job.address().tagged(Tag::Number, 0)), Port::ERASER)
     }
 
-    /// Takes a postponed promise's job, if no other reader has.
-    pub(in crate::engine::runtime) fn claim(&mut self, reader: &Value) -> Option<Job> {
+    /// A future that holds a node from the start.
+    pub(in crate::engine::runtime) fn behind_future(&mut self, node: Binary) -> Value {
+        self.new_future(Tag::Shared, 0, FutureState::Filled, node.into())
+    }
+
+    /// Takes a postponed promise's job, and the producer's end for it, if no other reader has.
+    pub(in crate::engine::runtime) fn claim(&mut self, reader: &Value) -> Option<(Job, Fill)> {
         let cell = reader.future()?;
         let FutureState::Postponed(job) = cell.state() else { return None };
-        cell.claim(job).then(|| {
-            // SAFETY: the claim made the job and the producer's reference ours.
-            let (mut job, fill) = unsafe { (Job::at(Address::of(job)), Fill::of(reader)) };
-            _ = job.replace_result(fill.into());
-            job
-        })
+        // SAFETY: the claim made the job and the producer's reference ours.
+        cell.claim(job).then(|| unsafe { (Job::at(Address::of(job)), Fill::of(reader)) })
     }
 
     /// Frees a future that nobody else has seen.
@@ -70,103 +70,63 @@ impl Worker<'_> {
         }
     }
 
-    pub(in crate::engine::runtime) fn boxed(&mut self, port: impl Into<Port>) -> Value {
-        match self.follow(port.into()) {
-            Agent::Value(value) => value,
-            Agent::Binary(node) => self.new_future(Tag::Shared, 0, FutureState::Filled, node.into()),
-            other => {
-                let (fill, reader) = self.shared_wire();
-                self.link(fill, other);
-                reader
-            }
+    /// Fills a future, and gives those that waited for it.
+    pub(in crate::engine::runtime) fn fill(&mut self, fill: Fill, port: Port) -> Waiters {
+        let (list, was_last) = fill.cell().fill(port.word());
+        if was_last {
+            // SAFETY: the producer's reference was the last, so nobody waits.
+            unsafe { self.destroy(Value::from_word(fill.address().tagged(Tag::Shared, 0))) };
         }
+        Waiters { future: fill.address(), list }
     }
 
-    pub(in crate::engine::runtime) fn fill(&mut self, fill: Fill, arrival: Agent) {
-        let port: Port = match arrival {
-            Agent::Value(value) if value.is(Tag::Promise) || (value.is(Tag::Shared) && !fill.is_promise()) => {
-                return self.wait(value, fill.into());
-            }
-            // Only a net whose wires were directed wrongly joins two producers. Their readers are joined instead.
-            Agent::Fill(other) => {
-                let (near, far) = Wire::pair(&mut self.heap);
-                self.fill(other, Agent::Wire(far));
-                near.into()
-            }
-            other => other.into(),
-        };
-        let (mut waiters, was_last) = fill.cell().fill(port.word());
-        // SAFETY: the waiters are ours now, and so is the reference that each holds. Without any, the cell is touched
-        // again only if our own reference was the last.
+    /// Gives a waiter, and its reader of the future.
+    pub(in crate::engine::runtime) fn next_waiter(&mut self, waiters: &mut Waiters) -> Option<(Port, Value)> {
+        let mut waiter = waiters.list.take()?;
+        // SAFETY: the list is ours, and so is the reference that each waiter holds.
         unsafe {
-            let reader = || Value::from_word(fill.address().tagged(Tag::Shared, 0));
-            if was_last {
-                self.destroy(reader());
+            if tag_of(waiter) == Tag::Waiters {
+                let link = Address::of(waiter);
+                waiter = link.word(0).read();
+                waiters.list = Some(link.word(1).read());
+                self.heap.free(link, 2);
             }
-            while let Some(mut waiter) = waiters.take() {
-                if tag_of(waiter) == Tag::Waiters {
-                    let link = Address::of(waiter);
-                    (waiter, waiters) = (link.word(0).read(), Some(link.word(1).read()));
-                    self.heap.free(link, 2);
-                }
-                let copy = self.read(reader());
-                self.link(copy, Port::from_word(waiter));
-            }
+            Some((Port::from_word(waiter), Value::from_word(waiters.future.tagged(Tag::Shared, 0))))
         }
     }
 
-    /// Links `waiter` to a future's value, now or when it comes.
-    pub(in crate::engine::runtime) fn wait(&mut self, reader: Value, waiter: Port) {
-        while let Some(cell) = reader.future() {
-            match cell.state() {
-                FutureState::Filled => break,
-                FutureState::Postponed(_) => {
-                    self.claim(&reader).into_iter().for_each(|job| self.link(job, Port::ERASER))
-                }
-                FutureState::Pending(before) if self.enlist(cell, before, &waiter) => {
-                    return self.watched.iter_mut().for_each(|watched| watched.push(reader.address()));
-                }
-                FutureState::Pending(_) => {}
-            }
-        }
-        let copy = self.read(reader);
-        self.link(copy, waiter);
-    }
-
-    fn enlist(&mut self, cell: &FutureCell, before: Option<u64>, waiter: &Port) -> bool {
-        let Some(rest) = before else { return cell.enlist(None, waiter.word()) };
+    /// Leaves a reader and a waiter with a pending future. Gives both back if it is not pending, or has just changed.
+    pub(in crate::engine::runtime) fn enlist(&mut self, reader: Value, waiter: Port) -> Result<(), (Value, Port)> {
+        let (Some(cell), Some(FutureState::Pending(before))) = (reader.future(), reader.state()) else {
+            return Err((reader, waiter));
+        };
+        let Some(rest) = before else {
+            return if cell.enlist(None, waiter.word()) { Ok(()) } else { Err((reader, waiter)) };
+        };
         let link = self.heap.allocate(2);
         // SAFETY: the link is ours until the cell accepts it.
         unsafe { link.word(0).cast::<[u64; 2]>().write([waiter.word(), rest]) };
-        cell.enlist(before, link.tagged(Tag::Waiters, 0)) || {
-            // SAFETY: the cell did not accept it.
-            unsafe { self.heap.free(link, 2) };
-            false
+        if cell.enlist(before, link.tagged(Tag::Waiters, 0)) {
+            return Ok(());
         }
+        // SAFETY: the cell did not accept it.
+        unsafe { self.heap.free(link, 2) };
+        Err((reader, waiter))
     }
 
-    /// What a filled future holds. Anything else is given back as it is.
-    pub(in crate::engine::runtime) fn read(&mut self, reader: Value) -> Port {
-        let Some(cell) = reader.future().filter(|cell| cell.state() == FutureState::Filled) else {
-            return reader.into();
+    /// The last reader of a filled future takes its node.
+    pub(in crate::engine::runtime) fn take_node(&mut self, reader: Value) -> Result<Port, Value> {
+        let cell = reader.future().filter(|cell| cell.state() == FutureState::Filled);
+        let Some(word) =
+            cell.filter(|cell| cell.value().is_some() && cell.has_one_reader()).and_then(FutureCell::value)
+        else {
+            return Err(reader);
         };
-        let copy = if let Some(value) = reader.content() {
-            self.share(&value).into()
-        } else if let Some(word) = cell.value().filter(|_| cell.has_one_reader()).and(cell.value()) {
-            // SAFETY: we are the last reader, so the node and the cell are ours.
-            return unsafe {
-                self.heap.free(reader.address(), FutureCell::SIZE);
-                Port::from_word(word)
-            };
-        } else {
-            cell.copy_with(|word| {
-                // SAFETY: the node is ours while the cell is locked, and one copy goes back in its place.
-                let (kept, given) = self.copy_node(unsafe { Port::from_word(word) });
-                (kept.word(), given)
-            })
-        };
-        self.release(reader);
-        copy
+        // SAFETY: we are the last reader, so the node and the cell are ours.
+        unsafe {
+            self.heap.free(reader.address(), FutureCell::SIZE);
+            Ok(Port::from_word(word))
+        }
     }
 
     /// Looks through the futures that hold a value already.
@@ -178,6 +138,13 @@ impl Worker<'_> {
         }
         value
     }
+}
+
+/// Those that waited for a future that has been filled.
+#[must_use]
+pub(in crate::engine::runtime) struct Waiters {
+    future: Address,
+    list: Option<u64>,
 }
 
 /// A value that belongs to something else.

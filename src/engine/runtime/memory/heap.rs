@@ -3,22 +3,12 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::Pool;
+use super::classes::{CLASS_COUNT, class_words, size_class};
+use super::pool::Pool;
 use super::port::Address;
 
-/// Sizes up to this many words have a list each. Larger ones are rounded up to a power of two.
-pub(crate) const EXACT_SIZES: usize = 32;
-pub(super) const CLASS_COUNT: usize = 56;
 const BATCH_BYTES: usize = 4096;
 const FIRST_SLICE_BYTES: usize = 32 << 10;
-
-pub(crate) const fn size_class(words: usize) -> usize {
-    if words <= EXACT_SIZES { words } else { EXACT_SIZES + (words.next_power_of_two() / EXACT_SIZES).ilog2() as usize }
-}
-
-pub(super) const fn class_words(class: usize) -> usize {
-    if class <= EXACT_SIZES { class } else { EXACT_SIZES << (class - EXACT_SIZES) }
-}
 
 /// The first free node of each class, or 0. A free node's first word is the address of the next.
 #[repr(transparent)]
@@ -104,9 +94,13 @@ impl<'run> Heap<'run> {
         }
     }
 
+    pub(in crate::engine::runtime) fn give_up_all(&mut self) {
+        self.give_up(u64::MAX);
+    }
+
     /// `classes` has a bit for each class.
     #[cold]
-    pub(in crate::engine::runtime) fn give_up(&mut self, classes: u64) {
+    fn give_up(&mut self, classes: u64) {
         let lists =
             self.lists.0.iter().enumerate().filter(|(class, list)| classes >> class & 1 == 1 && list.get() != 0);
         self.pool.add_surplus(lists.map(|(class, list)| (class, list.take())), classes);

@@ -4,18 +4,19 @@
 //! are valid until the run's [`Pool`] is dropped, and never leave the run.
 
 mod cells;
+mod classes;
 mod counting;
 mod deferred;
 mod futures;
 mod heap;
+mod local;
 mod nodes;
 mod pool;
 mod port;
 
 pub(super) use cells::{ConstantCell, FutureState};
-pub(super) use deferred::Deferred;
-pub(super) use heap::{FreeLists, Heap};
-pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Wire};
+pub(super) use local::{Local, Memory};
+pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Job, Wire};
 pub(super) use pool::Pool;
 pub(crate) use pool::spare_address_space;
 pub(super) use port::{Address, Port};
@@ -24,7 +25,7 @@ pub(crate) use port::{Tag, Value};
 /// The facts of the layout that machine code depends on.
 pub(crate) mod layout {
     pub(crate) use super::cells::{ONE_REFERENCE, header_word};
+    pub(crate) use super::classes::{EXACT_SIZES, size_class};
     pub(crate) use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS};
-    pub(crate) use super::heap::{EXACT_SIZES, size_class};
     pub(crate) use super::port::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK};
 }

@@ -1,10 +1,9 @@
 //! The nodes of the plain calculus, each as a type that owns its memory.
 
-use super::Heap;
 use super::cells::{FutureCell, WireCell};
+use super::heap::Heap;
 use super::port::{Address, Port, Tag, Value, tag_of};
-use crate::engine::directed::LabelClass;
-use crate::engine::runtime::general::Job;
+use crate::engine::directed::{LabelClass, Origin};
 use crate::net::{Label, Operator};
 
 /// A port, by what it points at.
@@ -25,7 +24,7 @@ impl Port {
             Tag::Binary => Agent::Binary(Binary(address)),
             // SAFETY: the port owned this job.
             Tag::Job => Agent::Job(unsafe { Job::at(address) }),
-            Tag::Fill => Agent::Fill(Fill(self.word())),
+            Tag::Fill | Tag::Keep => Agent::Fill(Fill(self.word())),
             // SAFETY: every other tag of a port is a value's.
             _ => Agent::Value(unsafe { Value::from_word(self.word()) }),
         }
@@ -64,6 +63,22 @@ macro_rules! into_port {
 }
 into_port!(Wire, Binary, Job, Fill);
 
+/// Work that was put off. Its node is laid out by the general engine.
+#[must_use]
+pub(in crate::engine::runtime) struct Job(Address);
+
+impl Job {
+    /// # Safety
+    /// The caller must own the job at this address.
+    pub(in crate::engine::runtime) unsafe fn at(address: Address) -> Job {
+        Job(address)
+    }
+
+    pub(in crate::engine::runtime) fn address(&self) -> Address {
+        self.0
+    }
+}
+
 /// One end of a wire.
 #[must_use]
 pub(in crate::engine::runtime) struct Wire(Address);
@@ -82,9 +97,14 @@ impl Wire {
     }
 
     /// Leaves `port` for the other end; or, if that came first, gives what it left, and `port` back.
-    pub(in crate::engine::runtime) fn arrive(self, port: Port, heap: &mut Heap) -> Option<(Port, Port)> {
+    pub(in crate::engine::runtime) fn arrive(
+        self,
+        port: Port,
+        heap: &mut Heap,
+        is_alone: bool,
+    ) -> Option<(Port, Port)> {
         let is_loop = port.word() == self.0.tagged(Tag::Wire, 0);
-        let other = if is_loop { None } else { Some(self.cell().arrive(port.word())?) };
+        let other = if is_loop { None } else { Some(self.cell().arrive(port.word(), is_alone)?) };
         // SAFETY: both ends have been used, and the other one gave up its port.
         unsafe {
             heap.free(self.0, 1);
@@ -103,7 +123,7 @@ impl Wire {
     }
 }
 
-/// The producer's end of a future. Its word says in place of a kind whether the readers hold promises.
+/// The producer's end of a future. Its tag says whether the readers hold promises.
 #[must_use]
 pub(in crate::engine::runtime) struct Fill(u64);
 
@@ -111,15 +131,15 @@ impl Fill {
     /// # Safety
     /// The caller must hold the producer's reference to the reader's future.
     pub(super) unsafe fn of(reader: &Value) -> Fill {
-        Fill(reader.address().tagged(Tag::Fill, reader.is(Tag::Promise).into()))
+        Fill(reader.address().tagged(if reader.is(Tag::Promise) { Tag::Keep } else { Tag::Fill }, 0))
     }
 
     pub(in crate::engine::runtime) fn address(&self) -> Address {
         Address::of(self.0)
     }
 
-    pub(super) fn is_promise(&self) -> bool {
-        self.0 != self.address().tagged(Tag::Fill, 0)
+    pub(in crate::engine::runtime) fn is_promise(&self) -> bool {
+        tag_of(self.0) == Tag::Keep
     }
 
     pub(super) fn cell(&self) -> &FutureCell {
@@ -155,13 +175,15 @@ pub(in crate::engine::runtime) struct Head {
     pub(in crate::engine::runtime) detail: u64,
     /// The node applies or takes apart what it meets, so a number is an error and is not to be copied.
     pub(in crate::engine::runtime) is_demand: bool,
+    /// The code to blame for such an error. An implicit duplicator has none, and needs the room for its label.
+    pub(in crate::engine::runtime) origin: Option<Origin>,
 }
 
 impl Head {
     pub(in crate::engine::runtime) const FUNCTION: Head = Head::new(Class::Function, 0);
 
     pub(in crate::engine::runtime) const fn new(class: Class, detail: u64) -> Head {
-        Head { class, detail, is_demand: false }
+        Head { class, detail, is_demand: false, origin: None }
     }
 
     pub(in crate::engine::runtime) fn combinator(class: LabelClass, label: Label) -> Head {
@@ -175,6 +197,19 @@ impl Head {
 
     pub(in crate::engine::runtime) fn demanding(self, is_demand: bool) -> Head {
         Head { is_demand, ..self }
+    }
+
+    pub(in crate::engine::runtime) fn coming_from(self, origin: Option<Origin>) -> Head {
+        Head { origin, ..self }
+    }
+
+    /// ```text
+    /// 63                   20 19     4    3     2     0
+    /// | origin plus one, or 0 | detail | demand | class |
+    /// ```
+    fn word(self) -> u64 {
+        let origin = self.origin.map_or(0, |origin| u64::from(origin.0) + 1);
+        origin << 20 | self.detail << 4 | u64::from(self.is_demand) << 3 | self.class as u64
     }
 
     /// Of a combinator.
@@ -198,7 +233,11 @@ impl Head {
         // SAFETY: the caller's promise.
         let word = unsafe { address.word(0).read() };
         let class = [Function, Pair, Fan, Implicit, Operator, HeldOperator, Switch, Compare][word as usize & 7];
-        Head { class, detail: word >> 4, is_demand: word & 8 != 0 }
+        if class == Implicit {
+            return Head::new(class, word >> 4);
+        }
+        let origin = (word >> 20).checked_sub(1).map(|origin| Origin(origin as u32));
+        Head { class, detail: word >> 4 & 0xFFFF, is_demand: word & 8 != 0, origin }
     }
 }
 
@@ -216,9 +255,8 @@ impl Binary {
         right: impl Into<Port>,
     ) -> Binary {
         let address = heap.allocate(Binary::SIZE);
-        let head = head.detail << 4 | u64::from(head.is_demand) << 3 | head.class as u64;
         // SAFETY: the three words are ours.
-        unsafe { address.word(0).cast::<[u64; 3]>().write([head, left.into().word(), right.into().word()]) };
+        unsafe { address.word(0).cast::<[u64; 3]>().write([head.word(), left.into().word(), right.into().word()]) };
         Binary(address)
     }
 

@@ -2,15 +2,13 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
 use memmap2::MmapMut;
 
-use super::heap::{CLASS_COUNT, class_words};
+use super::classes::{CLASS_COUNT, class_words};
 use super::port::Address;
-use crate::engine::runtime::Limit;
-use crate::engine::runtime::schedule::Signals;
 
 const HUGE_PAGE: usize = 2 << 20;
 const LARGEST_REGION: usize = 64 << 20;
@@ -19,7 +17,7 @@ const RESERVE: usize = 8 << 20;
 const RESERVE_SLICE: usize = 16 << 10;
 
 pub(in crate::engine::runtime) struct Pool {
-    signals: Arc<Signals>,
+    stop_run: Box<dyn Fn() + Send + Sync>,
     limit: usize,
     largest_slice: usize,
     used: AtomicUsize,
@@ -42,13 +40,13 @@ impl Pool {
     pub(in crate::engine::runtime) fn new(
         limit: usize,
         threads: usize,
-        signals: Arc<Signals>,
+        stop_run: Box<dyn Fn() + Send + Sync>,
     ) -> std::io::Result<Pool> {
         let surplus = vec![Vec::new(); CLASS_COUNT];
         let mut store = Store { mappings: Vec::new(), small: 0..0, huge: 0..0, reserve: 0..0, surplus };
         store.reserve = store.map(RESERVE, false)?;
         Ok(Pool {
-            signals,
+            stop_run,
             limit,
             largest_slice: (limit / threads / 8).clamp(RESERVE_SLICE, HUGE_PAGE) & !7,
             used: AtomicUsize::new(0),
@@ -79,7 +77,7 @@ impl Pool {
         self.wanted.fetch_or(1 << class, Ordering::Relaxed);
         let slice = store.cut(bytes, self.used_bytes());
         if slice.is_none() || !self.has_room_for(bytes) {
-            self.signals.stop_at(Limit::Memory);
+            (self.stop_run)();
         }
         let slice = slice.or_else(|| cut(&mut store.reserve, least.max(RESERVE_SLICE))).unwrap_or_else(|| {
             std::alloc::handle_alloc_error(std::alloc::Layout::new::<[u8; RESERVE_SLICE]>());

@@ -15,6 +15,19 @@ pub(crate) const LOW_BITS: u64 = (1 << 19) - 1;
 /// An address has three clear low bits, which overlap the top of the kind.
 pub(crate) const ADDRESS_SHIFT: u32 = 16;
 
+/// The low bits of a port. A value's tag has four, and the ports of the plain calculus share one of those sixteen and
+/// have three more bits. That leaves six for kinds of value to come:
+///
+/// | Tag | Has | Is kept for |
+/// |---|---|---|
+/// | 5 | 60 bits | Signed numbers |
+/// | 6, 7 | 61 bits between them | Floats with one of the 256 middle exponents, rotated so that these are their own bits |
+/// | 13 | A node of values | Arrays, and the other floats as two numbers. The kind tells them apart |
+/// | 14 | A future | Suspended terms: postponed jobs that are dropped unrun |
+/// | 15 | A node of values | Packed strings |
+///
+/// Counting, freeing and copying whole look only at [`COUNTED_BIT`], at whether a node is a future, and at its header.
+/// Machine code exits at any tag that it does not expect. So neither has to know of a new kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Tag {
@@ -25,11 +38,6 @@ pub(crate) enum Tag {
     Reference = 2,
     /// A constructor without fields, and so without a node.
     Nullary = 3,
-    Wire = 4,
-    Binary = 5,
-    Job = 6,
-    /// The producer's end of a future.
-    Fill = 7,
     /// Node: header, the lambda as a number, the arguments held.
     Closure = 8,
     /// A reader of a future that may stay empty for ever, or may hold a node that is not a value.
@@ -38,8 +46,25 @@ pub(crate) enum Tag {
     Promise = 10,
     /// Node: header, the fields.
     Data = 11,
+    Wire = 0x04,
+    Binary = 0x14,
+    Job = 0x24,
+    /// The producer's end of a shared wire, and of a promise.
+    Fill = 0x34,
+    Keep = 0x44,
     /// A cell of a future's list of waiters. Node: a waiter, the rest.
-    Waiters = 12,
+    Waiters = 0x54,
+}
+
+/// The four low bits of every port that is not a value.
+const PLAIN: u64 = 4;
+
+impl Tag {
+    /// Whether its node is a header and values.
+    #[inline]
+    pub(super) fn has_parts(self) -> bool {
+        matches!(self, Tag::Closure | Tag::Data)
+    }
 }
 
 /// The address of a node.
@@ -60,22 +85,18 @@ impl Address {
     }
 }
 
+#[inline]
 pub(in crate::engine::runtime) fn tag_of(word: u64) -> Tag {
-    use Tag::{Binary, Closure, Data, Eraser, Fill, Job, Nullary, Number, Promise, Reference, Shared, Waiters, Wire};
     match word & TAG_MASK {
-        0 => Number,
-        1 => Eraser,
-        2 => Reference,
-        3 => Nullary,
-        4 => Wire,
-        5 => Binary,
-        6 => Job,
-        7 => Fill,
-        8 => Closure,
-        9 => Shared,
-        10 => Promise,
-        11 => Data,
-        _ => Waiters,
+        0 => Tag::Number,
+        1 => Tag::Eraser,
+        2 => Tag::Reference,
+        3 => Tag::Nullary,
+        8 => Tag::Closure,
+        9 => Tag::Shared,
+        10 => Tag::Promise,
+        11 => Tag::Data,
+        _ => [Tag::Wire, Tag::Binary, Tag::Job, Tag::Fill, Tag::Keep, Tag::Waiters][(word >> KIND_SHIFT) as usize & 7],
     }
 }
 
@@ -114,8 +135,13 @@ impl Port {
         tag_of(self.0)
     }
 
+    #[inline]
+    pub(in crate::engine::runtime) fn is_wire(&self) -> bool {
+        self.0 & LOW_BITS == Tag::Wire as u64
+    }
+
     pub(in crate::engine::runtime) fn as_value(&self) -> Option<&Value> {
-        let is_value = !matches!(self.tag(), Tag::Wire | Tag::Binary | Tag::Job | Tag::Fill | Tag::Waiters);
+        let is_value = self.0 & TAG_MASK != PLAIN;
         // SAFETY: both are transparent words, and the tag is a value's.
         is_value.then(|| unsafe { &*ptr::from_ref(self).cast::<Value>() })
     }
@@ -213,7 +239,7 @@ impl Value {
     pub(in crate::engine::runtime) fn parts(&self) -> &[Value] {
         match self.header() {
             // SAFETY: the header gives the node's size, and its words do not change while it can be reached.
-            Some(header) if self.is(Tag::Data) || self.is(Tag::Closure) => unsafe {
+            Some(header) if self.future().is_none() => unsafe {
                 std::slice::from_raw_parts(self.address().word(1).cast::<Value>(), header.size() - 1)
             },
             _ => &[],

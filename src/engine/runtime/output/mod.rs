@@ -5,5 +5,3 @@
 mod export;
 mod normalise;
 mod requests;
-
-pub(super) use requests::Request;

@@ -56,7 +56,9 @@ impl Worker<'_> {
         // SAFETY: the walk left an owned port in the word.
         let term = unsafe { Port::from_word(root) };
         let form = if self.has_stopped() { None } else { self.export(&term) };
-        self.run.signals.note_running(self.latest.filter(|_| form.is_none()));
+        if form.is_none() {
+            self.report_stop();
+        }
         self.link(term, Port::ERASER);
         form
     }
@@ -84,7 +86,7 @@ impl Worker<'_> {
         let port = unsafe { Port::from_word(place.word.read()) };
         let address = Address::of(port.word());
         let replacement: Port = match port.into_agent() {
-            Agent::Wire(wire) => match wire.follow(&mut self.heap) {
+            Agent::Wire(wire) => match wire.follow(&mut self.memory.heap) {
                 Ok(port) => port,
                 Err(_) => return walk.has_loose_ends = true,
             },
@@ -147,7 +149,7 @@ impl Worker<'_> {
             (Tag::Data, _) => {
                 let is_plain = |field: &Value| field.is(Tag::Number) || field.is(Tag::Nullary);
                 if !value.header()?.is_unique() && !value.fields().iter().all(is_plain) {
-                    return Some(self.unshare(value));
+                    return Some(self.memory.unshare(value));
                 }
                 let fields = value.fields().iter().enumerate().rev().filter(|(_, field)| !is_plain(field));
                 walk.places.extend(
@@ -157,7 +159,7 @@ impl Worker<'_> {
             }
             (Tag::Reference, _) if self.stays_folded(value.lambda()?, context) => return None,
             (Tag::Reference | Tag::Closure, _) => {
-                self.latest = Some(self.program.origin(value.lambda()?));
+                self.trace.latest = Some(self.program.origin_of(value.lambda()?));
                 self.unfold(value)
             }
             (_, Some(FutureState::Filled)) if value.content().is_none() && value.header()?.is_unique() => {
@@ -166,7 +168,7 @@ impl Worker<'_> {
             }
             (_, Some(FutureState::Filled)) => self.read(value),
             (_, Some(FutureState::Postponed(_))) => {
-                let (fill, reader) = self.promise(0);
+                let (fill, reader) = self.memory.promise(0);
                 self.wait(value, fill.into());
                 reader.into()
             }
@@ -192,8 +194,7 @@ impl Worker<'_> {
         if !has_stack {
             self.run.signals.stop_at(crate::engine::runtime::Limit::Memory);
         } else if !self.serve_request() {
-            self.culprit = self.latest;
-            self.fault("a value depends on itself, so it can never be computed".to_owned());
+            self.fault("a value depends on itself, so it can never be computed".to_owned(), self.trace.latest);
         }
     }
 

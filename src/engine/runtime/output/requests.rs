@@ -1,18 +1,10 @@
 //! `HVM.log`, `HVM.print` and the language's own run-time errors. Each waits until the net is quiet, so that its
 //! argument is as evaluated as it will get.
 
-use crate::engine::runtime::memory::{Agent, Fill};
-use crate::engine::runtime::{Output, Stop, Value, Worker};
-use crate::net::{Book, Builtin, DefinitionId, NormalForm, Shape, ShapeId};
-
-pub(in crate::engine::runtime) struct Request {
-    pub(in crate::engine::runtime) builtin: Builtin,
-    pub(in crate::engine::runtime) term: Value,
-    /// Goes to `fill` once the term has been printed.
-    pub(in crate::engine::runtime) result: Value,
-    pub(in crate::engine::runtime) fill: Fill,
-    pub(in crate::engine::runtime) origin: Option<DefinitionId>,
-}
+use crate::engine::runtime::memory::Agent;
+use crate::engine::runtime::shared::Request;
+use crate::engine::runtime::{Output, Stop, Worker};
+use crate::net::{Book, Builtin, NormalForm, Shape, ShapeId};
 
 impl Worker<'_> {
     /// Reduces and serves requests until there is nothing left of either.
@@ -29,11 +21,14 @@ impl Worker<'_> {
         let outcome = match builtin {
             Builtin::Log => self.run.host.output(Output::Log(&form)).map_err(Stop::Output),
             Builtin::Print => self.run.host.output(Output::Print(&form)).map_err(Stop::Output),
-            _ => Err(Stop::Fault { message: text_of(&form, self.program.book), definition: origin }),
+            _ => {
+                self.fault(text_of(&form, self.program.book), Some(origin));
+                return true;
+            }
         };
         match outcome {
             Ok(()) => self.fill(fill, Agent::Value(result)),
-            Err(stop) => self.run.signals.stop(stop),
+            Err(stop) => _ = self.run.signals.stop(stop),
         }
         self.quiesce();
         true

@@ -6,12 +6,14 @@
 
 mod agenda;
 mod crew;
-mod idle;
+mod limit;
+mod pace;
+mod seeker;
 mod signals;
 
-pub(super) use agenda::Agenda;
-pub(super) use crew::Crew;
+pub(super) use agenda::{Agenda, Redex};
+pub(super) use crew::{Crew, DRIVER};
+pub(super) use limit::StackLimit;
+pub(super) use pace::Pace;
+pub(super) use seeker::Seeker;
 pub(super) use signals::Signals;
-
-/// No more workers than cores run at once, so a larger count would change nothing.
-pub(crate) const MOST_WORKERS: usize = 1024;

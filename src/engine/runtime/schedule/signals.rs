@@ -1,4 +1,4 @@
-//! What threads tell a running worker: to offer its work, or to stop. Both raise its stack limit.
+//! What threads tell a running worker: to offer its work, to say where it is, or to stop. Each raises its stack limit.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -6,17 +6,23 @@ use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
-use crate::engine::runtime::{Limit, Registers, Stop};
+use crate::engine::directed::Location;
+use crate::engine::runtime::registers::Registers;
+use crate::engine::runtime::settings::{Limit, Stop};
 use crate::net::DefinitionId;
 
 /// Above every stack pointer.
 pub(super) const RAISED: usize = usize::MAX;
+/// The same, when only the profiler has raised it.
+pub(super) const SAMPLED: usize = RAISED - 1;
+const CLOSED: u64 = u64::MAX;
 
 pub(in crate::engine::runtime) struct Signals {
     started: Instant,
     registers: Vec<Registers>,
     /// For each worker, the time from which it may be asked for work, in nanoseconds from the start.
     open_from: Vec<CachePadded<AtomicU64>>,
+    samples_due: Vec<AtomicU64>,
     is_stopped: CachePadded<AtomicBool>,
     report: Mutex<Report>,
 }
@@ -32,7 +38,8 @@ impl Signals {
         Signals {
             started: Instant::now(),
             registers: (0..workers).map(|_| Registers::new()).collect(),
-            open_from: (0..workers).map(|_| CachePadded::new(AtomicU64::new(u64::MAX))).collect(),
+            open_from: (0..workers).map(|_| CachePadded::new(AtomicU64::new(CLOSED))).collect(),
+            samples_due: (0..workers).map(|_| AtomicU64::new(0)).collect(),
             is_stopped: CachePadded::default(),
             report: Mutex::default(),
         }
@@ -42,7 +49,7 @@ impl Signals {
         &self.registers[worker]
     }
 
-    pub(super) fn worker_count(&self) -> usize {
+    pub(in crate::engine::runtime) fn worker_count(&self) -> usize {
         self.registers.len()
     }
 
@@ -51,8 +58,8 @@ impl Signals {
     }
 
     /// Nothing, for a worker that has no work to be asked for.
-    pub(super) fn open_from(&self, worker: usize, time: Option<Duration>) {
-        self.open_from[worker].store(time.map_or(u64::MAX, |time| time.as_nanos() as u64), Ordering::Relaxed);
+    pub(in crate::engine::runtime) fn open_from(&self, worker: usize, time: Option<Duration>) {
+        self.open_from[worker].store(time.map_or(CLOSED, |time| time.as_nanos() as u64), Ordering::Relaxed);
     }
 
     /// Asks the first worker from `start` on that may be asked. The request can be lost, so askers repeat it.
@@ -60,6 +67,24 @@ impl Signals {
         let mut workers = (start..self.worker_count()).chain(0..start);
         let victim = workers.find(|&worker| self.open_from[worker].load(Ordering::Relaxed) <= now.as_nanos() as u64);
         victim.inspect(|&victim| self.registers[victim].limit.store(RAISED, Ordering::Relaxed)).is_some()
+    }
+
+    /// Asks each busy worker where it is, and gives the number of idle ones.
+    pub(in crate::engine::runtime) fn ask_for_samples(&self) -> u64 {
+        let mut idle = 0;
+        for worker in 0..self.worker_count() {
+            if self.open_from[worker].load(Ordering::Relaxed) == CLOSED {
+                idle += 1;
+            } else {
+                self.samples_due[worker].fetch_add(1, Ordering::SeqCst);
+                self.registers[worker].limit.fetch_max(SAMPLED, Ordering::SeqCst);
+            }
+        }
+        idle
+    }
+
+    pub(super) fn take_samples(&self, worker: usize) -> u64 {
+        self.samples_due[worker].swap(0, Ordering::SeqCst)
     }
 
     #[inline]
@@ -71,12 +96,22 @@ impl Signals {
         self.report.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The first reason stands.
+    /// The first reason stands. Says whether this was it.
     #[cold]
-    pub(in crate::engine::runtime) fn stop(&self, reason: Stop) {
-        self.report().stop.get_or_insert(reason);
+    pub(in crate::engine::runtime) fn stop(&self, reason: Stop) -> bool {
+        let mut report = self.report();
+        let is_first = report.stop.is_none();
+        report.stop.get_or_insert(reason);
         self.is_stopped.store(true, Ordering::SeqCst);
         self.registers.iter().for_each(|registers| registers.limit.store(RAISED, Ordering::SeqCst));
+        is_first
+    }
+
+    /// For the worker whose fault stopped the run.
+    pub(in crate::engine::runtime) fn note_trail(&self, whole: Vec<Location>) {
+        if let Some(Stop::Fault { trail, .. }) = &mut self.report().stop {
+            *trail = whole;
+        }
     }
 
     pub(in crate::engine::runtime) fn stop_at(&self, limit: Limit) {
@@ -96,7 +131,7 @@ impl Signals {
     pub(in crate::engine::runtime) fn reason(&self) -> Option<Stop> {
         let report = self.report();
         Some(match report.stop.as_ref()? {
-            Stop::Fault { message, definition } => Stop::Fault { message: message.clone(), definition: *definition },
+            Stop::Fault { message, trail } => Stop::Fault { message: message.clone(), trail: trail.clone() },
             Stop::Limit { limit, .. } => Stop::Limit { limit: *limit, running: report.running.clone() },
             Stop::Output(error) => Stop::Output(std::io::Error::new(error.kind(), error.to_string())),
             Stop::Unavailable(message) => Stop::Unavailable(message.clone()),

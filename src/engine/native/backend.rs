@@ -6,13 +6,13 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_module::FuncId;
 use hashbrown::HashMap;
 
-use super::callbacks::Exit;
+use super::callbacks::APPLIER_WIDTH;
 use super::code::{Code, signature};
 use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
 use super::lower::{Numbers, lower_applier, lower_entry, lower_version};
 use crate::engine::directed::{LambdaId, ProcedureId, Program};
-use crate::engine::runtime::Gates;
+use crate::engine::runtime::{Exit, Gates};
 use crate::net::Label;
 
 /// How many steps a batch takes on for callees that have run, and for those that have not.
@@ -21,10 +21,7 @@ const COLD_BUDGET: usize = 60;
 /// How many ways of lending one procedure gets code for.
 const LENDING_VERSIONS: usize = 4;
 
-/// The most arguments that an applier takes.
-pub(super) const APPLIER_WIDTH: usize = 4;
-
-pub(super) struct Workshop<'run> {
+pub(super) struct Backend<'run> {
     pub(super) program: &'run Program<'run>,
     pub(super) module: Code,
     pub(super) stubs: Stubs,
@@ -47,12 +44,12 @@ pub(super) struct Workshop<'run> {
     is_broken: bool,
 }
 
-impl<'run> Workshop<'run> {
-    pub(super) fn new(program: &'run Program<'run>, threads: usize) -> Result<Workshop<'run>, String> {
+impl<'run> Backend<'run> {
+    pub(super) fn new(program: &'run Program<'run>, threads: usize) -> Result<Backend<'run>, String> {
         let explain = |reason: String| format!("cannot generate machine code: {reason}");
         let mut module = Code::new().map_err(explain)?;
         let (gates, stubs) = build_gates(&mut module, threads).map_err(explain)?;
-        Ok(Workshop {
+        Ok(Backend {
             program,
             module,
             stubs,
@@ -69,6 +66,34 @@ impl<'run> Workshop<'run> {
             budgets: (0, 0),
             is_broken: false,
         })
+    }
+
+    /// The Cranelift form of every procedure that the entry can reach.
+    pub(super) fn listing(mut self) -> String {
+        self.module.listing = Some(Vec::new());
+        let mut text = String::new();
+        for procedure in self.program.reachable_procedures() {
+            if self.generate(procedure).is_none() {
+                text += &format!("; {} stays with the general engine\n\n", self.program.procedure_name(procedure));
+            }
+        }
+        let versions: HashMap<FuncId, Version> = self.versions.iter().map(|(&version, &id)| (id, version)).collect();
+        let mut functions = self.module.listing.take().unwrap_or_default();
+        functions.sort();
+        for (id, function) in functions {
+            let Some(version) = versions.get(&id) else { continue };
+            let count = self.program.procedure(version.procedure).parameter_count;
+            let lent: String =
+                (0..count).filter(|&it| version.lent.has(it)).map(|it| format!(", borrowing v{it}")).collect();
+            text += &format!(
+                "; u0:{} is {}{lent}\n{function}\n",
+                id.as_u32(),
+                self.program.procedure_name(version.procedure)
+            );
+        }
+        let Stubs { callback, share, release } = self.stubs;
+        let [callback, share, release] = [callback, share, release].map(FuncId::as_u32);
+        text + &format!("; u0:{callback} calls the runtime, u0:{share} shares a value, and u0:{release} releases one\n")
     }
 
     pub(super) fn version_count(&self) -> usize {

@@ -1,71 +1,11 @@
-//! What a procedure is asked to do. Equal requests get the same procedure.
+//! Serving a request, and making requests for what is left to other procedures.
 
 use super::known::{Argument, Known};
 use super::{Flow, Position, Specialiser};
-use crate::engine::directed::lambda::{Labels, Lambda};
-use crate::engine::directed::procedure::Operands;
-use crate::engine::directed::{Action, Ending, KindId, LambdaId, Program, Variable};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::engine::directed) struct Request {
-    pub(super) goal: Goal,
-    /// The goal's own operands, then the arguments. Their unknown parts are the procedure's parameters.
-    pub(super) patterns: Vec<Pattern>,
-    /// One for each argument.
-    pub(super) labels: Labels,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Goal {
-    /// Apply this lambda to at least as many arguments as it has parameters.
-    Call(LambdaId),
-    /// A match whose result is not the caller's result. Operand: the subject.
-    Match,
-    /// The same for a switch. Operands: the subject and the arms.
-    Switch,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Pattern {
-    Unknown,
-    Nullary(KindId),
-    Function { lambda: LambdaId, held: usize },
-}
-
-impl Request {
-    pub(in crate::engine::directed) fn plain(id: LambdaId, lambda: &Lambda) -> Request {
-        Request {
-            goal: Goal::Call(id),
-            patterns: vec![Pattern::Unknown; lambda.arity()],
-            labels: lambda.parameters.clone(),
-        }
-    }
-
-    pub(in crate::engine::directed) fn callee(&self) -> Option<LambdaId> {
-        match self.goal {
-            Goal::Call(lambda) => Some(lambda),
-            Goal::Match | Goal::Switch => None,
-        }
-    }
-
-    pub(in crate::engine::directed) fn parameter_count(&self) -> usize {
-        let count = |pattern: &Pattern| match *pattern {
-            Pattern::Unknown => 1,
-            Pattern::Nullary(_) => 0,
-            Pattern::Function { held, .. } => held,
-        };
-        self.patterns.iter().map(count).sum()
-    }
-
-    pub(super) fn group(&self, program: &Program) -> Option<u32> {
-        let arms = self.patterns.iter().filter_map(|pattern| match *pattern {
-            Pattern::Function { lambda, .. } => Some(lambda),
-            _ => None,
-        });
-        let mut traits = self.callee().into_iter().chain(arms).map(|lambda| program.traits(lambda));
-        traits.find(|traits| traits.is_recursive).map(|traits| traits.group)
-    }
-}
+use crate::engine::directed::block::Operands;
+use crate::engine::directed::lambda::Labels;
+use crate::engine::directed::request::{Goal, Pattern, Request};
+use crate::engine::directed::{Action, Ending, Variable};
 
 impl Specialiser<'_> {
     pub(super) fn serve(&mut self, request: &Request) -> Flow {
@@ -117,7 +57,7 @@ impl Specialiser<'_> {
                 _ => {}
             }
         }
-        let origin = request.callee().map_or(self.origin, |lambda| self.program.origin(lambda));
+        let origin = request.callee().map_or(self.origin, |lambda| self.program.origin_of(lambda));
         let procedure = self.program.grant(request, origin);
         match position {
             Position::Tail => Flow::Ended(Ending::Jump { procedure, operands }),

@@ -1,0 +1,22 @@
+//! Moving values between nodes and the top of the worker's stack.
+
+use crate::engine::runtime::{Tag, Value, Worker};
+
+impl Worker<'_> {
+    #[inline]
+    pub(super) fn pop(&mut self) -> Value {
+        self.stack.pop().expect("an operand is on the stack")
+    }
+
+    /// Makes a node of the values from `base` up.
+    #[inline]
+    pub(super) fn pack(&mut self, tag: Tag, detail: u16, base: usize) -> Value {
+        self.memory.pack(tag, detail, self.stack.drain(base..))
+    }
+
+    /// Pushes a constructor's fields, or the arguments that a closure holds.
+    #[inline]
+    pub(super) fn unpack(&mut self, value: Value) {
+        self.memory.unpack(value, |_, field| self.stack.push(field));
+    }
+}

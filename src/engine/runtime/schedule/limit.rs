@@ -1,0 +1,140 @@
+//! One worker's stack limit. Once it has made a call wait, it stays raised until the stack is empty.
+
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use super::pace::{Pace, Resting};
+use super::signals::{RAISED, SAMPLED, Signals};
+use crate::engine::runtime::registers::Registers;
+
+/// Up to this depth, unwinding costs next to nothing.
+const DEEP_STACK: usize = 64 << 10;
+
+#[inline]
+fn stack_pointer() -> usize {
+    let local = 0_u8;
+    std::ptr::from_ref(&local).addr()
+}
+
+pub(in crate::engine::runtime) struct StackLimit<'run> {
+    worker: usize,
+    registers: &'run Registers,
+    signals: &'run Signals,
+    pace: &'run Pace,
+    top: usize,
+    /// The lowest address that calls may use, and the most values that their frames may hold.
+    floor: usize,
+    most_values: usize,
+    /// Below this, the stack counts as full: the floor, except at random.
+    full_below: usize,
+    unwinding_since: Option<Duration>,
+    declining_since: Option<Duration>,
+    random: fastrand::Rng,
+}
+
+impl<'run> StackLimit<'run> {
+    /// To be called near the top of the worker's stack.
+    pub(in crate::engine::runtime) fn new(
+        worker: usize,
+        signals: &'run Signals,
+        pace: &'run Pace,
+        stack_bytes: usize,
+    ) -> StackLimit<'run> {
+        let top = stack_pointer();
+        let mut limit = StackLimit {
+            worker,
+            registers: signals.registers(worker),
+            signals,
+            pace,
+            top,
+            floor: top - stack_bytes,
+            most_values: stack_bytes / 8,
+            full_below: top - stack_bytes,
+            unwinding_since: None,
+            declining_since: None,
+            random: pace.random(worker),
+        };
+        limit.lower();
+        limit
+    }
+
+    /// `values` is how many the general engine's frames hold.
+    #[inline]
+    pub(in crate::engine::runtime) fn is_passed(&self, values: usize) -> bool {
+        stack_pointer() < self.registers.limit.load(Ordering::Relaxed) || values > self.most_values
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn is_moved(&self) -> bool {
+        self.registers.limit.load(Ordering::Relaxed) != self.floor
+    }
+
+    #[inline]
+    pub(in crate::engine::runtime) fn is_full(&self, values: usize) -> bool {
+        stack_pointer() < self.full_below || values > self.most_values
+    }
+
+    pub(in crate::engine::runtime) fn is_deep(&self) -> bool {
+        self.depth() > DEEP_STACK
+    }
+
+    fn depth(&self) -> usize {
+        self.top.saturating_sub(stack_pointer())
+    }
+
+    pub(in crate::engine::runtime) fn is_unwinding(&self) -> bool {
+        self.unwinding_since.is_some()
+    }
+
+    /// Whether a request for work is to wait for the stack to shrink.
+    pub(in crate::engine::runtime) fn declines(&mut self) -> bool {
+        let now = self.signals.now();
+        self.is_deep()
+            && now - *self.declining_since.get_or_insert(now) < self.pace.declining_per_byte * self.depth() as u32
+    }
+
+    pub(in crate::engine::runtime) fn begin_unwinding(&mut self) {
+        self.declining_since = None;
+        self.unwinding_since.get_or_insert_with(|| self.signals.now());
+        self.registers.limit.store(RAISED, Ordering::Relaxed);
+    }
+
+    /// With an empty stack. Refuses requests for a while, so that unwinding takes a bounded share of the time.
+    pub(in crate::engine::runtime) fn end_unwinding(&mut self, has_given: bool) {
+        if let Some(since) = self.unwinding_since.take() {
+            let rest = if has_given { self.pace.rest_after_giving } else { self.pace.rest_after_nothing };
+            let now = self.signals.now();
+            self.signals.open_from(self.worker, Some(now + (now - since) * rest));
+        }
+    }
+
+    pub(in crate::engine::runtime) fn lower(&mut self) {
+        let limit = match self.pace.resting {
+            Resting::AtTheFloor => self.floor,
+            Resting::AtRandom => self.random_limit(),
+            Resting::Raised => RAISED,
+        };
+        self.registers.limit.store(limit, Ordering::SeqCst);
+        // A stop may have raised the limit just before it was lowered.
+        if self.signals.is_stopped() {
+            self.registers.limit.store(RAISED, Ordering::Relaxed);
+        }
+    }
+
+    /// Also makes streams stop at random.
+    fn random_limit(&mut self) -> usize {
+        let depth = 256 << self.random.usize(..10);
+        let limit = stack_pointer().saturating_sub(self.random.usize(..depth)).max(self.floor + 1);
+        self.full_below = if self.random.bool() { limit } else { self.floor };
+        self.registers.streams.set_full_allowance(1 << self.random.u32(..8));
+        limit
+    }
+
+    /// How many samples the profiler has asked for. Undoes the raising of the limit, if that was its only cause.
+    pub(in crate::engine::runtime) fn take_samples(&mut self) -> u64 {
+        if self.registers.limit.load(Ordering::Relaxed) == SAMPLED {
+            self.lower();
+        }
+        self.signals.take_samples(self.worker)
+    }
+}

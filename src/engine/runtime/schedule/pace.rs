@@ -1,0 +1,74 @@
+//! The numbers by which workers ask for work and answer. The stress test and the count of rounds are other sets of them.
+
+use std::time::Duration;
+
+/// Where a worker keeps its stack limit while nobody has raised it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::engine::runtime) enum Resting {
+    AtTheFloor,
+    /// Anywhere, so that calls are put off at random.
+    AtRandom,
+    /// Raised for good, so that every call is a job.
+    Raised,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::engine::runtime) struct Pace {
+    pub(super) resting: Resting,
+    pub(super) seed: u64,
+    /// More active workers than cores would only take turns, and hold each other up.
+    pub(in crate::engine::runtime) exceeds_cores: bool,
+    /// A run that ends sooner starts no further threads.
+    pub(in crate::engine::runtime) solo_start: Duration,
+    pub(in crate::engine::runtime) calls_before_compiling: u32,
+    /// Whether to ask for work although nothing that has run so far can fork.
+    pub(super) asks_blindly: bool,
+    /// After unwinding, a worker refuses requests for this many times as long as that took: when it found work to
+    /// give, and when it found none.
+    pub(super) rest_after_giving: u32,
+    pub(super) rest_after_nothing: u32,
+    /// A deep stack is costly to unwind, and is usually about to be shallow again. So requests are declined at first,
+    /// for this long for each byte.
+    pub(super) declining_per_byte: Duration,
+    /// The bounds on how long an idle worker may come to wait between requests.
+    pub(super) most_patience: (Duration, Duration),
+}
+
+impl Pace {
+    pub(in crate::engine::runtime) const USUAL: Pace = Pace {
+        resting: Resting::AtTheFloor,
+        seed: 0,
+        exceeds_cores: false,
+        solo_start: Duration::from_micros(200),
+        // By then the general engine has spent a good part of what generating the code will cost.
+        calls_before_compiling: 1000,
+        asks_blindly: false,
+        rest_after_giving: 4,
+        rest_after_nothing: 50,
+        declining_per_byte: Duration::from_nanos(30),
+        most_patience: (Duration::from_millis(1), Duration::from_millis(100)),
+    };
+
+    pub(in crate::engine::runtime) const IN_ROUNDS: Pace =
+        Pace { resting: Resting::Raised, declining_per_byte: Duration::ZERO, ..Pace::USUAL };
+
+    /// Unwinds, steals and changes engine as often as it can.
+    pub(in crate::engine::runtime) fn stressed(seed: u64) -> Pace {
+        Pace {
+            resting: Resting::AtRandom,
+            seed,
+            exceeds_cores: true,
+            solo_start: Duration::ZERO,
+            calls_before_compiling: (seed % 8) as u32,
+            asks_blindly: true,
+            rest_after_giving: 0,
+            rest_after_nothing: 0,
+            declining_per_byte: Duration::ZERO,
+            most_patience: (Duration::from_micros(120), Duration::from_micros(120)),
+        }
+    }
+
+    pub(super) fn random(&self, worker: usize) -> fastrand::Rng {
+        fastrand::Rng::with_seed(self.seed.wrapping_add(worker as u64))
+    }
+}
