@@ -2,12 +2,12 @@
 
 use std::io::{self, Read, Write};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::{Error, Limit, Outcome, RunOptions, Statistics};
 use crate::engine::readback::{self, Halt, Request, Terms};
-use crate::engine::runtime::{self, Host, Output, Progress, Settings, Stop};
+use crate::engine::runtime::{self, Host, Output, Progress, Settings, Stop, Unknowns};
 use crate::engine::{self, bend};
 use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
 
@@ -56,14 +56,26 @@ impl Execution<'_> {
     /// The statistics come with an error too.
     pub(crate) fn run(&self, streams: Streams<'_>) -> (Result<Outcome, Error>, runtime::Statistics) {
         let Streams { input, output, errors } = streams;
-        let host = Printer { execution: self, output: Mutex::new(output), halt: OnceLock::new() };
-        let (form, statistics) = engine::run(self.book, self.settings, &host, |session| {
-            if self.book.dialect == Dialect::Hvm2 {
-                return bend::run(session, self.book, bend::Streams { input, output: &mut &host, errors });
-            }
-            let main = session.reference(self.book.entry);
-            session.read(main)
-        });
+        let host =
+            Printer { execution: self, output: Mutex::new(output), lines: Mutex::default(), halt: OnceLock::new() };
+        let mut attempt = |settings: &Settings| {
+            engine::run(self.book, settings, &host, |session| {
+                if self.book.dialect == Dialect::Hvm2 {
+                    return bend::run(session, self.book, bend::Streams { input, output: &mut &host, errors });
+                }
+                let main = session.reference(self.book.entry);
+                session.read(main)
+            })
+        };
+        // Only a result that shows its sharing can be printed when it is exponentially large. Bend's IO cannot be repeated.
+        let may_share = self.show_duplications && !self.settings.exact && self.book.dialect != Dialect::Hvm2;
+        let unknowns = if may_share { Unknowns::AppliedUpToALimit } else { Unknowns::Applied };
+        let (mut form, mut statistics) = attempt(&Settings { unknowns, ..self.settings.clone() });
+        if matches!(form, Err(Stop::NeedsSharing)) {
+            host.lines().start_again();
+            let timeout = self.settings.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
+            (form, statistics) = attempt(&Settings { unknowns: Unknowns::Shared, timeout, ..self.settings.clone() });
+        }
         let terms = match (form, host.halt.get()) {
             // The heap is gone by now, so the term has the whole limit to itself.
             (Ok(form), _) => self.read(form),
@@ -133,6 +145,7 @@ impl Execution<'_> {
                 }
                 Error::Stopped { limit, running: names }
             }
+            Stop::NeedsSharing => self.stopped_at(Limit::Memory(self.settings.memory_limit)),
             Stop::Output(error) => Error::Io(error),
             Stop::Unavailable(reason) => Error::Unavailable(reason),
         }
@@ -147,12 +160,40 @@ impl Execution<'_> {
 struct Printer<'a> {
     execution: &'a Execution<'a>,
     output: Mutex<&'a mut (dyn Write + Send)>,
+    lines: Mutex<Lines>,
     /// Why a term could not be printed, which the runtime knows only as a failure to write.
     halt: OnceLock<Halt>,
 }
 
+/// What a program has printed, so that a second attempt does not print it again.
+#[derive(Default)]
+struct Lines {
+    printed: usize,
+    to_skip: usize,
+}
+
+impl Lines {
+    fn start_again(&mut self) {
+        self.to_skip = std::mem::take(&mut self.printed);
+    }
+
+    fn is_next_new(&mut self) -> bool {
+        self.printed += 1;
+        self.printed > self.to_skip
+    }
+}
+
+impl Printer<'_> {
+    fn lines(&self) -> MutexGuard<'_, Lines> {
+        self.lines.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 impl Host for Printer<'_> {
     fn output(&self, output: Output<'_>) -> io::Result<()> {
+        if !self.lines().is_next_new() {
+            return Ok(());
+        }
         let book = &**self.execution.book;
         let line = self.execution.with_request(|request| match output {
             Output::Log(form) => {

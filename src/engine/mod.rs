@@ -9,7 +9,7 @@ pub(crate) mod runtime;
 use crate::net::Book;
 use directed::Program;
 use native::Generator;
-use runtime::{Compiler, Engine, Host, Session, Settings, Statistics, Stop};
+use runtime::{Compiler, Engine, Host, Session, Settings, Statistics, Stop, Unknowns};
 
 /// Runs `drive` on the first worker. The usual driver reads a reference to the book's entry.
 pub(crate) fn run<T: Send>(
@@ -21,7 +21,9 @@ pub(crate) fn run<T: Send>(
     let program = Program::new(book, settings.exact);
     let generator = Generator::new(&program, settings.threads);
     let counts = settings.engine == Engine::General || settings.rounds || settings.interaction_limit.is_some();
-    let compiler = (!counts).then_some(&generator as &dyn Compiler);
+    // Machine code makes closures without looking at what they hold.
+    let opens = settings.unknowns == Unknowns::Shared;
+    let compiler = (!counts && !opens).then_some(&generator as &dyn Compiler);
     let (outcome, statistics) = runtime::run(&program, compiler, settings, host, drive);
     let (compiled_functions, code_generation) = generator.effort();
     (outcome, Statistics { compiled_functions, code_generation, ..statistics })

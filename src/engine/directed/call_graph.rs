@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::kinds::Kinds;
-use super::lambda::{Lambda, LambdaId, Meaning, Operation, Statement};
+use super::lambda::{Code, Lambda, LambdaId, Meaning, Operation, Statement};
 use crate::graph::Digraph;
 use crate::net::{Book, Builtin, Node};
 
@@ -18,8 +18,10 @@ pub(crate) struct Traits {
     /// Statements, with those of the private lambdas that it mentions.
     pub(super) size: usize,
     pub(crate) reaches_recursion: bool,
-    /// Reaches nothing but functions, applications and pairs, so composing it with itself can shrink it.
+    /// Reaches nothing but functions, applications and pairs.
     pub(crate) is_combinator: bool,
+    /// Fusion sees into it. A function that computes or matches would get stuck on an unknown argument.
+    pub(super) fuses: bool,
     /// Reaches output or a fixed label, so two evaluations cannot be replaced by one.
     pub(crate) has_identity: bool,
 }
@@ -72,6 +74,8 @@ impl CallGraph {
             traits.is_combinator = !computing[index];
             traits.has_identity = with_identity[index];
             traits.reaches_recursion = recursing[index];
+            let is_code = matches!(lambdas[index].meaning, Meaning::Code(_));
+            traits.fuses = is_code && !computing[index] && !with_identity[index] && !recursing[index];
         }
         call_graph
     }
@@ -124,6 +128,10 @@ fn computes(lambda: &Lambda, kinds: &Kinds) -> bool {
     let Meaning::Code(code) = &lambda.meaning else {
         return !matches!(lambda.meaning, Meaning::Builtin(Builtin::BlackBox));
     };
+    code_computes(code, kinds)
+}
+
+pub(super) fn code_computes(code: &Code, kinds: &Kinds) -> bool {
     code.statements.iter().any(|statement| match &statement.operation {
         Operation::Operate(_) | Operation::Switch(_) => true,
         Operation::Apply(labels) => kinds.tagged(labels[0]).is_some(),

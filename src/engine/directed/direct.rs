@@ -7,11 +7,11 @@
 //! A net does not say under which function a node stands, so each statement goes to the outermost function that has
 //! all its operands: work that does not need a parameter is done once, as eager reduction would do it.
 
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::labels::{LabelClass, LabelClasses};
 use super::lambda::{Atom, Code, Labels, Lambda, LambdaId, Meaning, Operation, Statement, Variable};
+use super::origins::Location;
 use super::polarity::Polarity;
 use super::wiring::{End, Wiring};
 use crate::net::{DefinitionId, Label, Node, NodeId};
@@ -307,52 +307,27 @@ impl Director<'_> {
             operands.push(output.atom);
             depth = depth.max(output.depth);
         }
+        let location = Location { definition: self.definition, node: result.node() };
         let scope = &mut self.scopes[depth as usize];
         for end in result.0..result.0 + operation.result_count() as u32 {
             self.outputs[end as usize] = Some(Output { atom: Atom::Variable(Variable(end)), depth, scope: scope.head });
         }
-        scope.statements.push(Statement { operation, operands, result: Variable(result.0), node: result.node() });
+        scope.statements.push(Statement { operation, operands, result: Variable(result.0), location });
         Some(())
     }
 
     /// Numbers the innermost scope's variables afresh. Also gives the ports of those that it captures.
     fn close_scope(&mut self) -> Option<(Lambda, Vec<End>)> {
-        let mut result = self.output(self.scopes.last()?.body)?.atom;
+        let result = self.output(self.scopes.last()?.body)?.atom;
         let Scope { head, parameters, mut statements, .. } = self.scopes.pop()?;
         move_result_last(&mut statements, result);
 
-        let mut names: HashMap<Variable, Variable> = HashMap::new();
-        let mut name = |variable: Variable| {
-            let fresh = Variable(names.len() as u32);
-            *names.entry(variable).or_insert(fresh)
-        };
-        let mut captures = Vec::new();
-        for atom in statements.iter().flat_map(|statement| &statement.operands).chain([&result]) {
-            if let Atom::Variable(variable) = *atom
-                && self.outputs[variable.index()]?.scope != head
-                && name(variable).index() == captures.len()
-            {
-                captures.push(End(variable.0));
-            }
-        }
-        let mut variable_count = captures.len() + parameters.len();
-        parameters.iter().for_each(|&(_, end)| _ = name(Variable(end.0)));
-        for statement in &mut statements {
-            let first = statement.result;
-            statement.result = name(first);
-            _ = name(first.plus(statement.operation.result_count() - 1));
-            variable_count += statement.operation.result_count();
-        }
-        let mut used = vec![false; variable_count];
-        let mut shared = vec![false; variable_count];
-        for atom in statements.iter_mut().flat_map(|statement| &mut statement.operands).chain([&mut result]) {
-            if let Atom::Variable(variable) = atom {
-                *variable = name(*variable);
-                shared[variable.index()] = std::mem::replace(&mut used[variable.index()], true);
-            }
-        }
+        let variables: Vec<Variable> = parameters.iter().map(|&(_, end)| Variable(end.0)).collect();
+        let is_captured = |variable: Variable| self.outputs[variable.index()].is_some_and(|it| it.scope != head);
+        let (code, captures) = Code::new(&variables, statements, result, is_captured);
+        let captures: Vec<End> = captures.into_iter().map(|variable| End(variable.0)).collect();
         let labels = captures.iter().map(|_| Label::FUNCTION).chain(parameters.iter().map(|&(label, _)| label));
-        let meaning = Meaning::Code(Code { statements, result, shared });
+        let meaning = Meaning::Code(code);
         Some((Lambda { definition: self.definition, parameters: labels.collect(), meaning }, captures))
     }
 }

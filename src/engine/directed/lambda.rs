@@ -1,11 +1,13 @@
 //! A definition, or a function inside one, as straight-line code.
 
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::KindId;
-use crate::net::{Builtin, DefinitionId, Label, NodeId, Operator};
+use super::{KindId, Location};
+use crate::net::{Builtin, DefinitionId, Label, Operator};
 
-/// The book's definitions come first, under their own numbers; the functions inside them follow.
+/// The book's definitions come first, under their own numbers; the functions inside them follow, and then those
+/// that a run derives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct LambdaId(pub(crate) u32);
 
@@ -63,7 +65,7 @@ pub(crate) enum Meaning {
     },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Code {
     pub(super) statements: Vec<Statement>,
     pub(super) result: Atom,
@@ -71,7 +73,7 @@ pub(crate) struct Code {
     pub(super) shared: Vec<bool>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Atom {
     Variable(Variable),
     Number(u64),
@@ -79,17 +81,16 @@ pub(super) enum Atom {
     Reference(LambdaId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Statement {
     pub(super) operation: Operation,
     pub(super) operands: SmallVec<[Atom; 3]>,
     /// The second result, if there is one, is the next variable.
     pub(super) result: Variable,
-    /// In the net of the lambda's definition.
-    pub(super) node: NodeId,
+    pub(super) location: Location,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operation {
     Operate(Operator),
     /// Operands: the function, then one argument for each label.
@@ -123,17 +124,95 @@ impl Lambda {
     }
 }
 
+impl Atom {
+    /// Whether it is a constant, or a variable that is marked.
+    pub(super) fn is_among(self, marked: &[bool]) -> bool {
+        !matches!(self, Atom::Variable(variable) if !marked[variable.index()])
+    }
+
+    fn reference(&self) -> Option<LambdaId> {
+        if let Atom::Reference(lambda) = *self { Some(lambda) } else { None }
+    }
+}
+
+impl Statement {
+    pub(super) fn references(&self) -> impl Iterator<Item = LambdaId> {
+        let closed = if let Operation::Close(lambda) = self.operation { Some(lambda) } else { None };
+        self.operands.iter().filter_map(Atom::reference).chain(closed)
+    }
+}
+
 impl Code {
+    /// Numbers the variables afresh. The captured ones become the first parameters, and are given too.
+    pub(super) fn new(
+        parameters: &[Variable],
+        mut statements: Vec<Statement>,
+        mut result: Atom,
+        is_captured: impl Fn(Variable) -> bool,
+    ) -> (Code, Vec<Variable>) {
+        let mut names: HashMap<Variable, Variable> = HashMap::new();
+        let mut name = |variable: Variable| {
+            let fresh = Variable(names.len() as u32);
+            *names.entry(variable).or_insert(fresh)
+        };
+        let mut captures = Vec::new();
+        for atom in statements.iter().flat_map(|statement| &statement.operands).chain([&result]) {
+            if let Atom::Variable(variable) = *atom
+                && is_captured(variable)
+                && name(variable).index() == captures.len()
+            {
+                captures.push(variable);
+            }
+        }
+        let mut variable_count = captures.len() + parameters.len();
+        parameters.iter().for_each(|&parameter| _ = name(parameter));
+        for statement in &mut statements {
+            let first = statement.result;
+            statement.result = name(first);
+            _ = name(first.plus(statement.operation.result_count() - 1));
+            variable_count += statement.operation.result_count();
+        }
+        let mut used = vec![false; variable_count];
+        let mut shared = vec![false; variable_count];
+        for atom in statements.iter_mut().flat_map(|statement| &mut statement.operands).chain([&mut result]) {
+            if let Atom::Variable(variable) = atom {
+                *variable = name(*variable);
+                shared[variable.index()] = std::mem::replace(&mut used[variable.index()], true);
+            }
+        }
+        (Code { statements, result, shared }, captures)
+    }
+
     /// Every mention of another lambda.
     pub(super) fn references(&self) -> impl Iterator<Item = LambdaId> {
-        let operands = self.statements.iter().flat_map(|statement| &statement.operands);
-        let mentioned = operands.chain([&self.result]).filter_map(|atom| match atom {
-            Atom::Reference(lambda) => Some(*lambda),
-            _ => None,
-        });
-        mentioned.chain(self.statements.iter().filter_map(|statement| match statement.operation {
-            Operation::Close(lambda) => Some(lambda),
-            _ => None,
-        }))
+        self.statements.iter().flat_map(Statement::references).chain(self.result.reference())
+    }
+
+    pub(super) fn rename_lambdas(&mut self, rename: impl Fn(LambdaId) -> LambdaId) {
+        let rename_in = |atom: &mut Atom| {
+            if let Atom::Reference(lambda) = atom {
+                *lambda = rename(*lambda);
+            }
+        };
+        for statement in &mut self.statements {
+            statement.operands.iter_mut().for_each(rename_in);
+            if let Operation::Close(lambda) = &mut statement.operation {
+                *lambda = rename(*lambda);
+            }
+        }
+        rename_in(&mut self.result);
+    }
+
+    /// The number of operands.
+    pub(super) fn size(&self) -> usize {
+        self.statements.iter().map(|statement| statement.operands.len()).sum::<usize>() + 1
+    }
+
+    /// Whether a statement is an application or a switch that gives the result.
+    pub(super) fn is_tail_application(&self, index: usize) -> bool {
+        let statement = &self.statements[index];
+        index + 1 == self.statements.len()
+            && self.result == Atom::Variable(statement.result)
+            && matches!(statement.operation, Operation::Apply(_) | Operation::Switch(_))
     }
 }

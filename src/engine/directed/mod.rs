@@ -7,30 +7,37 @@
 //! On first use, [`specialise`] turns a lambda into a procedure: it inlines arms and small definitions, and
 //! turns applications of Scott values into branches. Every branch keeps the literal application as its last resort,
 //! so a wrong guess about a value costs time but never changes a result.
+//!
+//! While a program runs, [`staging`] and [`fusion`] derive further lambdas, to improve closures with.
 
 mod block;
 mod call_graph;
+mod derived;
 mod direct;
+mod fusion;
 mod independence;
 mod kinds;
 mod labels;
 mod lambda;
 mod liveness;
 mod origins;
+mod partial;
 mod polarity;
 mod procedure;
 mod program;
 mod request;
 mod show;
 mod specialise;
+mod staging;
 mod verify;
 mod wiring;
 mod work;
 
 pub(crate) use block::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
+pub(crate) use fusion::{Fusion, Held};
 pub(crate) use kinds::{Form, KindId};
 pub(crate) use labels::LabelClass;
 pub(crate) use lambda::{LambdaId, Meaning, Variable};
 pub(crate) use origins::{Location, Origin};
+pub(crate) use partial::Work;
 pub(crate) use program::Program;
-pub(crate) use work::Work;

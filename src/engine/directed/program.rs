@@ -1,18 +1,20 @@
 //! A book in directed form, with the procedures that a run has asked for so far.
 
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::block::ProcedureId;
-use super::call_graph::{CallGraph, Traits};
+use super::call_graph::{CallGraph, Traits, code_computes};
+use super::derived::{Derived, DerivedLambdas, Draft, Purpose};
 use super::direct::direct;
 use super::kinds::Kinds;
 use super::labels::{LabelClass, LabelClasses, pair_label};
-use super::lambda::{Labels, Lambda, LambdaId, Meaning, Operation};
+use super::lambda::{Labels, Lambda, LambdaId, Meaning, Operation, Statement};
 use super::origins::{Location, Origin, Origins};
+use super::partial::Cache;
 use super::polarity::{Guess, Polarity, arities};
 use super::procedure::Procedure;
 use super::request::Request;
@@ -25,10 +27,12 @@ const VERSIONS_PER_LAMBDA: usize = 64;
 pub(crate) struct Program<'book> {
     pub(crate) book: &'book Book,
     pub(crate) kinds: Kinds,
-    /// Functions are always copied whole, and no work is shared under them.
+    /// No closure is ever improved.
     pub(super) is_exact: bool,
     pub(crate) origins: Origins,
     lambdas: Vec<Lambda>,
+    derived: DerivedLambdas,
+    prints: bool,
     classes: LabelClasses,
     /// Labels whose duplicators may meet a superposition.
     fixed_labels: FixedBitSet,
@@ -38,14 +42,6 @@ pub(crate) struct Program<'book> {
     procedures: boxcar::Vec<Procedure>,
     requests: Mutex<Requests>,
     may_fork: AtomicBool,
-}
-
-/// Answers about one lambda, worked out on first use.
-#[derive(Default)]
-pub(super) struct Cache {
-    procedure: OnceLock<ProcedureId>,
-    /// By the number of arguments held; 0 while unknown.
-    pub(super) work: OnceLock<Box<[AtomicU8]>>,
 }
 
 #[derive(Default)]
@@ -61,9 +57,6 @@ impl<'book> Program<'book> {
         let constructors: HashMap<DefinitionId, _> =
             kinds.iter().filter_map(|(id, kind)| Some((book[kind.constructor()?].definition?, id))).collect();
         let mut fixed_labels = FixedBitSet::new();
-        if book.dialect == Dialect::Netc && !is_exact {
-            book.tags.keys().for_each(|label| fixed_labels.grow_and_insert(usize::from(label.0)));
-        }
         let arities = if book.dialect == Dialect::Hvm2 { arities(book, &classes) } else { Vec::new() };
         let mut lambdas = Vec::with_capacity(book.definitions.len());
         let mut inner = Vec::new();
@@ -80,16 +73,15 @@ impl<'book> Program<'book> {
             });
         }
         lambdas.append(&mut inner);
-        let call_graph = CallGraph::new(book, &lambdas, &kinds, |statement| match statement.operation {
-            Operation::Superpose(label) | Operation::Duplicate(label) => fixed_labels.contains(usize::from(label.0)),
-            _ => false,
-        });
+        let call_graph = CallGraph::new(book, &lambdas, &kinds, |statement| uses_label(statement, &fixed_labels));
         Program {
             book,
             kinds,
             is_exact,
             origins: Origins::new(book),
             caches: lambdas.iter().map(|_| Cache::default()).collect(),
+            derived: DerivedLambdas::new(lambdas.len()),
+            prints: lambdas.iter().any(|it| matches!(it.meaning, Meaning::Builtin(Builtin::Log | Builtin::Print))),
             lambdas,
             classes,
             fixed_labels,
@@ -101,16 +93,48 @@ impl<'book> Program<'book> {
         }
     }
 
+    /// Of the book itself.
     pub(crate) fn lambda_count(&self) -> usize {
         self.lambdas.len()
     }
 
-    pub(crate) fn lambda(&self, id: LambdaId) -> &Lambda {
-        &self.lambdas[id.index()]
+    pub(crate) fn derived_count(&self) -> usize {
+        self.derived.count()
     }
 
+    #[inline]
+    pub(crate) fn lambda(&self, id: LambdaId) -> &Lambda {
+        self.derived.get(id).map_or_else(|| &self.lambdas[id.index()], |derived| &derived.lambda)
+    }
+
+    #[inline]
     pub(crate) fn traits(&self, id: LambdaId) -> &Traits {
-        &self.call_graph.traits[id.index()]
+        self.derived.get(id).map_or_else(|| &self.call_graph.traits[id.index()], |derived| &derived.traits)
+    }
+
+    pub(super) fn purpose(&self, id: LambdaId) -> Purpose {
+        self.derived.get(id).map_or(Purpose::Plain, |derived| derived.purpose)
+    }
+
+    pub(super) fn derive(&self, draft: Draft) -> LambdaId {
+        let is_forwarder = draft.purpose == Purpose::Forwarder;
+        self.derived.intern(draft, |code| {
+            let reaches = |test: fn(&Traits) -> bool| code.references().any(|lambda| test(self.traits(lambda)));
+            let has_fixed_label = code.statements.iter().any(|statement| uses_label(statement, &self.fixed_labels));
+            Traits {
+                group: u32::MAX,
+                size: code.statements.len() + 1,
+                reaches_recursion: reaches(|traits| traits.reaches_recursion),
+                has_identity: has_fixed_label || reaches(|traits| traits.has_identity),
+                fuses: !is_forwarder && !has_fixed_label && !code_computes(code, &self.kinds),
+                ..Traits::default()
+            }
+        })
+    }
+
+    /// Whether the book has `HVM.log` or `HVM.print`.
+    pub(crate) fn prints(&self) -> bool {
+        self.prints
     }
 
     /// The definition that a lambda is, unless it is a function inside one.
@@ -118,14 +142,19 @@ impl<'book> Program<'book> {
         (id.index() < self.book.definitions.len()).then_some(DefinitionId(id.0))
     }
 
+    #[inline]
     pub(super) fn cache(&self, id: LambdaId) -> &Cache {
-        &self.caches[id.index()]
+        self.derived.get(id).map_or_else(|| &self.caches[id.index()], |derived| &derived.cache)
     }
 
     /// The start of the definition that a lambda is, or lies in.
-    pub(crate) fn origin_of(&self, id: LambdaId) -> Origin {
+    pub(super) fn location_of(&self, id: LambdaId) -> Location {
         let definition = self.lambda(id).definition;
-        self.origins.of(Location { definition, node: self.book[definition].net.root }, None)
+        Location { definition, node: self.book[definition].net.root }
+    }
+
+    pub(crate) fn origin_of(&self, id: LambdaId) -> Origin {
+        self.origins.of(self.location_of(id), None)
     }
 
     /// The definition that the user knows some code as part of.
@@ -153,6 +182,20 @@ impl<'book> Program<'book> {
 
     /// Whether unfolding a lambda can ever produce a combinator with this label.
     pub(crate) fn may_contain(&self, id: LambdaId, label: Label) -> bool {
+        if let Some(Derived { lambda: Lambda { parameters, meaning: Meaning::Code(code), .. }, .. }) =
+            self.derived.get(id)
+        {
+            let has_label = |statement: &Statement| match &statement.operation {
+                Operation::Apply(labels) => labels.contains(&label),
+                Operation::Switch(labels) => label == Label::FUNCTION || labels.contains(&label),
+                Operation::Pair | Operation::Unpair => label == self.pair_label(),
+                Operation::Superpose(own) | Operation::Duplicate(own) => label == *own,
+                Operation::Operate(_) | Operation::Close(_) => false,
+            };
+            return parameters.contains(&label)
+                || code.statements.iter().any(has_label)
+                || code.references().any(|lambda| crate::stack::deeper(|| self.may_contain(lambda, label)));
+        }
         let by_label = self.label_users.get_or_init(|| (0..=u16::MAX).map(|_| OnceLock::new()).collect());
         let users = by_label[usize::from(label.0)].get_or_init(|| {
             let has_label = |node: &Node| matches!(node, Node::Combinator { label: own, .. } if *own == label);
@@ -173,9 +216,7 @@ impl<'book> Program<'book> {
     /// The procedure that applies a lambda to exactly its parameters.
     #[inline]
     pub(crate) fn procedure_of(&self, id: LambdaId) -> ProcedureId {
-        *self.caches[id.index()]
-            .procedure
-            .get_or_init(|| self.grant(Request::plain(id, self.lambda(id)), self.origin_of(id)))
+        *self.cache(id).procedure.get_or_init(|| self.grant(Request::plain(id, self.lambda(id)), self.origin_of(id)))
     }
 
     pub(super) fn grant(&self, request: Request, origin: Origin) -> ProcedureId {
@@ -210,8 +251,15 @@ impl<'book> Program<'book> {
     }
 
     pub(crate) fn note_fork(&self) {
-        self.may_fork.store(true, Ordering::Relaxed);
+        if !self.may_fork() {
+            self.may_fork.store(true, Ordering::Relaxed);
+        }
     }
+}
+
+/// Whether a statement superposes or duplicates with one of these labels.
+fn uses_label(statement: &Statement, labels: &FixedBitSet) -> bool {
+    matches!(statement.operation, Operation::Superpose(label) | Operation::Duplicate(label) if labels.contains(usize::from(label.0)))
 }
 
 fn builtin_arity(builtin: Builtin) -> usize {

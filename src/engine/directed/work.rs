@@ -1,124 +1,159 @@
 //! Whether a partly applied function has work under it that all its applications could share.
-//!
-//! A function without such work loses nothing by being copied whole, which is fast and always right.
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::OnceLock;
 
-use hashbrown::HashMap;
+use hashbrown::HashSet;
 
 use super::Program;
-use super::lambda::{Atom, LambdaId, Meaning, Operation, Statement};
+use super::derived::Purpose;
+use super::lambda::{Atom, Labels, LambdaId, Meaning, Operation, Statement};
+use super::partial::{Partial, Work};
 use crate::net::Label;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Work {
-    None,
-    /// It applies something that it holds, which may fuse with the code around it.
-    Composition,
-    /// It can start a recursive computation on what it holds alone.
-    Computation,
-}
-
-/// How many statements one question may look at, and how many calls deep.
+/// How many statements one question may look at.
 const FUEL: usize = 2000;
-const DEPTH: usize = 24;
+
+/// A statement that decides a match: the arms, each with the labels of what the match passes to it.
+pub(super) type Arms = Vec<(Atom, Labels)>;
 
 impl Program<'_> {
+    #[inline]
+    pub(crate) fn partial(&self, id: LambdaId, held: usize) -> &Partial {
+        let unknown = || (0..=self.lambda(id).arity()).map(|_| OnceLock::new()).collect();
+        self.cache(id).partials.get_or_init(unknown)[held].get_or_init(|| Partial::new(self.find_work(id, held)))
+    }
+
     /// What could be shared under a lambda that holds its first `held` arguments.
     pub(crate) fn work(&self, id: LambdaId, held: usize) -> Work {
-        const LEVELS: [Work; 3] = [Work::None, Work::Composition, Work::Computation];
+        self.partial(id, held).work
+    }
+
+    fn find_work(&self, id: LambdaId, held: usize) -> Work {
+        let purpose = self.purpose(id);
         if self.is_exact && held > 0 {
             return Work::None;
         }
-        let unknown = || (0..=self.lambda(id).arity()).map(|_| AtomicU8::new(0)).collect();
-        let answer = &self.cache(id).work.get_or_init(unknown)[held];
-        if answer.load(Ordering::Relaxed) == 0 {
-            answer.store(shareable_work(self, id, held) as u8 + 1, Ordering::Relaxed);
+        if purpose == Purpose::Forwarder {
+            return Work::Computation;
         }
-        LEVELS[usize::from(answer.load(Ordering::Relaxed)) - 1]
+        let findings = self.survey(id, vec![true; held]);
+        match findings.work() {
+            _ if self.traits(id).fuses && findings.composes => Work::Composition,
+            _ if purpose == (Purpose::Residue { held }) => Work::None,
+            work => work,
+        }
     }
-}
 
-fn shareable_work(program: &Program, lambda: LambdaId, held: usize) -> Work {
-    let mut analysis = Analysis { program, answers: HashMap::new(), fuel: FUEL, depth: 0 };
-    analysis.of_call(lambda, vec![true; held])
-}
-
-struct Analysis<'a> {
-    program: &'a Program<'a>,
-    answers: HashMap<(LambdaId, Vec<bool>), Work>,
-    fuel: usize,
-    depth: usize,
-}
-
-impl Analysis<'_> {
-    /// `known` says which of the first arguments are at hand.
-    fn of_call(&mut self, id: LambdaId, mut known: Vec<bool>) -> Work {
-        let lambda = self.program.lambda(id);
-        let Meaning::Code(code) = &lambda.meaning else { return Work::None };
-        known.resize(lambda.arity(), false);
-        let key = (id, known.clone());
-        if let Some(&answer) = self.answers.get(&key) {
-            return answer;
-        }
-        if self.depth == DEPTH {
-            return Work::None;
-        }
-        self.answers.insert(key.clone(), Work::None);
-        self.depth += 1;
-        let mut work = Work::None;
-        for statement in &code.statements {
-            if self.fuel == 0 || work == Work::Computation {
-                break;
+    /// Follows a call, whose arguments are at hand where `known` says so, into all that is certain to run.
+    pub(super) fn survey(&self, id: LambdaId, known: Vec<bool>) -> Findings {
+        let mut survey = Survey { program: self, pending: vec![(id, known)], findings: Findings::default() };
+        let mut seen = HashSet::new();
+        let mut fuel = FUEL;
+        while let Some(call) = survey.pending.pop().filter(|_| fuel > 0 && !survey.findings.computes) {
+            if seen.insert(call.clone()) {
+                fuel = fuel.saturating_sub(self.lambda(call.0).statements().len() + 1);
+                survey.call(call.0, call.1);
             }
-            self.fuel -= 1;
-            let is_known = |atom: &Atom| !matches!(atom, Atom::Variable(variable) if !known[variable.index()]);
-            let operands: Vec<bool> = statement.operands.iter().map(is_known).collect();
-            work = work.max(self.of_statement(statement, &operands));
-            known.extend(std::iter::repeat_n(!operands.contains(&false), statement.operation.result_count()));
         }
-        self.depth -= 1;
-        self.answers.insert(key, work);
-        work
+        survey.findings
     }
 
-    fn of_statement(&mut self, statement: &Statement, known: &[bool]) -> Work {
+    /// The arms of a switch or of a tagged match.
+    pub(super) fn arms(&self, statement: &Statement) -> Option<Arms> {
         let operands = &statement.operands;
         match &statement.operation {
-            Operation::Apply(labels) if known[0] => match (self.program.kinds.tagged(labels[0]), operands[0]) {
-                (Some(kinds), _) if kinds.len() < operands.len() => {
-                    let arms = kinds.iter().zip(&operands[1..]);
-                    let arms = arms.map(|(&kind, &arm)| (arm, self.program.kinds[kind].arity()));
-                    self.of_arms(arms, &known[kinds.len() + 1..])
-                }
-                (_, Atom::Reference(callee)) => self.of_known_call(callee, &known[1..]),
-                (_, Atom::Variable(_)) if labels[0] == Label::FUNCTION => Work::Composition,
-                _ => Work::None,
-            },
-            Operation::Switch(_) if known[0] => {
-                self.of_arms([(operands[1], 0), (operands[2], 1)].into_iter(), &known[3..])
+            Operation::Switch(_) => {
+                Some(vec![(operands[1], Labels::new()), (operands[2], Labels::from_elem(Label::FUNCTION, 1))])
             }
-            _ => Work::None,
+            Operation::Apply(labels) => {
+                let kinds = self.kinds.tagged(labels[0])?;
+                self.kinds[kinds[0]].selection(labels.iter().copied())?;
+                let fields = kinds.iter().map(|&kind| Labels::from_slice(&self.kinds[kind].field_labels));
+                Some(operands[1..].iter().copied().zip(fields).collect())
+            }
+            _ => None,
         }
     }
 
-    fn of_known_call(&mut self, callee: LambdaId, known: &[bool]) -> Work {
-        let arity = self.program.lambda(callee).arity();
-        let is_ready = known.get(..arity).is_some_and(|arguments| !arguments.contains(&false));
-        if is_ready && self.program.traits(callee).reaches_recursion {
+    /// Whether doing a statement once is as good as doing it each time, as far as the code tells.
+    pub(super) fn is_repeatable(&self, statement: &Statement) -> bool {
+        statement.references().all(|lambda| !self.traits(lambda).has_identity)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Findings {
+    /// A recursive call has all its arguments at hand.
+    computes: bool,
+    /// The subject of a match is at hand.
+    chooses: bool,
+    /// An unknown function that is at hand is applied.
+    composes: bool,
+}
+
+impl Findings {
+    /// What staging could share.
+    pub(super) fn work(self) -> Work {
+        if self.computes {
             Work::Computation
-        } else if known.contains(&true) {
-            self.of_call(callee, known.to_vec())
+        } else if self.chooses && self.composes {
+            Work::Choice
         } else {
             Work::None
         }
     }
+}
 
-    fn of_arms(&mut self, arms: impl Iterator<Item = (Atom, usize)>, extra: &[bool]) -> Work {
-        let works = arms.map(|(arm, field_count)| match arm {
-            Atom::Reference(arm) => self.of_call(arm, [&vec![true; field_count], extra].concat()),
-            _ => Work::None,
-        });
-        works.max().unwrap_or(Work::None)
+struct Survey<'a> {
+    program: &'a Program<'a>,
+    pending: Vec<(LambdaId, Vec<bool>)>,
+    findings: Findings,
+}
+
+impl Survey<'_> {
+    fn call(&mut self, id: LambdaId, mut known: Vec<bool>) {
+        let lambda = self.program.lambda(id);
+        let Meaning::Code(code) = &lambda.meaning else { return };
+        let mut extra = known.split_off(lambda.arity().min(known.len()));
+        known.resize(lambda.arity(), false);
+        for (index, statement) in code.statements.iter().enumerate() {
+            let mut operands: Vec<bool> = statement.operands.iter().map(|atom| atom.is_among(&known)).collect();
+            known.extend(std::iter::repeat_n(!operands.contains(&false), statement.operation.result_count()));
+            if code.is_tail_application(index) {
+                operands.append(&mut extra);
+            }
+            if operands.first() == Some(&true) {
+                self.statement(statement, &operands);
+            }
+        }
+    }
+
+    /// Of a statement whose first operand is at hand.
+    fn statement(&mut self, statement: &Statement, known: &[bool]) {
+        if let Some(arms) = self.program.arms(statement) {
+            self.findings.chooses = true;
+            let extra = &known[arms.len() + 1..];
+            for (arm, fields) in arms {
+                if let Atom::Reference(arm) = arm {
+                    self.known_call(arm, [&vec![true; fields.len()], extra].concat());
+                }
+            }
+        } else if let Operation::Apply(_) = statement.operation {
+            match statement.operands[0] {
+                Atom::Reference(callee) => self.known_call(callee, known[1..].to_vec()),
+                Atom::Variable(_) => self.findings.composes = true,
+                Atom::Number(_) | Atom::Eraser => {}
+            }
+        }
+    }
+
+    fn known_call(&mut self, callee: LambdaId, known: Vec<bool>) {
+        let traits = self.program.traits(callee);
+        let is_saturated = known.len() >= self.program.lambda(callee).arity();
+        if is_saturated && !known.contains(&false) && traits.reaches_recursion && !traits.has_identity {
+            self.findings.computes = true;
+        } else if known.contains(&true) && (is_saturated || traits.fuses) {
+            self.pending.push((callee, known));
+        }
     }
 }

@@ -11,7 +11,7 @@ use super::code::{Code, signature};
 use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
 use super::lower::{Numbers, lower_applier, lower_entry, lower_version};
-use crate::engine::directed::{LambdaId, ProcedureId, Program};
+use crate::engine::directed::{ProcedureId, Program};
 use crate::engine::runtime::{Exit, Gates};
 use crate::net::Label;
 
@@ -20,6 +20,9 @@ const WARM_BUDGET: usize = 3000;
 const COLD_BUDGET: usize = 60;
 /// How many ways of lending one procedure gets code for.
 const LENDING_VERSIONS: usize = 4;
+
+/// How many of the lambdas that a run derives can have appliers.
+const DERIVED_APPLIERS: usize = 1024;
 
 pub(super) struct Backend<'run> {
     pub(super) program: &'run Program<'run>,
@@ -30,10 +33,9 @@ pub(super) struct Backend<'run> {
     pub(super) threads: usize,
     /// Machine code holds their addresses.
     pub(super) exits: boxcar::Vec<Exit<'run>>,
-    /// For each lambda, the address of its applier for one argument, for two, and so on; or 0.
+    /// For each lambda, the address of its applier for one argument, for two, and so on; or 0. The last row
+    /// stays empty, and stands for all further lambdas.
     pub(super) appliers: Box<[AtomicUsize]>,
-    /// For each lambda, whether a closure that holds it might be opened for its sake.
-    pub(super) may_fuse: Box<[bool]>,
     conventions: Conventions,
     versions: HashMap<Version, FuncId>,
     lending_counts: HashMap<ProcedureId, usize>,
@@ -57,8 +59,9 @@ impl<'run> Backend<'run> {
             numbers: Numbers::of(program.book),
             threads,
             exits: boxcar::Vec::new(),
-            appliers: (0..program.lambda_count() * APPLIER_WIDTH).map(|_| AtomicUsize::new(0)).collect(),
-            may_fuse: (0..program.lambda_count() as u32).map(|id| program.traits(LambdaId(id)).is_combinator).collect(),
+            appliers: (0..(program.lambda_count() + DERIVED_APPLIERS + 1) * APPLIER_WIDTH)
+                .map(|_| AtomicUsize::new(0))
+                .collect(),
             conventions: Conventions::default(),
             versions: HashMap::new(),
             lending_counts: HashMap::new(),
@@ -136,10 +139,16 @@ impl<'run> Backend<'run> {
         Some(self.module.address(entry))
     }
 
+    pub(super) fn last_applier_row(&self) -> usize {
+        self.appliers.len() / APPLIER_WIDTH - 1
+    }
+
     /// The cell and the number of arguments for each untagged way that a procedure has been applied.
     fn wanted_appliers(&self, id: ProcedureId) -> Vec<(usize, usize)> {
         let procedure = self.program.procedure(id);
-        let Some(lambda) = procedure.lambda() else { return Vec::new() };
+        let Some(lambda) = procedure.lambda().filter(|lambda| lambda.index() < self.last_applier_row()) else {
+            return Vec::new();
+        };
         let untagged =
             self.program.lambda(lambda).parameters.iter().rev().take_while(|&&label| label == Label::FUNCTION);
         let seen = procedure.profile.applications.load(Ordering::Relaxed);

@@ -21,12 +21,24 @@ pub(crate) enum Engine {
     General,
 }
 
+/// What becomes of compositions of the variables of a function that is being printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unknowns {
+    /// They are closures like any other, and each application is written out.
+    Applied,
+    /// The same, but the run stops with [`Stop::NeedsSharing`] if those grow very many.
+    AppliedUpToALimit,
+    /// They are opened and copied node by node, which keeps the result small and can go wrong.
+    Shared,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub(crate) engine: Engine,
     pub(crate) threads: usize,
-    /// Copy functions whole, and share no work under them.
+    /// Share no work under functions.
     pub(crate) exact: bool,
+    pub(crate) unknowns: Unknowns,
     /// In bytes, for the heap and the result. The stacks get a small share besides.
     pub(crate) memory_limit: usize,
     pub(crate) timeout: Option<Duration>,
@@ -49,6 +61,7 @@ impl Default for Settings {
             engine: Engine::Auto,
             threads: 1,
             exact: false,
+            unknowns: Unknowns::Applied,
             memory_limit: usize::MAX,
             timeout: None,
             interaction_limit: None,
@@ -115,6 +128,8 @@ pub(crate) enum Stop {
         running: Vec<DefinitionId>,
     },
     Output(std::io::Error),
+    /// See [`Unknowns::AppliedUpToALimit`].
+    NeedsSharing,
     /// The system refused a thread or executable memory.
     Unavailable(String),
 }

@@ -65,6 +65,7 @@ pub(super) struct Shared<'run> {
     pub(super) constants: Vec<ConstantCell>,
     /// Counted only under a limit.
     pub(super) limited_interactions: AtomicU64,
+    pub(super) stuck_applications: AtomicU64,
     /// For each worker.
     pub(super) stack_bytes: usize,
     requests: Mutex<VecDeque<Request>>,
@@ -105,6 +106,7 @@ impl<'run> Shared<'run> {
             pool: CachePadded::new(pool),
             constants: (0..program.lambda_count()).map(|_| ConstantCell::new()).collect(),
             limited_interactions: AtomicU64::new(0),
+            stuck_applications: AtomicU64::new(0),
             stack_bytes: stack_bytes.clamp(SMALLEST_STACK, LARGEST_STACK),
             requests: Mutex::default(),
             is_doubtful: AtomicBool::new(false),

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crossbeam_deque::Worker as Deque;
 
+use super::general::Fusions;
 use super::memory::{Address, Memory, Port, Value};
 use super::registers::Registers;
 use super::schedule::{Agenda, DRIVER, Redex, Seeker, StackLimit};
@@ -25,6 +26,7 @@ pub(crate) struct Worker<'run> {
     pub(super) agenda: Agenda,
     pub(super) limit: StackLimit<'run>,
     seeker: Seeker<'run>,
+    pub(super) fusions: Fusions,
     pub(super) tally: Tally,
     pub(super) trace: Trace,
     /// While a result is being evaluated: the futures that have gained a waiter.
@@ -44,6 +46,7 @@ impl<'run> Worker<'run> {
             agenda: Agenda::new(deque),
             limit: StackLimit::new(index, &run.signals, &run.pace, run.stack_bytes),
             seeker: Seeker::new(index, &run.crew, &run.signals, &run.pace),
+            fusions: Fusions::default(),
             tally: Tally::default(),
             trace: Trace::default(),
             watched: None,

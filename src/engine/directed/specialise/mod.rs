@@ -22,9 +22,9 @@ use super::block::{Action, Block, Ending, Operand, Operands, ProcedureId, Step};
 use super::lambda::{Atom, Code, LambdaId, Meaning, Operation, Statement};
 use super::liveness::assign_ownership;
 use super::verify::verify;
-use super::{KindId, Location, Origin, Program, Variable, Work};
+use super::{KindId, Origin, Program, Variable, Work};
 use crate::net::hvm2::number::plain_operation;
-use crate::net::{Builtin, DefinitionId, Operator, Role};
+use crate::net::{Builtin, Operator, Role};
 
 /// How many statements may be inlined into one procedure, and how many matches it may hold.
 const BUDGET: usize = 300;
@@ -181,7 +181,7 @@ impl Specialiser<'_> {
                     self.caller = Some(self.origin);
                 }
                 self.inlining.push(id);
-                let flow = self.run(lambda.definition, code, parameters, extra, position);
+                let flow = self.run(code, parameters, extra, position);
                 self.inlining.pop();
                 self.origin = outer_origin;
                 self.caller = outer_caller;
@@ -197,21 +197,13 @@ impl Specialiser<'_> {
         self.apply(result, extra, position)
     }
 
-    fn run(
-        &mut self,
-        definition: DefinitionId,
-        code: &Code,
-        parameters: Vec<Known>,
-        extra: Vec<Argument>,
-        position: Position,
-    ) -> Flow {
+    fn run(&mut self, code: &Code, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
         let mut values = Vec::with_capacity(code.shared.len());
         parameters.into_iter().for_each(|parameter| self.bind(code, &mut values, parameter));
         for (index, statement) in code.statements.iter().enumerate() {
-            self.origin = self.program.origins.of(Location { definition, node: statement.node }, self.caller);
+            self.origin = self.program.origins.of(statement.location, self.caller);
             let operands: Vec<Known> = statement.operands.iter().map(|&atom| self.atom(atom, &values)).collect();
-            let is_result = index + 1 == code.statements.len() && code.result == Atom::Variable(statement.result);
-            if is_result && matches!(statement.operation, Operation::Apply(_) | Operation::Switch(_)) {
+            if code.is_tail_application(index) {
                 return self.application(statement, operands, extra, position);
             }
             let (first, second) = self.statement(statement, operands);

@@ -4,20 +4,30 @@
 //! apart and jumps to the lambda's code. Without one, the general engine works out what to do.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, Function, InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{
+    Block, Function, InstBuilder, Value,
+    types::{I8, I32, I64},
+};
 use fixedbitset::FixedBitSet;
 
 use super::calls::Target;
+use super::nodes::low_bits;
 use super::path::{Path, Point, Shape};
 use super::{Lowering, lower};
-use crate::engine::directed::{KindId, LambdaId, Operand, ProcedureId, Step};
+use crate::engine::directed::{KindId, LambdaId, Operand, ProcedureId, Step, Work};
 use crate::engine::native::backend::Backend;
 use crate::engine::native::callbacks::{self, APPLIER_WIDTH, Callback};
 use crate::engine::native::convention::{Parameters, Version};
-use crate::engine::native::gates::{TRUSTED, node_address};
+use crate::engine::native::gates::{TRUSTED, leave_if, node_address};
 use crate::engine::runtime::Tag;
-use crate::engine::runtime::layout::{NUMBER_SHIFT, ONE_REFERENCE, header_word};
+use crate::engine::runtime::layout::{
+    ADDRESS_SHIFT, FILLED, FUTURE_STATE, FUTURE_VALUE, IMPROVABLE, LOW_BITS, NUMBER_SHIFT, ONE_REFERENCE, header_word,
+};
 use crate::net::Label;
+
+pub(super) fn closure_kind(has_cell: bool) -> KindId {
+    KindId(if has_cell { IMPROVABLE } else { 0 })
+}
 
 /// Takes a function of this procedure's lambda and `count` arguments, all owned.
 pub(in crate::engine::native) fn lower_applier(
@@ -28,29 +38,29 @@ pub(in crate::engine::native) fn lower_applier(
     let version = Version { procedure, lent: Parameters::default() };
     let numbers = backend.convention(procedure).unwrap_or_default().numbers;
     let held = backend.program.procedure(procedure).parameter_count - count;
+    let lambda = backend.program.procedure(procedure).lambda();
+    let has_cell = held > 0 && lambda.is_some_and(|lambda| backend.program.work(lambda, held) != Work::None);
+    let size = held + 2 + usize::from(has_cell);
     lower(backend, version, count + 1, |this, given| {
         let function = given[0];
         let otherwise = this.cold_block();
-        let is_closure = this.has_tag(function, Tag::Closure);
-        let misfit = this.builder.ins().icmp_imm_u(IntCC::NotEqual, is_closure, i64::from(held > 0));
-        this.leave_if(misfit, otherwise);
-        let node = node_address(&mut this.builder, function);
-        let header = (held > 0).then(|| this.builder.ins().atomic_load(I64, TRUSTED, node));
-        if let Some(header) = header {
-            let size = this.builder.ins().band_imm_u(header, (ONE_REFERENCE - header_word(1)) as i64);
-            let misfit = this.builder.ins().icmp_imm_u(IntCC::NotEqual, size, header_word(held + 2) as i64);
-            this.leave_if(misfit, otherwise);
-        }
-        let mut arguments: Vec<Value> = (0..held).map(|index| this.load(node, 8 * (index as i32 + 2))).collect();
-        arguments.extend(&given[1..]);
-        this.leave_unless_numbers(&arguments, numbers, otherwise);
         let target = Target::Version(version);
-        if let Some(header) = header {
-            let is_shared =
-                this.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, header, ONE_REFERENCE as i64);
+        let mut arguments = given[1..].to_vec();
+        if held == 0 {
+            let is_closure = this.has_tag(function, Tag::Closure);
+            this.leave_if(is_closure, otherwise);
+            this.leave_unless_numbers(&arguments, numbers, otherwise);
+        } else {
+            let (node, is_shared) = this.expect_closure(function, has_cell, size, otherwise);
+            arguments.splice(..0, (0..held).map(|index| this.load(node, 8 * (index as i32 + 2))));
+            this.leave_unless_numbers(&arguments, numbers, otherwise);
+            if has_cell {
+                let cell = this.builder.ins().iadd_imm_u(node, 8 * (size as i64 - 1));
+                this.heed_cell(cell, is_shared, &given, otherwise);
+            }
             let shared = this.builder.create_block();
             this.leave_if(is_shared, shared);
-            this.free(node, held + 2);
+            this.free(node, size);
             this.leave_through(target, &arguments);
             this.builder.switch_to_block(shared);
             (0..held)
@@ -69,6 +79,72 @@ pub(in crate::engine::native) fn lower_applier(
 }
 
 impl<'run> Lowering<'_, 'run> {
+    /// Goes on with the address of a closure of this form and whether it has other owners, or goes to `otherwise`.
+    fn expect_closure(&mut self, function: Value, has_cell: bool, size: usize, otherwise: Block) -> (Value, Value) {
+        let low = self.builder.ins().band_imm_u(function, LOW_BITS as i64);
+        let misfit =
+            self.builder.ins().icmp_imm_u(IntCC::NotEqual, low, low_bits(Tag::Closure, closure_kind(has_cell)) as i64);
+        self.leave_if(misfit, otherwise);
+        let node = self.builder.ins().ushr_imm_u(function, i64::from(ADDRESS_SHIFT));
+        let header = self.builder.ins().atomic_load(I64, TRUSTED, node);
+        let found = self.builder.ins().band_imm_u(header, (ONE_REFERENCE - header_word(1)) as i64);
+        let misfit = self.builder.ins().icmp_imm_u(IntCC::NotEqual, found, header_word(size) as i64);
+        self.leave_if(misfit, otherwise);
+        (node, self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, header, ONE_REFERENCE as i64))
+    }
+
+    /// As `Worker::improve` does: counts the application and goes on, or applies the better function in its place.
+    fn heed_cell(&mut self, cell: Value, is_shared: Value, given: &[Value], otherwise: Block) {
+        let [counting, counted, improved, plain] = [(); 4].map(|()| self.builder.create_block());
+        let word = self.builder.ins().atomic_load(I64, TRUSTED, cell);
+        let is_count = self.has_tag(word, Tag::Number);
+        self.leave_if(is_count, counting);
+        let is_given_up = self.has_tag(word, Tag::Eraser);
+        self.builder.ins().brif(is_given_up, plain, &[], improved, &[]);
+
+        self.builder.switch_to_block(improved);
+        let better = self.through_promise(word);
+        self.share(better, Shape::Unknown);
+        self.release(given[0], Shape::Built);
+        let values = [&[better], &given[1..]].concat();
+        let count = given.len() as u64 - 1;
+        self.apply(
+            &values,
+            &vec![Label::FUNCTION; given.len() - 1],
+            (callbacks::APPLY_UNTAGGED, count),
+            Self::leave_through,
+        );
+
+        self.builder.switch_to_block(counting);
+        self.builder.ins().brif(is_shared, counted, &[], plain, &[]);
+        self.builder.switch_to_block(counted);
+        let is_due = self.builder.ins().icmp_imm_u(IntCC::Equal, word, 0);
+        self.leave_if(is_due, otherwise);
+        let less = self.builder.ins().iadd_imm_s(word, -(1 << NUMBER_SHIFT));
+        self.builder.ins().atomic_cas(TRUSTED, cell, word, less);
+        self.jump(plain, &[]);
+        self.builder.switch_to_block(plain);
+    }
+
+    /// The value of a promise that has been kept, and otherwise the word itself. Both are lent.
+    fn through_promise(&mut self, word: Value) -> Value {
+        let [promised, rest] = [(); 2].map(|()| self.builder.create_block());
+        let result = self.builder.append_block_param(rest, I64);
+        let is_promise = self.has_tag(word, Tag::Promise);
+        self.builder.ins().brif(is_promise, promised, &[], rest, &[word.into()]);
+
+        self.builder.switch_to_block(promised);
+        let future = node_address(&mut self.builder, word);
+        let state = self.builder.ins().iadd_imm_u(future, i64::from(FUTURE_STATE));
+        let state = self.builder.ins().atomic_load(I64, TRUSTED, state);
+        let is_pending = self.builder.ins().icmp_imm_u(IntCC::NotEqual, state, FILLED as i64);
+        leave_if(&mut self.builder, is_pending, rest, &[word]);
+        let value = self.load(future, FUTURE_VALUE);
+        self.jump(rest, &[value]);
+        self.builder.switch_to_block(rest);
+        result
+    }
+
     /// Gives the function and its arguments, owned.
     pub(super) fn take_operands(
         &mut self,
@@ -100,8 +176,8 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.ins().ushr_imm_u(word, i64::from(NUMBER_SHIFT))
     }
 
-    /// Makes a function that applies what it holds. It is a plain closure unless some of that might fuse with it.
-    pub(super) fn compose(
+    /// Makes a closure that has work under it. One that holds only references may have been fused before.
+    pub(super) fn close_improvable(
         &mut self,
         path: &mut Path,
         step: &Step,
@@ -109,29 +185,30 @@ impl<'run> Lowering<'_, 'run> {
         point: Point<'_, 'run>,
         kept: &FixedBitSet,
     ) -> Value {
-        let is_plain = |operand: &Operand| operand.variable().is_some_and(|variable| path[variable].is_plain());
-        let suspects: Vec<bool> = step.operands.iter().map(|operand| !is_plain(operand)).collect();
-        let held = self.take_operands(path, &step.operands, point, kept);
-        let doubtful = self.cold_block();
-        let rest = self.builder.create_block();
+        let partial = self.backend.program.partial(lambda, step.operands.len());
+        self.settle(path, point);
+        let held = self.take(path, &step.operands, kept);
+        let [known, new, rest] = [(); 3].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(rest, I64);
-        for (&value, _) in held.iter().zip(suspects).filter(|&(_, is_suspect)| is_suspect) {
-            let is_wire = self.has_tag(value, Tag::Shared);
-            let next = self.builder.create_block();
-            self.leave_if(is_wire, doubtful);
-            let index = self.lambda_of(value, next);
-            let table = self.word(self.backend.may_fuse.as_ptr().expose_provenance() as u64);
-            let cell = self.builder.ins().iadd(table, index);
-            let may_fuse = self.builder.ins().uload8(I64, TRUSTED, cell, 0);
-            self.builder.ins().brif(may_fuse, doubtful, &[], next, &[]);
-            self.builder.switch_to_block(next);
+        let flag = self.word(partial.has_fused.as_ptr().expose_provenance() as u64);
+        let mut may_be_known = self.builder.ins().atomic_load(I8, TRUSTED, flag);
+        for &value in &held {
+            let is_reference = self.has_tag(value, Tag::Reference);
+            may_be_known = self.builder.ins().band(may_be_known, is_reference);
         }
+        self.builder.ins().brif(may_be_known, known, &[], new, &[]);
+
+        self.builder.switch_to_block(new);
+        let wait = self.word(partial.wait.as_ptr().expose_provenance() as u64);
+        let wait = self.builder.ins().atomic_load(I32, TRUSTED, wait);
+        let wait = self.builder.ins().uextend(I64, wait);
+        let cell = self.builder.ins().ishl_imm_u(wait, i64::from(NUMBER_SHIFT));
         let first_part = self.word(u64::from(lambda.0) << NUMBER_SHIFT);
-        let parts: Vec<Option<Value>> = [first_part].iter().chain(&held).copied().map(Some).collect();
-        let (_, closure) = self.build(&mut Path::new(0), (Tag::Closure, KindId(0)), &parts);
+        let parts: Vec<Option<Value>> = [first_part].iter().chain(&held).chain([&cell]).copied().map(Some).collect();
+        let (_, closure) = self.build(&mut Path::new(0), (Tag::Closure, closure_kind(true)), &parts);
         self.jump(rest, &[closure]);
 
-        self.builder.switch_to_block(doubtful);
+        self.builder.switch_to_block(known);
         self.transfer(&held);
         let function = self.call_back_on(callbacks::PERFORM, step);
         self.jump(rest, &[function]);
@@ -139,17 +216,19 @@ impl<'run> Lowering<'_, 'run> {
         result
     }
 
-    /// Emits the ways to apply the first value to the others, and has `finish` end each. `callback` is given `subject`.
-    pub(super) fn apply<T>(
+    /// Emits the ways to apply the first value to the others, and has `finish` end each. `callback` is given `word`.
+    pub(super) fn apply(
         &mut self,
         values: &[Value],
         labels: &[Label],
-        (callback, subject): (Callback<1>, &T),
+        (callback, word): (Callback<1>, u64),
         mut finish: impl FnMut(&mut Self, Target, &[Value]),
     ) {
         if labels.len() <= APPLIER_WIDTH && labels.iter().all(|&label| label == Label::FUNCTION) {
             let otherwise = self.cold_block();
             let index = self.lambda_of(values[0], otherwise);
+            let last_row = self.word(self.backend.last_applier_row() as u64);
+            let index = self.builder.ins().umin(index, last_row);
             let offset = self.builder.ins().imul_imm_u(index, 8 * APPLIER_WIDTH as i64);
             let column = self.word(self.backend.appliers[labels.len() - 1..].as_ptr().expose_provenance() as u64);
             let cell = self.builder.ins().iadd(column, offset);
@@ -160,7 +239,8 @@ impl<'run> Lowering<'_, 'run> {
             self.builder.switch_to_block(otherwise);
         }
         self.transfer(values);
-        let entry = self.call_back_on(callback, subject);
+        let word = self.word(word);
+        let entry = self.call_back(callback, [word]);
         finish(self, Target::Entry(entry), &[]);
     }
 }

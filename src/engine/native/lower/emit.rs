@@ -11,6 +11,11 @@ use crate::engine::native::gates::{TRUSTED, address_of, arguments, call_back, le
 use crate::engine::runtime::layout::TAG_MASK;
 use crate::engine::runtime::{Registers, Tag};
 
+/// For something that lives as long as the code.
+pub(super) fn address<T>(subject: &T) -> u64 {
+    std::ptr::from_ref(subject).expose_provenance() as u64
+}
+
 impl Lowering<'_, '_> {
     pub(super) fn word(&mut self, word: u64) -> Value {
         self.builder.ins().iconst(I64, word as i64)
@@ -99,7 +104,7 @@ impl Lowering<'_, '_> {
 
     /// Gives a callback the address of something that lives as long as the code.
     pub(super) fn call_back_on<T>(&mut self, callback: Callback<1>, subject: &T) -> Value {
-        let address = self.word(std::ptr::from_ref(subject).expose_provenance() as u64);
+        let address = self.word(address(subject));
         self.call_back(callback, [address])
     }
 

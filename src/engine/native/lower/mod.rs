@@ -25,6 +25,7 @@ use hashbrown::HashMap;
 pub(super) use applications::lower_applier;
 pub(super) use arithmetic::Numbers;
 
+use self::emit::address;
 use self::exits::PendingExit;
 use self::path::{Hold, Path, Point, Shape, Slot};
 use super::backend::Backend;
@@ -32,7 +33,7 @@ use super::callbacks;
 use super::code::signature;
 use super::convention::Version;
 use super::gates::{TRUSTED, begin};
-use crate::engine::directed::{Action, Block, Ending, KindId, Step, Variable, Work};
+use crate::engine::directed::{Action, Block, Ending, Step, Variable, Work};
 use crate::engine::runtime::{Registers, Tag};
 use crate::net::Builtin;
 
@@ -174,7 +175,7 @@ impl<'run> Lowering<'_, 'run> {
             Ending::Apply { labels, operands, .. } => {
                 let values = self.take_operands(&mut path, operands, point, &FixedBitSet::new());
                 self.clean_up(&mut path, point);
-                self.apply(&values, labels, (callbacks::APPLY_ENDING, &block.ending), Self::leave_through);
+                self.apply(&values, labels, (callbacks::APPLY_ENDING, address(&block.ending)), Self::leave_through);
             }
             Ending::Branch(branch) => self.branch(path, branch, point),
         }
@@ -189,18 +190,16 @@ impl<'run> Lowering<'_, 'run> {
             Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, point),
             Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), point, next),
             Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::None => {
-                return self.construct(path, step, (Tag::Closure, KindId(0)), point, next);
+                return self.construct(path, step, (Tag::Closure, applications::closure_kind(false)), point, next);
             }
-            Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::Composition => {
-                self.compose(path, step, lambda, point, next.live)
-            }
+            Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
             Action::Call(procedure) => self.call(path, procedure, &step.operands, point, next.live),
             Action::Builtin(Builtin::Equal) => self.compare(path, step, point),
             Action::Apply(ref labels) => {
                 let values = self.take_operands(path, &step.operands, point, next.live);
                 let rest = self.builder.create_block();
                 let result = self.builder.append_block_param(rest, I64);
-                self.apply(&values, labels, (callbacks::APPLY_STEP, step), |this, target, arguments| {
+                self.apply(&values, labels, (callbacks::APPLY_STEP, address(step)), |this, target, arguments| {
                     let result = this.call_target(target, arguments);
                     this.jump(rest, &[result]);
                 });

@@ -1,8 +1,12 @@
 //! Duplicators at work.
 
+use smallvec::SmallVec;
+
+use crate::engine::directed::LambdaId;
 use crate::engine::runtime::memory::{Agent, Binary, Class, Head, Port, Wire};
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
+use crate::net::{Dialect, Label};
 
 impl Worker<'_> {
     /// Passes a node with the head `through` through `node`, and gives the two copies of `node`.
@@ -70,27 +74,55 @@ impl Worker<'_> {
     pub(super) fn copy_through(&mut self, value: Value, node: Binary) {
         self.count(Interaction::Copy);
         let head = node.head();
-        let copies = if value.header().is_none() || (self.only_copies(head) && self.memory.is_finished(&value)) {
+        let copies = if value.header().is_none() || (self.only_copies(head) && self.is_finished(&value)) {
             [self.memory.share(&value), value]
         } else {
-            let base = self.stack.len();
-            let kind = value.detail();
-            let lambda = value.lambda();
-            self.unpack(value);
-            let fields = self.stack.split_off(base);
-            let halves: (Vec<Value>, Vec<Value>) = fields.into_iter().map(|field| self.copy_field(field, head)).unzip();
-            <[_; 2]>::from(halves).map(|fields| {
-                self.stack.extend(fields);
-                match lambda {
-                    Some(lambda) => self.closure(lambda, base),
-                    None => self.pack(Tag::Data, kind, base),
-                }
-            })
+            self.copy_layer(value, |this, field| this.copy_field(field, head)).into()
         };
         let (left, right) = node.open(&mut self.memory.heap);
         for (copy, port) in copies.into_iter().zip([left, right]) {
             self.link(copy, port);
         }
+    }
+
+    /// Makes two of a constructor or a function, each of the fields that `copy` gives for it.
+    pub(super) fn copy_layer(
+        &mut self,
+        value: Value,
+        mut copy: impl FnMut(&mut Self, Value) -> (Value, Value),
+    ) -> (Value, Value) {
+        let base = self.stack.len();
+        let kind = value.detail();
+        let lambda = value.lambda();
+        let rebuild = |this: &mut Self| match lambda {
+            Some(lambda) => this.closure(lambda, base),
+            None => this.pack(Tag::Data, kind, base),
+        };
+        let mut seconds = SmallVec::<[Value; 6]>::new();
+        self.unpack(value);
+        for slot in base..self.stack.len() {
+            let field = self.stack[slot].take();
+            let (first, second) = copy(self, field);
+            self.stack[slot] = first;
+            seconds.push(second);
+        }
+        let first = rebuild(self);
+        self.stack.extend(seconds);
+        (first, rebuild(self))
+    }
+
+    /// Whether every duplicator would only copy a value.
+    #[inline]
+    pub(super) fn is_finished(&self, value: &Value) -> bool {
+        let is_open = |part: &Value| part.lambda().is_some_and(|lambda| self.program.traits(lambda).has_identity);
+        if value.header().is_none() { !is_open(value) } else { self.memory.is_finished(value, is_open) }
+    }
+
+    /// Whether a duplicator with this label goes past a lambda's code, on to what it holds.
+    pub(super) fn passes_through(&self, label: Label, lambda: LambdaId) -> bool {
+        self.program.book.dialect == Dialect::Hvm2
+            || self.program.only_copies(label)
+            || !self.program.may_contain(lambda, label)
     }
 
     fn copy_field(&mut self, field: Value, head: Head) -> (Value, Value) {

@@ -54,8 +54,9 @@ impl Worker<'_> {
                 stuck.extend(pending);
                 return self.compare_later(promise, stuck.into_iter().chain([(first, second)]), origin);
             }
-            if first.is(Tag::Shared) || second.is(Tag::Shared) {
-                stuck.push(if first.is(Tag::Shared) { (first, second) } else { (second, first) });
+            let needs_nodes = |value: &Value| value.is(Tag::Shared) || value.is(Tag::Superposition);
+            if needs_nodes(&first) || needs_nodes(&second) {
+                stuck.push(if needs_nodes(&first) { (first, second) } else { (second, first) });
             } else if first.lambda().or(second.lambda()).is_some() {
                 self.fault(FUNCTIONS_COMPARED.to_owned(), origin);
             } else if first.is(Tag::Data) && first.kind() == second.kind() {

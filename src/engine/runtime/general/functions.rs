@@ -1,8 +1,8 @@
-//! Applying functions, and choosing their form.
+//! Making and applying functions.
 //!
 //! A *closure* is a lambda with its first arguments. It does no work until it has the rest, and it is copied whole,
-//! which is always right. An *opened* function is the plain calculus's: its body is reduced at once, with wires for
-//! its parameters, and duplicators copy it node by node. Only a function with work to share is opened.
+//! which is always right. It is *opened* only to be printed, or when it meets a node that must enter it: its body is
+//! then reduced at once, with wires for its parameters, and duplicators copy it node by node.
 
 use std::sync::atomic::Ordering;
 
@@ -10,13 +10,14 @@ use smallvec::SmallVec;
 
 use super::jobs::{Task, Wait};
 use crate::engine::directed::{Constant, LambdaId, Origin, ProcedureId, Work};
-use crate::engine::runtime::memory::{Binary, Port};
+use crate::engine::runtime::layout::IMPROVABLE;
+use crate::engine::runtime::memory::{Binary, Improvement, Port};
 use crate::engine::runtime::tally::Interaction;
-use crate::engine::runtime::{Tag, Value, Worker};
+use crate::engine::runtime::{Stop, Tag, Unknowns, Value, Worker};
 use crate::net::Label;
 
-/// How many closures deep a function is searched for something that computes.
-const FUSION_DEPTH: usize = 4;
+/// A result with more applications of its own variables is taken to be exponentially large.
+const MOST_STUCK_APPLICATIONS: u64 = 1 << 18;
 
 /// What is left to do for a result.
 pub(crate) enum Next {
@@ -41,15 +42,24 @@ impl Worker<'_> {
         let mut function = self.stack.remove(base);
         while !labels.is_empty() {
             function = self.demand(function);
+            if let Some(better) = self.improve(&function, labels) {
+                self.memory.release(std::mem::replace(&mut function, better));
+                continue;
+            }
             let arguments_end = self.stack.len();
-            if let Some(lambda) = function.lambda() {
+            if let Some(mut lambda) = function.lambda() {
                 let missing = &self.program.lambda(lambda).parameters[function.fields().len()..];
                 let taken = missing.iter().zip(labels).take_while(|(expected, given)| expected == given).count();
                 if taken == 0 {
                     break;
                 }
                 // The stack becomes: the arguments left over, those held, those taken.
-                self.unpack(function);
+                if taken < missing.len() && self.is_forwarded(&function, lambda) {
+                    lambda = self.program.forwarder(lambda, missing);
+                    self.stack.push(function);
+                } else {
+                    self.unpack(function);
+                }
                 self.stack[base..].rotate_left(taken);
                 labels = &labels[taken..];
                 function = match (taken == missing.len(), arguments_end - taken) {
@@ -110,7 +120,7 @@ impl Worker<'_> {
         let lambda = function.lambda()?;
         let held = function.fields().len();
         let missing = &self.program.lambda(lambda).parameters[held..];
-        if missing != labels {
+        if missing != labels || !matches!(function.improvement(), Improvement::None) {
             return None;
         }
         let entry = self.program.procedure(self.program.procedure_of(lambda)).entry.load(Ordering::Acquire);
@@ -129,8 +139,20 @@ impl Worker<'_> {
     fn apply_otherwise(&mut self, function: Value, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
         if function.is(Tag::Promise) {
             self.stack.insert(base, function);
-            self.stack.extend(labels.iter().map(|label| Value::from_number(label.0.into())));
-            return self.suspend(Task::Apply(origin), base, Wait::For(0));
+            return self.suspend_application(labels, base, origin);
+        }
+        if let Some(label) = function.superposed() {
+            self.stack.insert(base, function);
+            return self.distribute(label, base, |this| {
+                if this.must_yield() {
+                    this.suspend_application(labels, base, origin)
+                } else {
+                    this.apply(labels, base, origin)
+                }
+            });
+        }
+        if function.is(Tag::Shared) {
+            self.note_stuck_application();
         }
         let (fill, result) = self.memory.shared_wire();
         let mut chain = Port::from(fill);
@@ -143,41 +165,54 @@ impl Worker<'_> {
         self.memory.resolve(result)
     }
 
+    fn suspend_application(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
+        let wait = if self.stack[base].is(Tag::Promise) { Wait::For(0) } else { Wait::Nothing };
+        self.stack.extend(labels.iter().map(|label| Value::from_number(label.0.into())));
+        self.suspend(Task::Apply(origin), base, wait)
+    }
+
+    fn note_stuck_application(&self) {
+        if self.run.settings.unknowns == Unknowns::AppliedUpToALimit
+            && self.run.stuck_applications.fetch_add(1, Ordering::Relaxed) == MOST_STUCK_APPLICATIONS
+        {
+            self.run.signals.stop(Stop::NeedsSharing);
+        }
+    }
+
     /// Gives a lambda the values from `base` up, which are fewer than its parameters.
     pub(super) fn close(&mut self, lambda: LambdaId, base: usize) -> Value {
         let held = &self.stack[base..];
-        let opens = match self.program.work(lambda, held.len()) {
-            Work::None => false,
-            Work::Composition => {
-                let mut functions = held.iter().filter_map(|value| self.fuses(value, FUSION_DEPTH)).peekable();
-                functions.peek().is_some() && functions.all(|fuses| fuses)
+        let partial = self.program.partial(lambda, held.len());
+        if partial.work == Work::Composition {
+            if partial.has_fused.load(Ordering::Relaxed)
+                && let Some(fused) = self.fusions.look_up(lambda, held)
+            {
+                while self.stack.len() > base {
+                    let unused = self.pop();
+                    self.memory.release(unused);
+                }
+                return fused;
             }
-            Work::Computation => true,
-        };
-        if opens {
-            let function = self.open(lambda, base);
-            return self.boxed(function);
+            if self.run.settings.unknowns == Unknowns::Shared && held.iter().any(|value| value.is(Tag::Shared)) {
+                let function = self.open(lambda, base);
+                return self.boxed(function);
+            }
         }
         self.closure(lambda, base)
     }
 
     pub(super) fn closure(&mut self, lambda: LambdaId, base: usize) -> Value {
-        if self.stack.len() == base {
+        let held = self.stack.len() - base;
+        if held == 0 {
             return Constant::Reference(lambda).into();
         }
         self.stack.insert(base, Value::from_number(lambda.0.into()));
-        self.pack(Tag::Closure, 0, base)
-    }
-
-    /// For what may be a function: whether composing it could leave less than the sum of the parts. A function that
-    /// computes or matches gets stuck on an unknown argument, so it could not.
-    fn fuses(&self, value: &Value, depth: usize) -> Option<bool> {
-        if let Some(content) = value.content() {
-            return self.fuses(&content, depth);
+        let partial = self.program.partial(lambda, held);
+        if partial.work == Work::None {
+            return self.pack(Tag::Closure, 0, base);
         }
-        let Some(lambda) = value.lambda() else { return value.is(Tag::Shared).then_some(true) };
-        let parts_fuse = || value.fields().iter().all(|held| depth > 0 && self.fuses(held, depth - 1) != Some(false));
-        Some(self.program.traits(lambda).is_combinator && parts_fuse())
+        self.stack.push(Value::from_number(partial.wait.load(Ordering::Relaxed).into()));
+        self.pack(Tag::Closure, IMPROVABLE, base)
     }
 
     /// Turns a lambda that holds the values from `base` up into function nodes around its reduced body.

@@ -17,6 +17,8 @@ pub(super) enum Task<'run> {
     Close(*mut u64),
     /// Operands: a promise to wait for, and the two values to compare.
     Compare(Option<Origin>),
+    /// Gives the pair of its operand's copies.
+    Duplicate(Label),
     /// Operand: a pair, of which this field is wanted.
     Select(usize),
 }
@@ -148,18 +150,23 @@ impl<'run> Worker<'run> {
         self.memory.postponed(job)
     }
 
-    /// A step with two results promises the pair of them, which two more jobs take apart.
     pub(super) fn suspend_step(&mut self, step: &'run Step, base: usize) -> (Value, Option<Value>) {
-        let promise = self.suspend(Task::Step(step), base, Wait::All);
         if step.action.result_count() == 1 {
-            return (promise, None);
+            return (self.suspend(Task::Step(step), base, Wait::All), None);
         }
+        let (first, second) = self.suspend_two(Task::Step(step), base);
+        (first, Some(second))
+    }
+
+    /// A task with two results promises the pair of them, which two more jobs take apart.
+    pub(super) fn suspend_two(&mut self, task: Task<'run>, base: usize) -> (Value, Value) {
+        let promise = self.suspend(task, base, Wait::All);
         let [first, second] = [0, 1].map(|field| {
             self.stack.push(self.memory.share(&promise));
             self.suspend(Task::Select(field), base, Wait::For(0))
         });
         self.memory.release(promise);
-        (first, Some(second))
+        (first, second)
     }
 
     /// Gives the job back if it need not wait.
@@ -208,6 +215,11 @@ impl<'run> Worker<'run> {
                 // SAFETY: `finish` made this job from a hole, which the first operand keeps alive.
                 unsafe { field.write(last.word()) };
                 self.pop()
+            }
+            Task::Duplicate(label) => {
+                let value = self.pop();
+                let (first, second) = self.duplicate(label, value);
+                self.memory.pair(first, second)
             }
             Task::Select(field) => {
                 let pair = self.pop();

@@ -10,12 +10,15 @@ mod functions;
 mod futures;
 mod handover;
 mod holes;
+mod improvement;
 mod jobs;
 mod operands;
 mod rules;
 mod steps;
+mod superpositions;
 mod unfolding;
 
 pub(crate) use exits::{Exit, Handover};
 pub(crate) use functions::Next;
 pub(crate) use holes::Hole;
+pub(super) use improvement::Fusions;

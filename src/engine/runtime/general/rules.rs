@@ -69,6 +69,9 @@ impl Worker<'_> {
             self.interact(content, node.into());
         } else if value.future().is_some() {
             self.wait(value, node.into());
+        } else if value.is(Tag::Superposition) {
+            let unfolded = self.unfold(value);
+            self.interact(unfolded, node.into());
         } else if head.class == Class::Compare {
             let (other, result) = node.open(&mut self.memory.heap);
             let other = self.boxed(other);
@@ -143,7 +146,7 @@ impl Worker<'_> {
         let copies = match head.class {
             Class::Function if next_parameter == Some(head.label()) => return self.apply_chain(function, node),
             Class::Implicit => true,
-            Class::Fan => self.program.book.dialect == Dialect::Hvm2 || self.only_copies(head) || passes(),
+            Class::Fan => self.passes_through(head.label(), lambda),
             Class::Function | Class::Pair => {
                 function.is(Tag::Reference) && !(head.is_demand && next_parameter.is_none()) && passes()
             }

@@ -28,6 +28,10 @@ impl<'run> Worker<'run> {
         if self.stack[base..base + inspected].iter().any(|operand| operand.is(Tag::Promise)) {
             return self.suspend_step(step, base);
         }
+        let subject = self.stack[base..base + inspected].iter().find(|operand| !operand.is(Tag::Number));
+        if let Some(label) = subject.and_then(Value::superposed).filter(|_| step.action.result_count() == 1) {
+            return (self.distribute(label, base, |this| this.perform_on_side(step, base)), None);
+        }
         let origin = Some(step.origin);
         let result = match &step.action {
             Action::Call(_) | Action::Construct(_) => return self.perform(step, base),
@@ -67,15 +71,20 @@ impl<'run> Worker<'run> {
                 return (self.pop(), Some(second));
             }
             Action::Unpair => {
-                return self.split(self.head(self.program.pair_label()).demanding(true).coming_from(origin));
+                let (first, second) =
+                    self.split(self.head(self.program.pair_label()).demanding(true).coming_from(origin));
+                return (first, Some(second));
             }
-            &Action::Duplicate(label) => return self.split(self.head(label)),
+            &Action::Duplicate(label) => {
+                let value = self.pop();
+                let (first, second) = self.duplicate(label, value);
+                return (first, Some(second));
+            }
             &Action::Superpose(label) => {
-                let head = self.head(label);
+                self.program.note_fork();
                 let second = self.pop();
                 let first = self.pop();
-                let node = Binary::new(&mut self.memory.heap, head, first, second);
-                self.boxed(node)
+                self.superpose(label, first, second)
             }
             &Action::Builtin(builtin) => self.builtin(builtin, base, step.origin),
             &Action::Instantiate(definition) => {
@@ -84,6 +93,10 @@ impl<'run> Worker<'run> {
             }
         };
         (result, None)
+    }
+
+    fn perform_on_side(&mut self, step: &'run Step, base: usize) -> Value {
+        if self.must_yield() { self.suspend_step(step, base).0 } else { self.perform_rarer(step, base).0 }
     }
 
     pub(in crate::engine::runtime) fn head(&self, label: Label) -> Head {
@@ -118,13 +131,13 @@ impl<'run> Worker<'run> {
     }
 
     /// Sends the top operand to a new node, and gives what comes out at both its sides.
-    fn split(&mut self, head: Head) -> (Value, Option<Value>) {
+    pub(super) fn split(&mut self, head: Head) -> (Value, Value) {
         let subject = self.pop();
         let (left, first) = self.memory.shared_wire();
         let (right, second) = self.memory.shared_wire();
         let node = Binary::new(&mut self.memory.heap, head, left, right);
         self.interact_now(subject.into(), node.into());
-        (self.memory.resolve(first), Some(self.memory.resolve(second)))
+        (self.memory.resolve(first), self.memory.resolve(second))
     }
 
     fn builtin(&mut self, builtin: Builtin, base: usize, origin: Origin) -> Value {

@@ -7,13 +7,18 @@ use crate::engine::runtime::{Value, Worker};
 use crate::net::{DefinitionId, Net, Node, NodeId};
 
 impl Worker<'_> {
-    /// The net that a constructor, a closure or a reference stands for.
+    /// The net that a constructor, a superposition, a closure or a reference stands for.
     pub(in crate::engine::runtime) fn unfold(&mut self, value: Value) -> Port {
         let base = self.stack.len();
         let kind = value.kind();
         let lambda = value.lambda();
         if let Some(constant) = self.folded(&value) {
             return self.force(constant).into();
+        }
+        if let Some(label) = value.superposed() {
+            let head = self.head(label);
+            let (left, right) = self.sides(value);
+            return Binary::new(&mut self.memory.heap, head, left, right).into();
         }
         match (kind, lambda) {
             (Some(kind), _) => {

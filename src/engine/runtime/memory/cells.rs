@@ -4,7 +4,7 @@ use crate::engine::runtime::sync::{AtomicU64, Ordering, spin_loop};
 
 /// Words that are no port: they have the tags of the plain calculus that ports leave free.
 const EMPTY: u64 = 0x64;
-const FILLED: u64 = 0xE4;
+pub(crate) const FILLED: u64 = 0xE4;
 const LOCKED: u64 = 0x164;
 const SEEN: u64 = 0x1E4;
 /// Takes the place of a job's tag while that job is postponed.
@@ -123,6 +123,10 @@ pub(crate) struct FutureCell {
     state: AtomicU64,
 }
 
+/// Where machine code finds them.
+pub(crate) const FUTURE_VALUE: i32 = std::mem::offset_of!(FutureCell, value) as i32;
+pub(crate) const FUTURE_STATE: i32 = std::mem::offset_of!(FutureCell, state) as i32;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FutureState {
     /// With the word of those that wait, each of which holds a reference.
@@ -220,6 +224,20 @@ impl FutureCell {
             }
             spin_loop();
         }
+    }
+}
+
+/// The last word of a closure that has work under it: a count, until that is replaced for good.
+#[repr(transparent)]
+pub(crate) struct ImprovementCell(pub(crate) AtomicU64);
+
+impl ImprovementCell {
+    pub(crate) fn word(&self) -> u64 {
+        self.0.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn replace(&self, before: u64, after: u64) -> bool {
+        self.0.compare_exchange(before, after, Ordering::Release, Ordering::Relaxed).is_ok()
     }
 }
 

@@ -3,7 +3,7 @@
 use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS, Deferred};
 use super::local::Memory;
 use super::nodes::{Agent, Job};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::cells::{FutureCell, FutureState, Header, Mark};
 use super::port::{Address, Port, Tag, Value};
@@ -38,8 +38,11 @@ impl Memory<'_> {
                 if let Some(cell) = dead.future() {
                     next = self.empty_dead_future(cell);
                 } else {
-                    size = dead.parts().len() + 1;
-                    for part in dead.parts().iter().rev() {
+                    // A dead closure's cell is a value like its other words.
+                    size = dead.header().map_or(0, Header::size);
+                    for part in
+                        std::slice::from_raw_parts(dead.address().word(1).cast::<Value>(), size - 1).iter().rev()
+                    {
                         if self.let_go(part) {
                             self.doomed.extend(next.replace(Value::from_word(part.word())));
                         }
@@ -105,8 +108,12 @@ impl Memory<'_> {
             receive(index, if is_unique { unsafe { Value::from_word(field.word()) } } else { self.share(field) });
         }
         if is_unique {
-            // SAFETY: we were the only owner.
-            unsafe { self.heap.free(value.address(), value.parts().len() + 1) };
+            // SAFETY: we were the only owner, so what a cell held is ours too.
+            unsafe {
+                let better = value.cell().map(|cell| Value::from_word(cell.word()));
+                self.heap.free(value.address(), value.parts().len() + 1 + usize::from(better.is_some()));
+                better.into_iter().for_each(|better| self.release(better));
+            }
         } else {
             self.release(value);
         }
@@ -122,22 +129,23 @@ impl Memory<'_> {
         self.pack(Tag::Data, kind, fields.into_iter())
     }
 
-    /// Whether no future lies below a value. The nodes on the way remember the answer.
-    pub(in crate::engine::runtime) fn is_finished(&self, value: &Value) -> bool {
-        let mut path = vec![(None, std::slice::from_ref(value).iter())];
+    /// Whether no future, no superposition and nothing that `is_open` lies in a value. The nodes on the way remember it.
+    pub(in crate::engine::runtime) fn is_finished(&self, value: &Value, is_open: impl Fn(&Value) -> bool) -> bool {
+        let mut path: SmallVec<[_; 8]> = smallvec![(None, std::slice::from_ref(value).iter())];
         while let Some((header, parts)) = path.last_mut() {
             let Some(part) = parts.next() else {
                 header.inspect(|header: &&Header| header.set(Mark::Finished));
                 path.pop();
                 continue;
             };
-            let Some(below) = part.header() else { continue };
-            if part.future().is_some() || below.has(Mark::Unfinished) {
+            let below = part.header();
+            let is_marked = below.is_some_and(|below| below.has(Mark::Unfinished));
+            if is_marked || part.future().is_some() || part.is(Tag::Superposition) || is_open(part) {
                 path.iter().filter_map(|(header, _)| *header).for_each(|header| header.set(Mark::Unfinished));
                 return false;
             }
-            if !below.has(Mark::Finished) {
-                path.push((Some(below), part.parts().iter()));
+            if below.is_some_and(|below| !below.has(Mark::Finished)) {
+                path.push((below, part.parts().iter()));
             }
         }
         true

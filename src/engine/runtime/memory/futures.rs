@@ -150,6 +150,15 @@ pub(in crate::engine::runtime) struct Waiters {
 /// A value that belongs to something else.
 pub(in crate::engine::runtime) struct Lent<'owner>(Value, std::marker::PhantomData<&'owner Value>);
 
+impl Lent<'_> {
+    /// # Safety
+    /// `word` must be a value's that lives as long as the result.
+    pub(super) unsafe fn new(word: u64) -> Self {
+        // SAFETY: the caller's promise.
+        Lent(unsafe { Value::from_word(word) }, std::marker::PhantomData)
+    }
+}
+
 impl std::ops::Deref for Lent<'_> {
     type Target = Value;
 

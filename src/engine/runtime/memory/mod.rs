@@ -5,6 +5,7 @@
 
 mod cells;
 mod classes;
+mod closures;
 mod counting;
 mod deferred;
 mod futures;
@@ -15,6 +16,7 @@ mod pool;
 mod port;
 
 pub(super) use cells::{ConstantCell, FutureState};
+pub(super) use closures::Improvement;
 pub(super) use local::{Local, Memory};
 pub(super) use nodes::{Agent, Binary, Class, Fill, Head, Job, Wire};
 pub(super) use pool::Pool;
@@ -24,8 +26,10 @@ pub(crate) use port::{Tag, Value};
 
 /// The facts of the layout that machine code depends on.
 pub(crate) mod layout {
-    pub(crate) use super::cells::{ONE_REFERENCE, header_word};
+    pub(crate) use super::cells::{FILLED, FUTURE_STATE, FUTURE_VALUE, ONE_REFERENCE, header_word};
     pub(crate) use super::classes::{EXACT_SIZES, size_class};
     pub(crate) use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS};
-    pub(crate) use super::port::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK};
+    pub(crate) use super::port::{
+        ADDRESS_SHIFT, COUNTED_BIT, IMPROVABLE, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK,
+    };
 }

@@ -12,6 +12,8 @@ pub(crate) const NUMBER_SHIFT: u32 = 4;
 pub(crate) const KIND_SHIFT: u32 = 4;
 /// The tag and the kind.
 pub(crate) const LOW_BITS: u64 = (1 << 19) - 1;
+/// The kind of a closure that has work under it.
+pub(crate) const IMPROVABLE: u16 = 1;
 /// An address has three clear low bits, which overlap the top of the kind.
 pub(crate) const ADDRESS_SHIFT: u32 = 16;
 
@@ -38,7 +40,7 @@ pub(crate) enum Tag {
     Reference = 2,
     /// A constructor without fields, and so without a node.
     Nullary = 3,
-    /// Node: header, the lambda as a number, the arguments held.
+    /// Node: header, the lambda as a number, the arguments held and, if the kind is [`IMPROVABLE`], a cell.
     Closure = 8,
     /// A reader of a future that may stay empty for ever, or may hold a node that is not a value.
     Shared = 9,
@@ -46,6 +48,8 @@ pub(crate) enum Tag {
     Promise = 10,
     /// Node: header, the fields.
     Data = 11,
+    /// Node: header, a number that tells its label, the two sides.
+    Superposition = 12,
     Wire = 0x04,
     Binary = 0x14,
     Job = 0x24,
@@ -63,7 +67,7 @@ impl Tag {
     /// Whether its node is a header and values.
     #[inline]
     pub(super) fn has_parts(self) -> bool {
-        matches!(self, Tag::Closure | Tag::Data)
+        matches!(self, Tag::Closure | Tag::Data | Tag::Superposition)
     }
 }
 
@@ -96,6 +100,7 @@ pub(in crate::engine::runtime) fn tag_of(word: u64) -> Tag {
         9 => Tag::Shared,
         10 => Tag::Promise,
         11 => Tag::Data,
+        12 => Tag::Superposition,
         _ => [Tag::Wire, Tag::Binary, Tag::Job, Tag::Fill, Tag::Keep, Tag::Waiters][(word >> KIND_SHIFT) as usize & 7],
     }
 }
@@ -234,22 +239,28 @@ impl Value {
         (self.0 & COUNTED_BIT != 0).then(|| unsafe { &*self.address().word(0).cast::<Header>() })
     }
 
-    /// All that follows the header of a constructor or a closure.
+    #[inline]
+    pub(super) fn is_improvable(&self) -> bool {
+        self.0 & LOW_BITS == Address(0).tagged(Tag::Closure, IMPROVABLE)
+    }
+
+    /// All that follows the header of a node that is not a future, but for a closure's cell.
     #[inline]
     pub(in crate::engine::runtime) fn parts(&self) -> &[Value] {
         match self.header() {
             // SAFETY: the header gives the node's size, and its words do not change while it can be reached.
             Some(header) if self.future().is_none() => unsafe {
-                std::slice::from_raw_parts(self.address().word(1).cast::<Value>(), header.size() - 1)
+                let count = header.size() - 1 - usize::from(self.is_improvable());
+                std::slice::from_raw_parts(self.address().word(1).cast::<Value>(), count)
             },
             _ => &[],
         }
     }
 
-    /// A constructor's fields, or the arguments that a closure holds.
+    /// A constructor's fields, the arguments that a closure holds, or the sides of a superposition.
     #[inline]
     pub(in crate::engine::runtime) fn fields(&self) -> &[Value] {
-        &self.parts()[usize::from(self.is(Tag::Closure))..]
+        &self.parts()[usize::from(self.is(Tag::Closure) || self.is(Tag::Superposition))..]
     }
 
     #[inline]

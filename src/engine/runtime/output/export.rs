@@ -137,6 +137,11 @@ impl Export<'_> {
         if let Some(number) = value.number() {
             return Shape::Number(number);
         }
+        if let Some(label) = value.superposed() {
+            let left = self.later(value.fields()[0].word());
+            let right = self.later(value.fields()[1].word());
+            return Shape::Combinator { label, left, right };
+        }
         if let Some(cell) = value.future() {
             match cell.value().filter(|_| cell.state() == FutureState::Filled) {
                 Some(word) => self.pending.push((word, id)),

@@ -157,6 +157,7 @@ impl Worker<'_> {
                 );
                 return None;
             }
+            (Tag::Superposition, _) => self.unfold(value),
             (Tag::Reference, _) if self.stays_folded(value.lambda()?, context) => return None,
             (Tag::Reference | Tag::Closure, _) => {
                 self.trace.latest = Some(self.program.origin_of(value.lambda()?));

@@ -134,6 +134,7 @@ impl Signals {
             Stop::Fault { message, trail } => Stop::Fault { message: message.clone(), trail: trail.clone() },
             Stop::Limit { limit, .. } => Stop::Limit { limit: *limit, running: report.running.clone() },
             Stop::Output(error) => Stop::Output(std::io::Error::new(error.kind(), error.to_string())),
+            Stop::NeedsSharing => Stop::NeedsSharing,
             Stop::Unavailable(message) => Stop::Unavailable(message.clone()),
         })
     }

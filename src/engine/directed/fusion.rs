@@ -1,0 +1,248 @@
+//! Normalises a closure together with the functions that it holds, into one lambda.
+//!
+//! ```text
+//! Not(b, t, f): b(f, t)      Twice(g, x): g(g(x))      closure Twice(@Not)  =>  λx λt λf x(t, f)
+//! ```
+//!
+//! This is evaluation with unknown parameters, and only applications and pairs are reduced. Whatever is stuck is kept,
+//! in its order and under its own lambda, even if its result is unused. So the outcome does what the closure did.
+
+use std::hash::Hash;
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::derived::{Draft, Purpose};
+use super::lambda::{Atom, Code, Labels, LambdaId, Meaning, Operation, Statement, Variable};
+use super::{Location, Program};
+use crate::net::Label;
+use crate::stack::deeper;
+
+/// An attempt may take this many steps, and so many more for each unit of the lambdas that it meets.
+const FUEL: usize = 4096;
+const FUEL_PER_UNIT: usize = 64;
+/// A new lambda starts on the general engine, so it must save this many times its own size.
+const GAIN: usize = 16;
+/// Until a run has made this many lambdas, any closed one that has not grown is worth having: it may come up again.
+const FREE_LAMBDAS: usize = 1024;
+
+/// A value of the running program, as far as fusion can see into it.
+pub(crate) trait Held: Copy + Eq + Hash {
+    /// The lambda and the arguments of a closure or a reference.
+    fn as_function(self) -> Option<(LambdaId, Vec<Self>)>;
+}
+
+pub(crate) enum Fusion<Value> {
+    /// An equal function: a lambda, and the arguments for it to hold.
+    Fused(LambdaId, Vec<Value>),
+    /// It may go further once its parts have fused.
+    Unfinished,
+    Useless,
+}
+
+impl Program<'_> {
+    pub(crate) fn fuse<Value: Held>(&self, lambda: LambdaId, held: Vec<Value>) -> Fusion<Value> {
+        let mut normaliser = Normaliser {
+            program: self,
+            statements: Vec::new(),
+            variable_count: 0,
+            opaque: HashMap::new(),
+            forms: Vec::new(),
+            met: HashSet::new(),
+            size_met: 0,
+            steps: 0,
+        };
+        let held: Vec<_> = held.into_iter().map(Term::Held).collect();
+        let Some(captures) = normaliser.normalise(lambda, &held) else { return Fusion::Unfinished };
+        let size: usize = normaliser.forms.iter().map(|form| form.parameters.len() + form.code.size()).sum();
+        let is_free = captures.is_empty() && size <= normaliser.size_met && self.derived_count() < FREE_LAMBDAS;
+        if normaliser.steps < GAIN * size && !is_free {
+            return Fusion::Useless;
+        }
+        let values: HashMap<Variable, Value> = normaliser.opaque.iter().map(|(&value, &name)| (name, value)).collect();
+        Fusion::Fused(self.derive_all(normaliser.forms), captures.iter().map(|name| values[name]).collect())
+    }
+
+    /// Gives the last.
+    fn derive_all(&self, forms: Vec<Draft>) -> LambdaId {
+        let mut ids: Vec<LambdaId> = Vec::new();
+        for mut form in forms {
+            form.code.rename_lambdas(|lambda| ids.get(form_index(lambda)).copied().unwrap_or(lambda));
+            ids.push(self.derive(form));
+        }
+        ids[ids.len() - 1]
+    }
+}
+
+/// Until they are known to be worth having, new lambdas are numbered down from the top.
+fn provisional_id(index: usize) -> LambdaId {
+    LambdaId(u32::MAX - index as u32)
+}
+
+fn form_index(lambda: LambdaId) -> usize {
+    (u32::MAX - lambda.0) as usize
+}
+
+#[derive(Clone)]
+enum Term<Value> {
+    Atom(Atom),
+    Held(Value),
+    /// A lambda that fuses, with some of its arguments.
+    Closure(LambdaId, Rc<[Term<Value>]>),
+    Pair(Rc<[Term<Value>]>),
+}
+
+/// Its methods give nothing once the fuel is spent.
+struct Normaliser<'a, Value> {
+    program: &'a Program<'a>,
+    /// What is stuck, under the innermost lambda.
+    statements: Vec<Statement>,
+    variable_count: u32,
+    /// The names of the held values that are not seen into.
+    opaque: HashMap<Value, Variable>,
+    /// The new lambdas, inner ones first.
+    forms: Vec<Draft>,
+    met: HashSet<LambdaId>,
+    size_met: usize,
+    steps: usize,
+}
+
+/// The names of held values lie above all others.
+const FIRST_OPAQUE: u32 = 1 << 31;
+
+impl<Value: Held> Normaliser<'_, Value> {
+    fn fresh(&mut self, count: usize) -> Variable {
+        self.variable_count += count as u32;
+        Variable(self.variable_count - count as u32)
+    }
+
+    fn spend(&mut self, steps: usize) -> Option<()> {
+        self.steps += steps;
+        (self.steps <= FUEL + FUEL_PER_UNIT * self.size_met).then_some(())
+    }
+
+    /// Adds a closure's normal form to `forms`, and gives what that captures.
+    fn normalise(&mut self, id: LambdaId, held: &[Term<Value>]) -> Option<Vec<Variable>> {
+        let lambda = self.program.lambda(id);
+        let missing = &lambda.parameters[held.len()..];
+        let outer = std::mem::take(&mut self.statements);
+        let first = self.fresh(missing.len());
+        let parameters: Vec<Variable> = (0..missing.len()).map(|index| first.plus(index)).collect();
+        let unknown = parameters.iter().map(|&parameter| Term::Atom(Atom::Variable(parameter)));
+        let result = self.run(id, held.iter().cloned().chain(unknown).collect())?;
+        let result = self.atom(&result, self.program.location_of(id))?;
+        let statements = std::mem::replace(&mut self.statements, outer);
+        let (code, captures) = Code::new(&parameters, statements, result, |it| it < first || it.0 >= FIRST_OPAQUE);
+        let parameters = captures.iter().map(|_| Label::FUNCTION).chain(missing.iter().copied()).collect();
+        self.forms.push(Draft { definition: lambda.definition, parameters, code, purpose: Purpose::Plain });
+        Some(captures)
+    }
+
+    fn run(&mut self, id: LambdaId, mut values: Vec<Term<Value>>) -> Option<Term<Value>> {
+        let Meaning::Code(code) = &self.program.lambda(id).meaning else { unreachable!("only code fuses") };
+        let size = values.len() + code.size();
+        if self.met.insert(id) {
+            self.size_met += size;
+        }
+        self.spend(size)?;
+        let term = |atom: Atom, values: &[Term<Value>]| match atom {
+            Atom::Variable(variable) => values[variable.index()].clone(),
+            constant => Term::Atom(constant),
+        };
+        for Statement { operation, operands, location, .. } in &code.statements {
+            let operands: Vec<_> = operands.iter().map(|&atom| term(atom, &values)).collect();
+            match (operation, &operands[0]) {
+                (Operation::Apply(labels), function) => {
+                    values.push(deeper(|| self.apply(function.clone(), labels, &operands[1..], *location))?);
+                }
+                (&Operation::Close(lambda), _) if self.program.traits(lambda).fuses => {
+                    values.push(Term::Closure(lambda, operands.into()));
+                }
+                (Operation::Pair, _) => values.push(Term::Pair(operands.into())),
+                (Operation::Unpair, Term::Pair(fields)) => values.extend(fields.iter().cloned()),
+                (&Operation::Duplicate(label), copied) if self.program.only_copies(label) => {
+                    values.extend([copied.clone(), copied.clone()]);
+                }
+                _ => {
+                    let first = self.stuck(operation.clone(), &operands, *location)?;
+                    values.extend((0..operation.result_count()).map(|it| Term::Atom(Atom::Variable(first.plus(it)))));
+                }
+            }
+        }
+        Some(term(code.result, &values))
+    }
+
+    fn apply(
+        &mut self,
+        mut function: Term<Value>,
+        mut labels: &[Label],
+        mut arguments: &[Term<Value>],
+        location: Location,
+    ) -> Option<Term<Value>> {
+        while !labels.is_empty() {
+            let Some((lambda, mut held)) = self.as_closure(&function) else { break };
+            let missing = &self.program.lambda(lambda).parameters[held.len()..];
+            let taken = missing.len().min(labels.len());
+            if missing[..taken] != labels[..taken] {
+                break;
+            }
+            held.extend_from_slice(&arguments[..taken]);
+            labels = &labels[taken..];
+            arguments = &arguments[taken..];
+            function =
+                if taken == missing.len() { self.run(lambda, held)? } else { Term::Closure(lambda, held.into()) };
+        }
+        if labels.is_empty() {
+            return Some(function);
+        }
+        let operands = [&[function], arguments].concat();
+        let result = self.stuck(Operation::Apply(Labels::from_slice(labels)), &operands, location)?;
+        Some(Term::Atom(Atom::Variable(result)))
+    }
+
+    /// Of a function that fuses.
+    fn as_closure(&self, term: &Term<Value>) -> Option<(LambdaId, Vec<Term<Value>>)> {
+        let (lambda, held) = match term {
+            Term::Closure(lambda, held) => (*lambda, held.to_vec()),
+            Term::Atom(Atom::Reference(lambda)) if form_index(*lambda) >= self.forms.len() => (*lambda, Vec::new()),
+            Term::Held(value) => {
+                let (lambda, held) = value.as_function()?;
+                (lambda, held.into_iter().map(Term::Held).collect())
+            }
+            Term::Atom(_) | Term::Pair(_) => return None,
+        };
+        self.program.traits(lambda).fuses.then_some((lambda, held))
+    }
+
+    fn stuck(&mut self, operation: Operation, operands: &[Term<Value>], location: Location) -> Option<Variable> {
+        self.spend(operands.len())?;
+        let operands = operands.iter().map(|operand| self.atom(operand, location)).collect::<Option<_>>()?;
+        let result = self.fresh(operation.result_count());
+        self.statements.push(Statement { operation, operands, result, location });
+        Some(result)
+    }
+
+    /// Makes a term exist.
+    fn atom(&mut self, term: &Term<Value>, location: Location) -> Option<Atom> {
+        Some(match term {
+            Term::Atom(atom) => *atom,
+            Term::Held(value) => match value.as_function() {
+                Some((lambda, held)) if held.is_empty() => Atom::Reference(lambda),
+                _ => {
+                    let fresh = Variable(FIRST_OPAQUE + self.opaque.len() as u32);
+                    Atom::Variable(*self.opaque.entry(*value).or_insert(fresh))
+                }
+            },
+            Term::Pair(fields) => Atom::Variable(deeper(|| self.stuck(Operation::Pair, fields, location))?),
+            Term::Closure(lambda, held) => {
+                let captures = deeper(|| self.normalise(*lambda, held))?;
+                let form = provisional_id(self.forms.len() - 1);
+                if captures.is_empty() {
+                    return Some(Atom::Reference(form));
+                }
+                let captures: Vec<_> = captures.into_iter().map(|it| Term::Atom(Atom::Variable(it))).collect();
+                Atom::Variable(self.stuck(Operation::Close(form), &captures, location)?)
+            }
+        })
+    }
+}
