@@ -56,6 +56,10 @@ pub(super) struct Run {
     #[arg(long)]
     profile: bool,
 
+    /// Run the workers in turn, in virtual time, and print how long the run would take with a core for each
+    #[arg(long)]
+    simulate: bool,
+
     /// Print the net at each step of its reduction
     #[arg(short = 'd', long)]
     debug: bool,
@@ -145,6 +149,7 @@ impl Run {
             check_leaks: self.check_leaks,
             counts_exits: self.stats,
             profiles: self.profile,
+            simulates: self.simulate,
             stress_seed: self.stress_seed,
             ..self.flags.settings(threads, console)
         };
@@ -178,6 +183,9 @@ impl Run {
         }
         if self.stats {
             console.write(&statistics::table(&statistics, &program.book, settings.threads, launched.elapsed()));
+        }
+        if self.simulate {
+            console.write(&format!("simulated time: {:.6} s\n", statistics.elapsed.as_secs_f64()));
         }
         if self.profile {
             console.write(&profile::table(&statistics, &program.book));

@@ -19,7 +19,7 @@ pub(crate) fn run<T: Send>(
     drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
 ) -> (Result<T, Stop>, Statistics) {
     let program = Program::new(book, settings.exact);
-    let generator = Generator::new(&program, settings.threads);
+    let generator = Generator::new(&program, settings.threads, if settings.simulates { 1 } else { settings.threads });
     let counts = settings.engine == Engine::General || settings.rounds || settings.interaction_limit.is_some();
     // Machine code makes closures without looking at what they hold.
     let opens = settings.unknowns == Unknowns::Shared;

@@ -1,6 +1,6 @@
 //! Races on the heap's atomic cells: wires, counts, futures and constants.
 
-use crate::production_cells::{ConstantCell, FutureCell, FutureState, Header, Mark, WireCell};
+use crate::production_cells::{ConstantCell, FutureCell, FutureState, Header, ImprovementCell, Mark, WireCell};
 use crate::{Memory, race};
 
 const WAITER: u64 = 0x105;
@@ -143,5 +143,22 @@ fn one_value_of_a_constant_is_remembered_whole() {
         || (ConstantCell::new(), Default::default()),
         [|shared| force(shared, 0), |shared| force(shared, 1)],
         |(cell, _), [first, second]| assert!(first != second && cell.forget() == Some(u64::from(second) << 4)),
+    );
+}
+
+#[test]
+fn one_improvement_of_a_closure_is_kept_whole_and_no_count_overwrites_it() {
+    const DUE: u64 = 0;
+    fn improve((cell, nodes): &(ImprovementCell, [Memory; 2]), side: usize) -> bool {
+        nodes[side].add(1);
+        let is_kept = cell.replace(DUE, (side as u64) << 4 | 8);
+        assert!(!cell.replace(DUE, 0x400));
+        assert_eq!(nodes[cell.word() as usize >> 4].read(), 1);
+        is_kept
+    }
+    race(
+        || (ImprovementCell(loom::sync::atomic::AtomicU64::new(DUE)), Default::default()),
+        [|shared| improve(shared, 0), |shared| improve(shared, 1)],
+        |(cell, _), [first, second]| assert!(first != second && cell.word() == u64::from(second) << 4 | 8),
     );
 }

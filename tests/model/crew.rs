@@ -1,15 +1,36 @@
 //! The workers here follow the runtime's idle loop, without its clock. A lost wake-up shows as a deadlock.
 
-use loom::sync::Arc;
+use std::time::Duration;
+
+use loom::sync::{Arc, Condvar, Mutex};
 
 use crate::Memory;
 use crate::engine::runtime::sync::Stealer;
-use crate::production_crew::{Crew, DRIVER};
+use crate::production_crew::{Crew, DRIVER, Parking};
 
-/// Job 0 makes job 1, so work can be in flight while every deque is empty.
+/// For each worker, whether it has been woken. A timeout never runs out.
+struct Tokens(Vec<(Mutex<bool>, Condvar)>);
+
+impl Parking for Tokens {
+    fn park(&self, worker: usize, _: Option<Duration>) {
+        let (token, bell) = &self.0[worker];
+        let mut is_woken = token.lock().unwrap();
+        while !std::mem::take(&mut *is_woken) {
+            is_woken = bell.wait(is_woken).unwrap();
+        }
+    }
+
+    fn unpark(&self, worker: usize) {
+        *self.0[worker].0.lock().unwrap() = true;
+        self.0[worker].1.notify_one();
+    }
+}
+
+/// Job 0 makes job 1, so work can be in flight while every queue is empty. Each goes through one of the two.
 struct World {
     crew: Crew<usize>,
-    deques: Vec<Stealer<usize>>,
+    queues: Vec<[Stealer<usize>; 2]>,
+    tokens: Tokens,
     done: [Memory; 2],
     /// Stands for a reference count, which a worker that is alone changes without atomic operations.
     count: Memory,
@@ -27,28 +48,27 @@ impl World {
     }
 
     fn give(&self, worker: usize, job: usize) {
-        self.deques[worker].push(job);
-        self.crew.offer();
+        self.queues[worker][job].push(job);
+        self.crew.offer(2, &self.tokens);
     }
 
     fn work(&self, worker: usize) {
-        while let Some(job) = self.deques[worker].pop() {
+        while let Some(job) = self.queues[worker].iter().find_map(Stealer::pop) {
             self.perform(worker, job);
         }
-        self.crew.retire(worker);
+        self.crew.retire(worker, &self.tokens);
     }
 
     fn help(&self, worker: usize) {
-        // A seeker's sleep has a timeout, which loom never lets run out.
         let is_seeker = self.crew.start_seeking();
         while !(self.crew.is_dismissed() || (worker == DRIVER && self.crew.reclaim())) {
-            match self.crew.has_room().then(|| self.crew.steal(worker)).flatten() {
+            match self.crew.has_room().then(|| self.crew.steal(worker, &self.tokens)).flatten() {
                 Some(job) => {
                     self.perform(worker, job);
                     self.work(worker);
                 }
                 None => {
-                    self.crew.sleep(worker, is_seeker.then_some(std::time::Duration::MAX));
+                    self.crew.sleep(worker, is_seeker.then_some(Duration::MAX), &self.tokens);
                     loom::thread::yield_now();
                 }
             }
@@ -63,9 +83,11 @@ fn check(workers: usize, most_active: usize, preemptions: usize) {
     let mut model = loom::model::Builder::new();
     (model.preemption_bound, model.max_branches) = (Some(preemptions), 100_000);
     model.check(move || {
-        let deques: Vec<Stealer<usize>> = (0..workers).map(|_| Stealer::default()).collect();
-        let crew = Crew::new(deques.clone(), most_active);
-        let world = Arc::new(World { crew, deques, done: Default::default(), count: Memory::default() });
+        let queues: Vec<[Stealer<usize>; 2]> = (0..workers).map(|_| Default::default()).collect();
+        let tokens = Tokens((0..workers).map(|_| (Mutex::new(false), Condvar::new())).collect());
+        let crew = Crew::new(queues.clone(), most_active);
+        assert_eq!(crew.most_active(), most_active);
+        let world = Arc::new(World { crew, queues, tokens, done: Default::default(), count: Memory::default() });
         let start = |worker| {
             let world = world.clone();
             loom::thread::spawn(move || world.help(worker))
@@ -76,7 +98,7 @@ fn check(workers: usize, most_active: usize, preemptions: usize) {
         world.help(DRIVER);
         assert_eq!(world.done.each_ref().map(Memory::read), [1, 1]);
         assert!(world.crew.active() >= 1);
-        world.crew.dismiss();
+        world.crew.dismiss(&world.tokens);
         others.into_iter().for_each(|other| other.join().unwrap());
     });
 }

@@ -12,10 +12,11 @@ mod engine {
 
             pub use loom::hint::spin_loop;
             use loom::sync::Arc;
-            pub use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-            pub use loom::sync::{Condvar, Mutex};
+            pub use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering, fence};
+            pub use loom::sync::{Mutex, MutexGuard};
 
             pub use crossbeam_deque::Steal;
+            pub use crossbeam_utils::CachePadded;
 
             /// Both ends of a deque. crossbeam checks its own.
             #[derive(Clone, Default)]
@@ -42,6 +43,7 @@ mod engine {
     }
 }
 
+#[expect(dead_code, reason = "only machine code uses the offsets")]
 #[path = "../../src/engine/runtime/memory/cells.rs"]
 mod production_cells;
 #[path = "../../src/engine/runtime/schedule/crew.rs"]

@@ -31,6 +31,11 @@ pub(crate) enum Operand {
 }
 
 impl Operand {
+    /// The same value, whether or not this is its last use.
+    pub(super) fn copied(self) -> Operand {
+        self.variable().map_or(self, Operand::Copy)
+    }
+
     pub(crate) fn variable(self) -> Option<Variable> {
         match self {
             Operand::Move(variable) | Operand::Copy(variable) => Some(variable),
@@ -65,7 +70,7 @@ pub(crate) struct Step {
     pub(crate) origin: Origin,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     Operate(Operator),
     /// HVM2's two operator nodes in a row: combines the first operand with this bare operator, then with the second.
@@ -87,6 +92,8 @@ pub(crate) enum Action {
     Duplicate(Label),
     Builtin(Builtin),
     Instantiate(DefinitionId),
+    /// Hands out more rounds of this loop, and gives the results of the oldest. See `runtime::general::batches`.
+    Advance(ProcedureId),
 }
 
 impl Action {
@@ -164,7 +171,47 @@ impl Test {
     }
 }
 
+/// Looks for recursion under a constructor, and moves the call next to that constructor.
+fn find_hole(procedure: ProcedureId, steps: &mut [Step], ending: &Ending) -> Option<usize> {
+    let (last, earlier) = steps.split_last_mut()?;
+    let is_result = matches!(ending, Ending::Return(operand) if operand.variable() == Some(last.result));
+    let is_cheap = |step: &Step| {
+        matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Construct(_) | Action::Close(_))
+    };
+    let call = earlier.iter().rposition(|step| !is_cheap(step))?;
+    let result = Operand::Copy(earlier[call].result);
+    let hole = last.operands.iter().position(|&operand| operand == result)?;
+    let uses = earlier[call..].iter().flat_map(|step| &step.operands).chain(&last.operands);
+    let fits = is_result
+        && matches!(last.action, Action::Construct(_))
+        && earlier[call].action == Action::Call(procedure)
+        && uses.filter(|&&operand| operand == result).count() == 1;
+    fits.then(|| {
+        earlier[call..].rotate_left(1);
+        hole
+    })
+}
+
 impl Block {
+    /// `variable_count` covers its own steps. Who owns what is settled later.
+    pub(super) fn new(
+        procedure: ProcedureId,
+        mut variable_count: usize,
+        mut steps: Vec<Step>,
+        ending: Ending,
+    ) -> Block {
+        if let Ending::Branch(branch) = &ending {
+            let below = branch.test.blocks().into_iter().chain([&branch.otherwise]);
+            variable_count = below.map(|block| block.variable_count).fold(variable_count, usize::max);
+        }
+        let hole = find_hole(procedure, &mut steps, &ending);
+        Block { procedure, variable_count, dropped: Vec::new(), steps, ending, hole }
+    }
+
+    pub(crate) fn has_holes(&self) -> bool {
+        self.tree().iter().any(|block| block.hole.is_some())
+    }
+
     /// The field for the result of the step at `position`, if that is the call which a node can be built ahead of.
     pub(crate) fn hole_at(&self, position: usize) -> Option<usize> {
         self.hole.filter(|_| position + 2 == self.steps.len())

@@ -28,6 +28,14 @@ impl Block {
             Ending::Return(_) | Ending::Branch(_) => false,
         };
         let blocks = self.tree();
+        // A producer that works for its cells can run beside its consumer.
+        if blocks.iter().any(|block| block.hole.is_some())
+            && blocks.iter().any(|block| {
+                block.steps.iter().any(|step| is_call(step) && step.action != Action::Call(self.procedure))
+            })
+        {
+            return true;
+        }
         let mut calls = blocks.iter().flat_map(|block| (0..block.steps.len()).map(move |position| (block, position)));
         // Working it out for a very long body would take longer than asking it for work.
         self.variable_count > 256

@@ -17,8 +17,45 @@ impl KindId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Pair,
-    Scott { constructor: ConstructorId, label: Label, arm_count: usize },
-    NumScott { constructor: ConstructorId },
+    Scott {
+        constructor: ConstructorId,
+        label: Label,
+        arm_count: usize,
+    },
+    NumScott {
+        constructor: ConstructorId,
+    },
+    /// It stands for no net, and never leaves the procedures of its loop.
+    Record,
+}
+
+/// The data that a loop passes around while it runs in batches. Each has a kind for each number of fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Record {
+    End,
+    Going,
+    Stopped,
+    Triple,
+    /// Of any length, under the kind for one field.
+    Queue,
+    Round(usize),
+}
+
+impl Record {
+    pub(super) const MOST_FIELDS: usize = 12;
+    pub(super) const MOST_ROUNDS: usize = 8;
+    const COUNT: usize = Record::Round(Record::MOST_ROUNDS).index() * (Record::MOST_FIELDS + 1);
+
+    const fn index(self) -> usize {
+        match self {
+            Record::End => 0,
+            Record::Going => 1,
+            Record::Stopped => 2,
+            Record::Triple => 3,
+            Record::Queue => 4,
+            Record::Round(round) => 5 + round,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -35,12 +72,20 @@ pub(crate) struct Kinds {
     /// The kinds of each type whose matches look like plain applications.
     untagged: Vec<Vec<KindId>>,
     num_scott: Vec<KindId>,
+    /// Where the records start, if there was room for them.
+    first_record: Option<usize>,
 }
 
 impl Kinds {
     pub(super) fn new(book: &Book) -> Kinds {
         let pair = DataKind { form: Form::Pair, field_labels: vec![Label::FUNCTION; 2] };
-        let mut table = Kinds { kinds: vec![pair], tagged: HashMap::new(), untagged: vec![], num_scott: vec![] };
+        let mut table = Kinds {
+            kinds: vec![pair],
+            tagged: HashMap::new(),
+            untagged: vec![],
+            num_scott: vec![],
+            first_record: None,
+        };
         for (type_index, data_type) in book.types.iter().enumerate() {
             let first = table.kinds.len();
             let arm_count = data_type.constructors.len();
@@ -64,7 +109,24 @@ impl Kinds {
                 Encoding::NumScott => table.num_scott.extend(ids),
             }
         }
+        if table.kinds.len() + Record::COUNT <= KindId::LIMIT {
+            table.first_record = Some(table.kinds.len());
+            let record = |index| DataKind {
+                form: Form::Record,
+                field_labels: vec![Label::FUNCTION; index % (Record::MOST_FIELDS + 1)],
+            };
+            table.kinds.extend((0..Record::COUNT).map(record));
+        }
         table
+    }
+
+    pub(super) fn has_records(&self) -> bool {
+        self.first_record.is_some()
+    }
+
+    pub(crate) fn record(&self, record: Record, arity: usize) -> KindId {
+        let first = self.first_record.expect("no loop is batched without records");
+        KindId((first + record.index() * (Record::MOST_FIELDS + 1) + arity) as u16)
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (KindId, &DataKind)> {
@@ -92,7 +154,7 @@ impl DataKind {
 
     pub(crate) fn constructor(&self) -> Option<ConstructorId> {
         match self.form {
-            Form::Pair => None,
+            Form::Pair | Form::Record => None,
             Form::Scott { constructor, .. } | Form::NumScott { constructor } => Some(constructor),
         }
     }
@@ -110,7 +172,7 @@ impl DataKind {
     /// arguments the match takes.
     pub(crate) fn selection(&self, labels: impl Iterator<Item = Label>) -> Option<(usize, usize)> {
         let (expected, chosen, count) = match self.form {
-            Form::Pair => return None,
+            Form::Pair | Form::Record => return None,
             Form::Scott { constructor, label, arm_count } => (label, constructor.index as usize, arm_count),
             Form::NumScott { .. } => (Label::FUNCTION, 0, 1),
         };

@@ -10,7 +10,9 @@
 //!
 //! While a program runs, [`staging`] and [`fusion`] derive further lambdas, to improve closures with.
 
+mod batching;
 mod block;
+mod bodies;
 mod call_graph;
 mod derived;
 mod direct;
@@ -22,6 +24,7 @@ mod lambda;
 mod liveness;
 mod origins;
 mod partial;
+mod plan;
 mod polarity;
 mod procedure;
 mod program;
@@ -35,9 +38,11 @@ mod work;
 
 pub(crate) use block::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
 pub(crate) use fusion::{Fusion, Held};
-pub(crate) use kinds::{Form, KindId};
+pub(crate) use kinds::{Form, KindId, Record};
 pub(crate) use labels::LabelClass;
 pub(crate) use lambda::{LambdaId, Meaning, Variable};
 pub(crate) use origins::{Location, Origin};
 pub(crate) use partial::Work;
+pub(crate) use plan::Plan;
 pub(crate) use program::Program;
+pub(crate) use request::Part;

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
+use super::plan::Plan;
 use super::request::Request;
 use super::{Block, LambdaId, Origin};
 
@@ -10,6 +11,9 @@ use super::{Block, LambdaId, Origin};
 pub(crate) struct Procedure {
     pub(super) request: Request,
     pub(super) body: OnceLock<Block>,
+    pub(super) plan: OnceLock<Option<Box<Plan>>>,
+    /// An idle worker has interrupted it, so its next round is to start batches.
+    pub(crate) is_wanted: AtomicBool,
     pub(crate) parameter_count: usize,
     pub(crate) origin: Origin,
     pub(crate) profile: Profile,
@@ -31,6 +35,8 @@ pub(crate) struct Profile {
     pub(crate) shared_parameters: AtomicU64,
     /// Bit `n` is set if it was applied as a function that lacked `n` arguments.
     pub(crate) applications: AtomicU32,
+    /// What a cell of its list has cost of late, with machine code or without.
+    pub(crate) cell_nanos: AtomicU32,
 }
 
 impl Procedure {
@@ -39,6 +45,8 @@ impl Procedure {
             parameter_count: request.parameter_count(),
             request,
             body: OnceLock::new(),
+            plan: OnceLock::new(),
+            is_wanted: AtomicBool::new(false),
             origin,
             profile: Profile::default(),
             entry: AtomicUsize::new(0),

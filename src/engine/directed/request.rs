@@ -1,5 +1,6 @@
 //! What a procedure is asked to do. Equal requests get the same procedure.
 
+use super::block::ProcedureId;
 use super::lambda::{Labels, Lambda};
 use super::{KindId, LambdaId};
 
@@ -20,6 +21,28 @@ pub(super) enum Goal {
     Match,
     /// The same for a switch. Operands: the subject and the arms.
     Switch,
+    /// One of the procedures that run this loop in batches.
+    Part(ProcedureId, Part),
+}
+
+/// A loop's parameters are *fixed*, *stepped* by cheap steps, or *carried* from round to round. The first two are *early*.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Part {
+    /// Takes the loop's own parameters.
+    Start,
+    /// Takes the early parameters, how many rounds to gather, how many it has, and their records, latest first. Gives
+    /// that count, the records, and the state: the early parameters in a record that says whether more can follow.
+    Gather,
+    /// Takes the records, an empty list and the fixed parameters, and goes on with `Run`.
+    Reverse,
+    /// Takes the records and the fixed parameters, and gives the results.
+    Run,
+    /// Takes results or a stopped state, the state, the queue, and the fixed and the carried parameters.
+    Consume,
+}
+
+impl Part {
+    pub(super) const ALL: [Part; 5] = [Part::Start, Part::Gather, Part::Reverse, Part::Run, Part::Consume];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,10 +61,18 @@ impl Request {
         }
     }
 
+    pub(super) fn part(of: ProcedureId, part: Part, parameter_count: usize) -> Request {
+        Request { goal: Goal::Part(of, part), patterns: vec![Pattern::Unknown; parameter_count], labels: Labels::new() }
+    }
+
+    pub(super) fn is_part(&self) -> bool {
+        matches!(self.goal, Goal::Part(..))
+    }
+
     pub(super) fn callee(&self) -> Option<LambdaId> {
         match self.goal {
             Goal::Call(lambda) => Some(lambda),
-            Goal::Match | Goal::Switch => None,
+            Goal::Match | Goal::Switch | Goal::Part(..) => None,
         }
     }
 

@@ -163,6 +163,7 @@ impl Printer<'_, '_> {
             Action::Close(lambda) => format!("closure {}", self.program.lambda_name(*lambda)),
             Action::Call(callee) => self.program.procedure_name(*callee),
             Action::Predecessor => "predecessor".to_owned(),
+            Action::Advance(_) => "advance".to_owned(),
             Action::Force => "force".to_owned(),
             Action::Switch => "switch".to_owned(),
             Action::Unpair => "unpair".to_owned(),

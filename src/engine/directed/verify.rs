@@ -86,6 +86,7 @@ impl Verifier<'_> {
             Action::Predecessor | Action::Force | Action::Unpair | Action::Duplicate(_) => count == 1,
             Action::Operate(_) | Action::OperateWith(_) | Action::Superpose(_) => count == 2,
             Action::Switch => count == 3,
+            Action::Advance(_) => count >= 2,
             Action::Builtin(_) => count == 1 || count == 2,
             &Action::Construct(kind) => count > 0 && count == self.program.kinds[kind].arity(),
             &Action::Close(lambda) => count > 0 && count < self.program.lambda(lambda).arity(),

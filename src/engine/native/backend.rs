@@ -30,7 +30,7 @@ pub(super) struct Backend<'run> {
     pub(super) stubs: Stubs,
     pub(super) gates: Gates,
     pub(super) numbers: Numbers,
-    pub(super) threads: usize,
+    pub(super) workers: usize,
     /// Machine code holds their addresses.
     pub(super) exits: boxcar::Vec<Exit<'run>>,
     /// For each lambda, the address of its applier for one argument, for two, and so on; or 0. The last row
@@ -47,17 +47,17 @@ pub(super) struct Backend<'run> {
 }
 
 impl<'run> Backend<'run> {
-    pub(super) fn new(program: &'run Program<'run>, threads: usize) -> Result<Backend<'run>, String> {
+    pub(super) fn new(program: &'run Program<'run>, workers: usize) -> Result<Backend<'run>, String> {
         let explain = |reason: String| format!("cannot generate machine code: {reason}");
         let mut module = Code::new().map_err(explain)?;
-        let (gates, stubs) = build_gates(&mut module, threads).map_err(explain)?;
+        let (gates, stubs) = build_gates(&mut module, workers).map_err(explain)?;
         Ok(Backend {
             program,
             module,
             stubs,
             gates,
             numbers: Numbers::of(program.book),
-            threads,
+            workers,
             exits: boxcar::Vec::new(),
             appliers: (0..(program.lambda_count() + DERIVED_APPLIERS + 1) * APPLIER_WIDTH)
                 .map(|_| AtomicUsize::new(0))
@@ -76,7 +76,7 @@ impl<'run> Backend<'run> {
         self.module.listing = Some(Vec::new());
         let mut text = String::new();
         for procedure in self.program.reachable_procedures() {
-            if self.generate(procedure).is_none() {
+            if self.generate(procedure, 1).is_none() {
                 text += &format!("; {} stays with the general engine\n\n", self.program.procedure_name(procedure));
             }
         }
@@ -104,7 +104,7 @@ impl<'run> Backend<'run> {
     }
 
     /// The address of a procedure's entry. Nothing if it is unfit, or if the memory for code is full.
-    pub(super) fn generate(&mut self, procedure: ProcedureId) -> Option<usize> {
+    pub(super) fn generate(&mut self, procedure: ProcedureId, threads: usize) -> Option<usize> {
         let convention = self.convention(procedure).filter(|_| !self.is_broken)?;
         self.budgets = (WARM_BUDGET, COLD_BUDGET);
         let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
@@ -126,7 +126,7 @@ impl<'run> Backend<'run> {
         while let Some(version) = self.queue.pop() {
             functions.push((self.versions[&version], lower_version(self, version)));
         }
-        let defined = self.module.define(functions, self.threads);
+        let defined = self.module.define(functions, threads);
         debug_assert_eq!(defined, Ok(()));
         self.is_broken = defined.is_err();
         defined.ok()?;

@@ -74,7 +74,7 @@ impl Conventions {
                 && operand_lists.map(<[_]>::len).all(|length| length <= MOST_PARAMETERS)
         });
         // An exit hands over each variable and each spare node in one word.
-        let is_narrow = body.variable_count <= Registers::TRANSFER_WORDS / 2 - 1;
+        let is_narrow = body.variable_count < Registers::TRANSFER_WORDS / 2;
         if count > MOST_PARAMETERS || size > MOST_STEPS || !is_short || !is_narrow {
             return None;
         }

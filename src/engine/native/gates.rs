@@ -78,7 +78,7 @@ pub(super) fn node_address(builder: &mut FunctionBuilder, port: Value) -> Value 
     builder.ins().band_imm_s(shifted, !7)
 }
 
-pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stubs), String> {
+pub(super) fn build_gates(code: &mut Code, workers: usize) -> Result<(Gates, Stubs), String> {
     let host = code.isa().default_call_conv();
     let enter = build(code, signature(host, 2, 1), |_, builder, parameters| {
         // Rust expects the pinned register to be preserved, and Cranelift does not do it.
@@ -110,7 +110,7 @@ pub(super) fn build_gates(code: &mut Code, threads: usize) -> Result<(Gates, Stu
     });
     let release = build(code, signature(CallConv::PreserveAll, 1, 0), |code, builder, parameters| {
         let destroy = code.jit().declare_func_in_func(callback.0, builder.func);
-        let dead = counts::release(builder, parameters[0], threads > 1);
+        let dead = counts::release(builder, parameters[0], workers > 1);
         let address = address_of(builder, callbacks::DESTROY);
         builder.ins().call(destroy, &[address, dead]);
         builder.ins().return_(&[]);

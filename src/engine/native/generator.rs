@@ -10,6 +10,7 @@ use crate::engine::runtime::{Compiler, Gates};
 
 pub(crate) struct Generator<'run> {
     program: &'run Program<'run>,
+    workers: usize,
     threads: usize,
     gates: OnceLock<Gates>,
     state: Mutex<Effort<'run>>,
@@ -23,8 +24,9 @@ struct Effort<'run> {
 }
 
 impl<'run> Generator<'run> {
-    pub(crate) fn new(program: &'run Program<'run>, threads: usize) -> Generator<'run> {
-        Generator { program, threads, gates: OnceLock::new(), state: Mutex::default() }
+    /// The code is for this many workers, and is generated on up to this many threads.
+    pub(crate) fn new(program: &'run Program<'run>, workers: usize, threads: usize) -> Generator<'run> {
+        Generator { program, workers, threads, gates: OnceLock::new(), state: Mutex::default() }
     }
 
     /// How many functions were generated, and how long that took.
@@ -41,7 +43,7 @@ pub(crate) fn listing(program: &Program) -> Result<String, String> {
 }
 
 impl Compiler for Generator<'_> {
-    fn compile(&self, id: ProcedureId) -> Result<(), String> {
+    fn compile(&self, id: ProcedureId, when_done: &dyn Fn()) -> Result<(), String> {
         let Ok(mut state) = self.state.try_lock() else { return Ok(()) };
         let procedure = self.program.procedure(id);
         if procedure.entry.load(Ordering::Relaxed) != 0 {
@@ -50,12 +52,13 @@ impl Compiler for Generator<'_> {
         let started = Instant::now();
         // The caller may be near the end of its stack.
         let entry = stacker::maybe_grow(2 << 20, 8 << 20, || {
-            let backend = state.backend.get_or_insert_with(|| Backend::new(self.program, self.threads));
+            let backend = state.backend.get_or_insert_with(|| Backend::new(self.program, self.workers));
             let backend = backend.as_mut().map_err(|message| message.clone())?;
             self.gates.get_or_init(|| backend.gates);
-            Ok(backend.generate(id))
+            Ok(backend.generate(id, self.threads))
         });
         state.time += started.elapsed();
+        when_done();
         match entry {
             Ok(Some(entry)) => procedure.entry.store(entry, Ordering::Release),
             _ => procedure.is_refused.store(true, Ordering::Relaxed),

@@ -43,8 +43,9 @@ pub(crate) use worker::Worker;
 /// compiles those two files against its own.
 mod sync {
     pub(super) use std::hint::spin_loop;
-    pub(super) use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-    pub(super) use std::sync::{Condvar, Mutex};
+    pub(super) use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering, fence};
+    pub(super) use std::sync::{Mutex, MutexGuard};
 
     pub(super) use crossbeam_deque::{Steal, Stealer};
+    pub(super) use crossbeam_utils::CachePadded;
 }

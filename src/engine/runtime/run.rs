@@ -2,13 +2,11 @@
 
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use crossbeam_deque::Worker as Deque;
-
-use super::schedule::{DRIVER, Redex};
+use super::schedule::{Agenda, DRIVER};
 use super::settings::MOST_WORKERS;
 use super::shared::{Compiler, Shared};
 use super::tally::{Activity, INTERACTION_NAMES, Tally, ranked};
@@ -24,6 +22,7 @@ const STACK_MARGIN: usize = 512 << 10;
 struct Run<'run> {
     shared: Shared<'run>,
     totals: Mutex<Tally>,
+    ended: OnceLock<Duration>,
 }
 
 /// Runs `drive` on the first worker, with the others standing by.
@@ -35,12 +34,12 @@ pub(crate) fn run<'run, T: Send>(
     drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
 ) -> (Result<T, Stop>, Statistics) {
     let threads = if settings.rounds { 1 } else { settings.threads.clamp(1, MOST_WORKERS) };
-    let deques: Vec<Deque<Redex>> = (0..threads).map(|_| Deque::new_lifo()).collect();
-    let Ok(shared) = Shared::new(program, compiler, settings, host, &deques) else {
+    let agendas: Vec<Agenda> = (0..threads).map(|_| Agenda::new()).collect();
+    let Ok(shared) = Shared::new(program, compiler, settings, host, &agendas) else {
         return (Err(Stop::Limit { limit: Limit::Memory, running: Vec::new() }), Statistics::default());
     };
-    let run = Run { shared, totals: Mutex::default() };
-    let outcome = run.execute(deques, drive);
+    let run = Run { shared, totals: Mutex::default(), ended: OnceLock::new() };
+    let outcome = run.execute(agendas, drive);
     let statistics = run.statistics(outcome.is_ok());
     (outcome, statistics)
 }
@@ -52,14 +51,14 @@ impl<'run> Run<'run> {
 
     fn execute<T: Send>(
         &'run self,
-        deques: Vec<Deque<Redex>>,
+        agendas: Vec<Agenda>,
         drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
     ) -> Result<T, Stop> {
         let builder = |index: usize| {
             thread::Builder::new().name(format!("netc-{index}")).stack_size(self.shared.stack_bytes + STACK_MARGIN)
         };
-        let mut deques = deques.into_iter().enumerate();
-        let (_, first) = deques.next().expect("there is at least one worker");
+        let mut agendas = agendas.into_iter().enumerate();
+        let (_, first) = agendas.next().expect("there is at least one worker");
         let (finished, on_finish) = mpsc::channel::<()>();
         let outcome = thread::scope(|scope| {
             let driver = builder(DRIVER).spawn_scoped(scope, move || {
@@ -67,13 +66,16 @@ impl<'run> Run<'run> {
                 self.as_worker(DRIVER, first, |session| self.drive(session, drive))
             });
             let driver = driver.map_err(|error| Stop::Unavailable(format!("cannot start a thread: {error}")))?;
-            if deques.len() > 0 && on_finish.recv_timeout(self.shared.pace.solo_start) == Err(RecvTimeoutError::Timeout)
-            {
+            let clock = &self.shared.signals.clock;
+            let is_long = || on_finish.recv_timeout(self.shared.pace.solo_start) == Err(RecvTimeoutError::Timeout);
+            if agendas.len() > 0 && (clock.simulation.is_some() || is_long()) {
                 // The run goes on with as many threads as the system grants.
-                let help = |(index, deque)| {
-                    builder(index).spawn_scoped(scope, move || self.as_worker(index, deque, |session| session.0.help()))
-                };
-                _ = deques.map(help).try_for_each(|started| started.map(drop));
+                for (index, agenda) in agendas {
+                    let help = move || self.as_worker(index, agenda, |session| session.0.help());
+                    if builder(index).spawn_scoped(scope, help).is_err() {
+                        clock.leave(index);
+                    }
+                }
             }
             self.supervise(&on_finish);
             driver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -82,20 +84,25 @@ impl<'run> Run<'run> {
         outcome.map_err(|stop| self.shared.signals.reason().unwrap_or(stop))
     }
 
-    fn as_worker<T>(&'run self, index: usize, deque: Deque<Redex>, act: impl FnOnce(&mut Session) -> T) -> T {
+    fn as_worker<T>(&'run self, index: usize, agenda: Agenda, act: impl FnOnce(&mut Session) -> T) -> T {
         /// Whenever one worker leaves, by finishing, stopping or panicking, the others have no more to do.
-        struct Dismissal<'a>(&'a Shared<'a>);
+        struct Dismissal<'a>(&'a Shared<'a>, usize);
         impl Drop for Dismissal<'_> {
             fn drop(&mut self) {
                 if thread::panicking() {
                     self.0.signals.stop(Stop::Unavailable("a worker failed".to_owned()));
                 }
-                self.0.crew.dismiss();
+                self.0.crew.dismiss(&self.0.signals.clock);
+                self.0.signals.clock.leave(self.1);
             }
         }
-        let _dismissal = Dismissal(&self.shared);
-        let mut session = Session(Worker::new(&self.shared, index, deque));
+        self.shared.signals.clock.arrive(index);
+        let _dismissal = Dismissal(&self.shared, index);
+        let mut session = Session(Worker::new(&self.shared, index, agenda));
         let outcome = act(&mut session);
+        if index == DRIVER {
+            self.ended.get_or_init(|| self.shared.signals.now());
+        }
         let tally = session.0.leave();
         self.totals().add(tally);
         outcome
@@ -104,11 +111,16 @@ impl<'run> Run<'run> {
     fn drive<T>(&self, session: &mut Session, drive: impl FnOnce(&mut Session) -> Result<T, Stop>) -> Result<T, Stop> {
         session.0.open_for_requests();
         let outcome = drive(session)?;
+        // A constant may hold a postponed job, which runs when it is dropped, and may yet fail or print.
+        if session.0.forget_constants() {
+            session.0.settle();
+        }
         if self.shared.settings.check_leaks {
             session.0.settle();
             session.0.forget_constants();
             session.0.settle();
         }
+        session.check()?;
         Ok(outcome)
     }
 
@@ -116,7 +128,7 @@ impl<'run> Run<'run> {
         let tick = if self.shared.settings.profiles { SAMPLING_TICK } else { TICK };
         let mut next_progress = PROGRESS_INTERVAL;
         loop {
-            let elapsed = self.shared.signals.now();
+            let elapsed = self.shared.signals.clock.real_time();
             if self.shared.settings.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
                 self.shared.signals.stop_at(Limit::Cancelled);
             } else if self.shared.settings.timeout.is_some_and(|timeout| elapsed >= timeout) {
@@ -130,7 +142,8 @@ impl<'run> Run<'run> {
                     busy_workers: self.shared.crew.active(),
                 });
             }
-            if on_finish.recv_timeout(tick) != Err(RecvTimeoutError::Timeout) {
+            let wait = if self.shared.signals.end_slices_until(elapsed + tick) { Duration::ZERO } else { tick };
+            if on_finish.recv_timeout(wait) != Err(RecvTimeoutError::Timeout) {
                 return;
             }
             if self.shared.settings.profiles {
@@ -144,7 +157,7 @@ impl<'run> Run<'run> {
         let totals = std::mem::take(&mut *self.totals());
         let counts_leaks = self.shared.settings.check_leaks && is_complete;
         Statistics {
-            elapsed: self.shared.signals.now(),
+            elapsed: self.ended.get().copied().unwrap_or_default(),
             peak_heap_bytes: self.shared.pool.used_bytes(),
             steals: totals.steals,
             interactions: self

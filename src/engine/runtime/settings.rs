@@ -51,6 +51,8 @@ pub(crate) struct Settings {
     /// Fill in [`Statistics::exits`], and [`Statistics::samples`].
     pub(crate) counts_exits: bool,
     pub(crate) profiles: bool,
+    /// Run the workers in turn, in virtual time, as if each had a core.
+    pub(crate) simulates: bool,
     /// Unwind and steal at random points.
     pub(crate) stress_seed: Option<u64>,
 }
@@ -70,6 +72,7 @@ impl Default for Settings {
             check_leaks: false,
             counts_exits: false,
             profiles: false,
+            simulates: false,
             stress_seed: None,
         }
     }

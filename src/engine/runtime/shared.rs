@@ -5,12 +5,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use crossbeam_deque::Worker as Deque;
 use crossbeam_utils::CachePadded;
 
 use super::memory::{ConstantCell, Fill, Pool, Value};
 use super::registers::Registers;
-use super::schedule::{Crew, Pace, Redex, Signals};
+use super::schedule::{Agenda, Crew, Pace, Redex, Signals};
 use super::settings::{Engine, Host, Limit, Settings, Stop};
 use crate::engine::directed::{Origin, ProcedureId, Program};
 use crate::net::Builtin;
@@ -36,8 +35,8 @@ pub(crate) struct Gates {
 /// What the runtime needs of a code generator.
 pub(crate) trait Compiler: Sync {
     /// Sets the procedure's entry, unless it is unfit for machine code or another thread is busy here. An error
-    /// means that no code can be generated at all.
-    fn compile(&self, procedure: ProcedureId) -> Result<(), String>;
+    /// means that no code can be generated at all. `when_done` comes between making the code and setting the entry.
+    fn compile(&self, procedure: ProcedureId, when_done: &dyn Fn()) -> Result<(), String>;
 
     /// Nothing before the first entry is set.
     fn gates(&self) -> Option<&Gates>;
@@ -78,7 +77,7 @@ impl<'run> Shared<'run> {
         compiler: Option<&'run dyn Compiler>,
         settings: &'run Settings,
         host: &'run dyn Host,
-        deques: &[Deque<Redex>],
+        agendas: &[Agenda],
     ) -> std::io::Result<Shared<'run>> {
         let mut pace = match settings.stress_seed {
             _ if settings.rounds => Pace::IN_ROUNDS,
@@ -88,10 +87,11 @@ impl<'run> Shared<'run> {
         if settings.engine == Engine::Native {
             pace.calls_before_compiling = 0;
         }
-        let threads = deques.len();
+        let threads = agendas.len();
         let cores = || thread::available_parallelism().map_or(threads, usize::from);
-        let most_active = if pace.exceeds_cores || threads == 1 { threads } else { cores().min(threads) };
-        let signals = Arc::new(Signals::new(threads));
+        let most_active =
+            if pace.exceeds_cores || settings.simulates || threads == 1 { threads } else { cores().min(threads) };
+        let signals = Arc::new(Signals::new(threads, settings.simulates));
         let for_pool = Arc::clone(&signals);
         let pool = Pool::new(settings.memory_limit, most_active, Box::new(move || for_pool.stop_at(Limit::Memory)))?;
         let stack_bytes = ALL_STACKS.min(settings.memory_limit / STACK_SHARE) / threads;
@@ -102,7 +102,7 @@ impl<'run> Shared<'run> {
             compiler,
             pace,
             signals,
-            crew: CachePadded::new(Crew::new(deques.iter().map(Deque::stealer).collect(), most_active)),
+            crew: CachePadded::new(Crew::new(agendas.iter().map(Agenda::stealers).collect(), most_active)),
             pool: CachePadded::new(pool),
             constants: (0..program.lambda_count()).map(|_| ConstantCell::new()).collect(),
             limited_interactions: AtomicU64::new(0),
@@ -113,10 +113,15 @@ impl<'run> Shared<'run> {
         })
     }
 
+    #[inline]
+    pub(super) fn has_company(&self) -> bool {
+        self.crew.most_active() > 1
+    }
+
     /// Without machine code, only `Engine::Native` cannot go on.
     #[cold]
     pub(super) fn compile(&self, compiler: &dyn Compiler, procedure: ProcedureId) {
-        if let Err(message) = compiler.compile(procedure)
+        if let Err(message) = compiler.compile(procedure, &|| self.signals.clock.take_turns())
             && self.settings.engine == Engine::Native
         {
             self.signals.stop(Stop::Unavailable(message));

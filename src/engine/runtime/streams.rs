@@ -14,13 +14,26 @@ use std::cell::Cell;
 use std::mem::offset_of;
 
 /// That many cells stay in a core's own cache.
-pub(super) const FULL_ALLOWANCE: u32 = 1 << 15;
+const FULL_ALLOWANCE: u32 = 1 << 15;
+/// A shorter chain may be the spine of a tree.
+const LEAST_LIST: u64 = 32;
 
 /// How many more cells may be added to a list. Never 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Allowance(u32);
 
 impl Allowance {
+    pub(super) const LAST: Allowance = Allowance(1);
+    pub(super) const MOST_CELLS: usize = FULL_ALLOWANCE as usize;
+
+    pub(super) fn cells(self) -> u32 {
+        self.0
+    }
+
+    pub(super) fn at_most(self, cells: u32) -> Allowance {
+        Allowance(self.0.min(cells.max(1)))
+    }
+
     /// From the counter of machine code.
     pub(crate) fn of(cells: u64) -> Allowance {
         Allowance(cells as u32)
@@ -51,6 +64,12 @@ impl Streams {
 
     pub(super) fn set_full_allowance(&self, cells: u32) {
         self.full.set(cells.into());
+    }
+
+    /// Whether this is what a list has left that started with a full allowance and is long by now. A list that was given
+    /// a short stretch on purpose finishes it.
+    pub(super) fn is_under_way(&self, allowance: Allowance) -> bool {
+        (self.full.get() / 2..self.full.get().saturating_sub(LEAST_LIST)).contains(&allowance.0.into())
     }
 
     /// For a call that starts or is put off: what it was handed, or else a full allowance.

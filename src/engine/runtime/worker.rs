@@ -3,10 +3,8 @@
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use crossbeam_deque::Worker as Deque;
-
 use super::general::Fusions;
-use super::memory::{Address, Memory, Port, Value};
+use super::memory::{Address, Job, Memory, Port, Value};
 use super::registers::Registers;
 use super::schedule::{Agenda, DRIVER, Redex, Seeker, StackLimit};
 use super::settings::Limit;
@@ -14,6 +12,9 @@ use super::shared::Shared;
 use super::tally::{Activity, Interaction, Tally};
 use super::trace::Trace;
 use crate::engine::directed::{Origin, Program};
+
+/// Each worker that finds work wakes two more, so a victim need not lose time on a long row of them.
+const MOST_WOKEN: usize = 2;
 
 /// The general engine's methods are in [`super::general`].
 pub(crate) struct Worker<'run> {
@@ -35,7 +36,7 @@ pub(crate) struct Worker<'run> {
 
 impl<'run> Worker<'run> {
     /// To be called near the top of the worker's stack.
-    pub(super) fn new(run: &'run Shared<'run>, index: usize, deque: Deque<Redex>) -> Worker<'run> {
+    pub(super) fn new(run: &'run Shared<'run>, index: usize, agenda: Agenda) -> Worker<'run> {
         let registers = run.signals.registers(index);
         Worker {
             run,
@@ -43,7 +44,7 @@ impl<'run> Worker<'run> {
             registers,
             memory: Memory::new(index, &registers.memory, &run.pool),
             stack: Vec::new(),
-            agenda: Agenda::new(deque),
+            agenda,
             limit: StackLimit::new(index, &run.signals, &run.pace, run.stack_bytes),
             seeker: Seeker::new(index, &run.crew, &run.signals, &run.pace),
             fusions: Fusions::default(),
@@ -77,7 +78,8 @@ impl<'run> Worker<'run> {
 
     /// Answers the profiler, and says whether it had asked.
     pub(super) fn sample(&mut self, activity: Activity, origin: Option<Origin>) -> bool {
-        let samples = if self.run.settings.profiles { self.limit.take_samples() } else { 0 };
+        let samples =
+            if self.run.settings.profiles || self.run.settings.simulates { self.limit.take_samples() } else { 0 };
         if samples > 0 {
             let definition = origin.map(|origin| self.program.definition_at(origin));
             *self.tally.samples.entry((activity, definition)).or_default() += samples;
@@ -99,8 +101,9 @@ impl<'run> Worker<'run> {
             return false;
         }
         if !self.limit.is_unwinding() && !self.limit.is_full(self.stack.len()) && !self.has_stopped() {
-            self.adopt_orphans();
-            let has_work = self.agenda.call_count() > 0 && self.run.signals.worker_count() > 1;
+            self.tie_up();
+            let has_work =
+                (self.agenda.call_count() > 0 || self.agenda.has_offers()) && self.run.signals.worker_count() > 1;
             if has_work || self.limit.declines() {
                 self.limit.lower();
                 self.give_away(0);
@@ -117,10 +120,17 @@ impl<'run> Worker<'run> {
             return false;
         }
         self.memory.set_alone(false);
-        self.agenda.publish(kept);
+        let given = self.agenda.publish(kept);
         self.seeker.note_exchange();
-        self.run.crew.offer();
+        self.run.crew.offer(given.min(MOST_WOKEN), &self.run.signals.clock);
         true
+    }
+
+    /// Puts a job where any worker can take it.
+    pub(super) fn publish(&mut self, job: Job) {
+        self.memory.set_alone(false);
+        self.agenda.offer(job);
+        self.run.crew.offer(1, &self.run.signals.clock);
     }
 
     fn check_company(&mut self) {
@@ -139,7 +149,8 @@ impl<'run> Worker<'run> {
     /// Called with an empty stack, after the limit was raised.
     #[cold]
     fn answer_signal(&mut self) {
-        if self.sample(Activity::Rules, None) && !self.limit.is_moved() {
+        self.sample(Activity::Rules, None);
+        if !self.limit.is_moved() {
             return;
         }
         self.limit.lower();
@@ -148,9 +159,10 @@ impl<'run> Worker<'run> {
         self.limit.end_unwinding(has_given);
     }
 
-    /// Erases the nodes and the jobs whose last reader has gone.
+    /// Lets the last job wait, and erases the nodes and the jobs whose last reader has gone.
     #[inline]
-    fn adopt_orphans(&mut self) {
+    fn tie_up(&mut self) {
+        self.keep_waiting(None);
         while let Some(orphan) = self.memory.next_orphan() {
             self.link(orphan, Port::ERASER);
         }
@@ -162,7 +174,7 @@ impl<'run> Worker<'run> {
             return self.work_in_rounds();
         }
         loop {
-            self.adopt_orphans();
+            self.tie_up();
             self.agenda.admit_spawned();
             if self.limit.is_moved() {
                 if self.has_stopped() {
@@ -180,7 +192,7 @@ impl<'run> Worker<'run> {
         self.agenda.pop_call().or_else(|| {
             // What the deferred references held may have to be erased.
             self.memory.release_all_deferred();
-            self.adopt_orphans();
+            self.tie_up();
             self.agenda.pop_rewrite().or_else(|| self.agenda.pop_call())
         })
     }
@@ -188,7 +200,7 @@ impl<'run> Worker<'run> {
     /// With the limit raised for good, every call is a job of the next round.
     fn work_in_rounds(&mut self) {
         loop {
-            self.adopt_orphans();
+            self.tie_up();
             let round = self.agenda.take_all();
             if round.is_empty() || self.has_stopped() {
                 return self.report_stop();
@@ -211,7 +223,7 @@ impl<'run> Worker<'run> {
         let mut older_calls = self.agenda.call_count();
         self.interact(first, second);
         while !self.must_yield() {
-            self.adopt_orphans();
+            self.tie_up();
             older_calls = older_calls.min(self.agenda.call_count());
             let mut next = self.agenda.pop_rewrite();
             if next.is_none() && self.agenda.call_count() > older_calls {
@@ -226,7 +238,7 @@ impl<'run> Worker<'run> {
     pub(super) fn quiesce(&mut self) {
         self.work();
         if !self.run.crew.is_alone(DRIVER) && !self.has_stopped() {
-            self.run.crew.retire(DRIVER);
+            self.run.crew.retire(DRIVER, &self.run.signals.clock);
             self.help();
             self.open_for_requests();
         }
@@ -242,7 +254,7 @@ impl<'run> Worker<'run> {
             if self.has_stopped() {
                 return;
             }
-            self.run.crew.retire(self.seeker.worker());
+            self.run.crew.retire(self.seeker.worker(), &self.run.signals.clock);
         }
     }
 }

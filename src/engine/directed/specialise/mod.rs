@@ -21,31 +21,12 @@ use self::known::{Argument, Fact, Known};
 use super::block::{Action, Block, Ending, Operand, Operands, ProcedureId, Step};
 use super::lambda::{Atom, Code, LambdaId, Meaning, Operation, Statement};
 use super::liveness::assign_ownership;
-use super::verify::verify;
 use super::{KindId, Origin, Program, Variable, Work};
 use crate::net::hvm2::number::plain_operation;
 use crate::net::{Builtin, Operator, Role};
 
 /// How many statements may be inlined into one procedure, and how many matches it may hold.
 const BUDGET: usize = 300;
-
-impl Program<'_> {
-    /// Made on first use.
-    #[inline]
-    pub(crate) fn body(&self, id: ProcedureId) -> &Block {
-        // The caller may be near the end of its stack.
-        self.procedure(id).body.get_or_init(|| stacker::maybe_grow(2 << 20, 8 << 20, || self.make_body(id)))
-    }
-
-    fn make_body(&self, id: ProcedureId) -> Block {
-        let body = specialise(self, id);
-        debug_assert_eq!(verify(self, id, &body), Ok(()), "in {}", self.show_body(id, &body));
-        if !self.may_fork() && body.may_fork() {
-            self.note_fork();
-        }
-        body
-    }
-}
 
 pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
     let procedure = program.procedure(id);
@@ -119,37 +100,11 @@ impl Specialiser<'_> {
             Flow::Ended(ending) => ending,
             Flow::Value(value) => Ending::Return(self.operand(&value)),
         };
-        let mut steps = std::mem::replace(&mut self.steps, outer_steps);
-        let mut variable_count = std::mem::replace(&mut self.variable_count, outer_variables);
-        if let Ending::Branch(branch) = &ending {
-            let below = branch.test.blocks().into_iter().chain([&branch.otherwise]);
-            variable_count = below.map(|block| block.variable_count).fold(variable_count, usize::max);
-        }
+        let steps = std::mem::replace(&mut self.steps, outer_steps);
+        let variable_count = std::mem::replace(&mut self.variable_count, outer_variables);
         self.learned.drain(learned..).for_each(|variable| _ = self.facts.remove(&variable));
         self.building_order.drain(built..).for_each(|serial| _ = self.built.remove(&serial));
-        let hole = self.find_hole(&mut steps, &ending);
-        Block { procedure: self.procedure, variable_count, dropped: Vec::new(), steps, ending, hole }
-    }
-
-    /// Looks for recursion under a constructor, and moves the call next to that constructor.
-    fn find_hole(&self, steps: &mut [Step], ending: &Ending) -> Option<usize> {
-        let (last, earlier) = steps.split_last_mut()?;
-        let is_result = matches!(ending, Ending::Return(operand) if operand.variable() == Some(last.result));
-        let is_cheap = |step: &Step| {
-            matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Construct(_) | Action::Close(_))
-        };
-        let call = earlier.iter().rposition(|step| !is_cheap(step))?;
-        let result = Operand::Copy(earlier[call].result);
-        let hole = last.operands.iter().position(|&operand| operand == result)?;
-        let uses = earlier[call..].iter().flat_map(|step| &step.operands).chain(&last.operands);
-        let fits = is_result
-            && matches!(last.action, Action::Construct(_))
-            && earlier[call].action == Action::Call(self.procedure)
-            && uses.filter(|&&operand| operand == result).count() == 1;
-        fits.then(|| {
-            earlier[call..].rotate_left(1);
-            hole
-        })
+        Block::new(self.procedure, variable_count, steps, ending)
     }
 
     fn fresh(&mut self, count: usize) -> Variable {

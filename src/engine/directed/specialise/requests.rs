@@ -27,6 +27,7 @@ impl Specialiser<'_> {
                 let extra = arguments.split_off(self.program.lambda(lambda).arity());
                 self.enter(lambda, arguments.into_iter().map(|(_, value)| value).collect(), extra, Position::Tail)
             }
+            Goal::Part(..) => unreachable!("the parts of a loop are not made from lambdas"),
             Goal::Match => self.apply(values[0].clone(), arguments, Position::Tail),
             Goal::Switch => {
                 self.switch(values[0].clone(), [values[1].clone(), values[2].clone()], arguments, Position::Tail)

@@ -138,7 +138,7 @@ impl<'run> Lowering<'_, 'run> {
                 _ => Slot::new(value, Hold::Owned),
             };
         }
-        if body.tree().iter().any(|block| block.hole.is_some()) {
+        if body.has_holes() {
             let first = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
             arguments.extend([self.builder.ins().stack_addr(I64, first, 0), self.take_allowance()]);
             let [hole, allowance] = [(); 2].map(|()| self.builder.append_block_param(self.head, I64));

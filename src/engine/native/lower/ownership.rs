@@ -49,7 +49,7 @@ impl Lowering<'_, '_> {
         self.if_counted(value, shape, |this| {
             let node = node_address(&mut this.builder, value);
             let rest = this.builder.create_block();
-            if this.backend.threads > 1 {
+            if this.backend.workers > 1 {
                 let is_alone = this.register(Registers::IS_ALONE);
                 let plain = this.builder.create_block();
                 this.leave_if(is_alone, plain);

@@ -110,11 +110,15 @@ impl Worker<'_> {
         value
     }
 
-    /// No other worker may be running.
-    pub(in crate::engine::runtime) fn forget_constants(&mut self) {
+    /// Says whether any had a node. No other worker may be running.
+    pub(in crate::engine::runtime) fn forget_constants(&mut self) -> bool {
+        let mut has_freed = false;
         for word in self.run.constants.iter().filter_map(|cell| cell.forget()) {
             // SAFETY: the table has given up its reference.
-            self.memory.release(unsafe { Value::from_word(word) });
+            let value = unsafe { Value::from_word(word) };
+            has_freed |= value.header().is_some();
+            self.memory.release(value);
         }
+        has_freed
     }
 }

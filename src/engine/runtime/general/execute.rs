@@ -31,7 +31,7 @@ impl<'run> Worker<'run> {
     }
 
     #[inline]
-    fn must_defer(&mut self, procedure: ProcedureId) -> bool {
+    pub(super) fn must_defer(&mut self, procedure: ProcedureId) -> bool {
         self.limit.is_passed(self.stack.len()) && {
             self.sample(Activity::Procedures, Some(self.program.procedure(procedure).origin));
             self.must_yield()
@@ -145,6 +145,9 @@ impl<'run> Worker<'run> {
                 (self.continue_list(frame, operands, is_blocked), None)
             } else if is_blocked {
                 self.suspend_step(step, operands)
+            } else if step.action == Action::Call(block.procedure) {
+                let procedure = self.next_round(block.procedure);
+                (self.call(procedure, operands), None)
             } else {
                 self.perform(step, operands)
             };
@@ -235,16 +238,19 @@ impl<'run> Worker<'run> {
             return Next::Value(self.postpone(frame.block.procedure, frame.base));
         };
         frame.allowance = allowance;
-        Next::Call(frame.block.procedure)
+        Next::Call(self.next_round(frame.block.procedure))
     }
 
     /// The call for the rest of a list whose next node cannot be built ahead, since it waits for a promise.
     fn continue_list(&mut self, frame: &Frame<'run>, arguments: usize, is_blocked: bool) -> Value {
         let procedure = frame.block.procedure;
-        match frame.allowance.spend() {
+        let allowance =
+            if is_blocked { self.allowance_after_waiting(procedure, frame.allowance) } else { frame.allowance };
+        match allowance.spend() {
             None => self.postpone(procedure, arguments),
             Some(allowance) if is_blocked => self.suspend(Task::Call(procedure, allowance), arguments, Wait::All),
             Some(allowance) => {
+                let procedure = self.next_round(procedure);
                 self.registers.streams.hand_down(allowance);
                 self.call(procedure, arguments)
             }
@@ -264,15 +270,21 @@ impl<'run> Worker<'run> {
                 if frame.is_wary {
                     self.resolve_from(base);
                 }
-                if frame.is_wary && self.must_wait(block.procedure, *procedure, base) {
-                    Next::Value(self.suspend(Task::Call(*procedure, frame.allowance), base, Wait::All))
+                let waits = frame.is_wary && self.must_wait(block.procedure, *procedure, base);
+                let procedure = if *procedure == block.procedure { self.next_round(*procedure) } else { *procedure };
+                if waits {
+                    Next::Value(self.suspend(Task::Call(procedure, frame.allowance), base, Wait::All))
                 } else {
-                    Next::Call(*procedure)
+                    Next::Call(procedure)
                 }
             }
             Ending::Apply { labels, operands, origin } => {
                 let first = self.push_operands(operands, base);
                 self.replace_frame(first, base);
+                // Going on with a promise would only build the rest of a sequential computation out of jobs.
+                if frame.is_wary && self.promise_depth(base) > 0 {
+                    return Some(Next::Value(self.suspend_application(labels, base, Some(*origin))));
+                }
                 self.application(labels, base, Some(*origin))
             }
             Ending::Branch(branch) => {
@@ -338,7 +350,10 @@ impl<'run> Worker<'run> {
             self.stack.push(value);
         }
         let subject = branch.live.partition_point(|&variable| variable < branch.subject);
-        self.suspend(Task::Branch(frame.block, frame.allowance), first, Wait::For(subject))
+        let procedure = frame.block.procedure;
+        self.want_batches(procedure);
+        let allowance = self.allowance_after_waiting(procedure, frame.allowance);
+        self.suspend(Task::Branch(frame.block, allowance), first, Wait::For(subject))
     }
 
     /// Continues at a block's branch, with its live variables from `base` up.

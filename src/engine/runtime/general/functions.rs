@@ -165,8 +165,8 @@ impl Worker<'_> {
         self.memory.resolve(result)
     }
 
-    fn suspend_application(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
-        let wait = if self.stack[base].is(Tag::Promise) { Wait::For(0) } else { Wait::Nothing };
+    pub(super) fn suspend_application(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
+        let wait = if self.stack[base].is(Tag::Promise) { Wait::For(0) } else { Wait::All };
         self.stack.extend(labels.iter().map(|label| Value::from_number(label.0.into())));
         self.suspend(Task::Apply(origin), base, wait)
     }
@@ -187,10 +187,7 @@ impl Worker<'_> {
             if partial.has_fused.load(Ordering::Relaxed)
                 && let Some(fused) = self.fusions.look_up(lambda, held)
             {
-                while self.stack.len() > base {
-                    let unused = self.pop();
-                    self.memory.release(unused);
-                }
+                self.discard_from(base);
                 return fused;
             }
             if self.run.settings.unknowns == Unknowns::Shared && held.iter().any(|value| value.is(Tag::Shared)) {

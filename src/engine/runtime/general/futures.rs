@@ -30,6 +30,10 @@ impl Worker<'_> {
             }
             other => other.into(),
         };
+        self.fill_as_it_is(fill, port);
+    }
+
+    pub(super) fn fill_as_it_is(&mut self, fill: Fill, port: Port) {
         let mut waiters = self.memory.fill(fill, port);
         while let Some((waiter, reader)) = self.memory.next_waiter(&mut waiters) {
             let copy = self.read(reader);

@@ -8,6 +8,13 @@ use crate::net::Label;
 #[derive(Clone, Copy)]
 pub(super) enum Task<'run> {
     Call(ProcedureId, Allowance),
+    /// The rest of a list, when its consumer needs it, and ahead of that.
+    Rest(ProcedureId),
+    Stretch(ProcedureId),
+    /// Operand: a stretch that has been started.
+    Relay,
+    /// So many rounds of this loop. Operands: those of its part `Reverse`.
+    Batch(ProcedureId, u32),
     Step(&'run Step),
     /// The rest of a block from its branch. Operands: the live variables.
     Branch(&'run Block, Allowance),
@@ -73,6 +80,24 @@ impl Job {
         unsafe { std::slice::from_raw_parts_mut(self.address().word(RECORD_WORDS).cast(), count) }
     }
 
+    pub(super) fn task(&mut self) -> Task<'_> {
+        self.record().task
+    }
+
+    pub(super) fn set_task(&mut self, task: Task<'static>) {
+        self.record().task = task;
+    }
+
+    /// Notes the operand to wait for, and says whether there is one.
+    fn choose_awaited(&mut self, wait: Wait) -> bool {
+        let index = match wait {
+            Wait::Nothing => None,
+            Wait::For(index) => Some(index),
+            Wait::All => self.operands().iter().position(Value::is_awaited),
+        };
+        index.inspect(|&index| self.record().awaited = Awaited::new(index, wait)).is_some()
+    }
+
     fn replace_result(&mut self, result: Port) -> Port {
         std::mem::replace(&mut self.record().result, result)
     }
@@ -125,10 +150,39 @@ impl<'run> Worker<'run> {
             return self.abandoned();
         }
         let (fill, promise) = self.memory.promise(self.promise_depth(base));
-        let job = self.new_job(task, base, fill.into());
-        if let Some(ready) = self.await_operands(job, wait) {
-            self.agenda.spawn(ready.into());
+        let mut job = self.new_job(task, base, fill.into());
+        if job.choose_awaited(wait) {
+            self.keep_waiting(Some(job));
+        } else {
+            self.agenda.spawn(job.into());
         }
+        promise
+    }
+
+    /// Keeps a job that has to wait out of sight for a moment, and lets the one before it wait.
+    #[inline]
+    pub(in crate::engine::runtime) fn keep_waiting(&mut self, job: Option<Job>) {
+        if let Some(earlier) = self.agenda.replace_waiting(job) {
+            self.enlist(earlier);
+        }
+    }
+
+    fn enlist(&mut self, mut job: Job) {
+        let index = job.record().awaited.index().expect("the job has chosen an operand");
+        let promise = job.operands()[index].take();
+        self.wait(promise, job.into());
+    }
+
+    /// Gives a task on the values from `base` up to whoever takes it first, and gives a promise of its result.
+    pub(super) fn offer_job(&mut self, task: Task<'run>, base: usize) -> Value {
+        let job = self.new_job(task, base, Port::ERASER);
+        self.offer(job)
+    }
+
+    pub(super) fn offer(&mut self, mut job: Job) -> Value {
+        let (fill, promise) = self.memory.promise(0);
+        _ = job.replace_result(fill.into());
+        self.publish(job);
         promise
     }
 
@@ -145,8 +199,14 @@ impl<'run> Worker<'run> {
 
     /// Puts off a call until its result is needed.
     pub(crate) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
+        let allowance = self.registers.streams.take();
+        let may_run_ahead = self.run.has_company() && self.program.body(procedure).has_holes();
+        self.postpone_task(if may_run_ahead { Task::Rest(procedure) } else { Task::Call(procedure, allowance) }, base)
+    }
+
+    pub(super) fn postpone_task(&mut self, task: Task<'run>, base: usize) -> Value {
         self.memory.release_all_deferred();
-        let job = self.new_job(Task::Call(procedure, self.registers.streams.take()), base, Port::ERASER);
+        let job = self.new_job(task, base, Port::ERASER);
         self.memory.postponed(job)
     }
 
@@ -169,29 +229,13 @@ impl<'run> Worker<'run> {
         (first, second)
     }
 
-    /// Gives the job back if it need not wait.
-    fn await_operands(&mut self, mut job: Job, wait: Wait) -> Option<Job> {
-        let index = match wait {
-            Wait::Nothing => None,
-            Wait::For(index) => Some(index),
-            Wait::All => job.operands().iter().position(Value::is_awaited),
-        };
-        let Some(index) = index else { return Some(job) };
-        job.record().awaited = Awaited::new(index, wait);
-        let promise = job.operands()[index].take();
-        self.wait(promise, job.into());
-        None
-    }
-
     /// A job meets the operand that it waited for, or an eraser if it did not wait.
     pub(super) fn wake(&mut self, mut job: Job, arrival: Value) {
         let awaited = job.record().awaited;
         if let Some(index) = awaited.index() {
             job.operands()[index] = arrival;
         }
-        if let Some(ready) = self.await_operands(job, awaited.rest()) {
-            self.run_job(ready);
-        }
+        if job.choose_awaited(awaited.rest()) { self.enlist(job) } else { self.run_job(job) }
     }
 
     pub(super) fn run_job(&mut self, job: Job) {
@@ -200,6 +244,13 @@ impl<'run> Worker<'run> {
         self.resolve_from(base);
         let result = match task {
             Task::Call(procedure, allowance) => self.start(procedure, base, allowance),
+            Task::Rest(producer) => self.run_rest(producer, base),
+            Task::Stretch(producer) => self.run_stretch(producer, base),
+            Task::Relay => {
+                let stretch = self.pop();
+                self.relay(stretch)
+            }
+            Task::Batch(id, rounds) => self.run_batch(id, rounds, base),
             Task::Step(step) => match self.perform(step, base) {
                 (first, Some(second)) => self.memory.pair(first, second),
                 (only, None) => only,
@@ -241,16 +292,16 @@ impl<'run> Worker<'run> {
     /// If the result is only the promise of the job put off last, that job delivers in its place. Otherwise a loop
     /// would leave one more promise behind each time that it is interrupted.
     fn deliver(&mut self, result: Value, destination: Port) {
-        if let Some(port) = self.agenda.last_spawned()
-            && result.is(Tag::Promise)
-            && result.future().is_some_and(|cell| cell.is_unobserved())
-        {
-            // SAFETY: all that is spawned is a job, and no other thread has seen it yet.
-            let mut job = unsafe { Job::at(Address::of(port.word())) };
-            if Address::of(job.record().result.word()) == result.address()
-                && let Agent::Fill(fill) = job.replace_result(Port::ERASER).into_agent()
-            {
-                _ = job.replace_result(destination);
+        if result.is(Tag::Promise) && result.future().is_some_and(|cell| cell.is_unobserved()) {
+            // SAFETY: no other thread has seen these jobs yet, and they stay on the agenda.
+            let mut jobs = self.agenda.latest_jobs().map(|address| unsafe { Job::at(address) });
+            let keeper =
+                jobs.find_map(|mut job| (Address::of(job.record().result.word()) == result.address()).then_some(job));
+            drop(jobs);
+            if let Some(mut job) = keeper {
+                let Agent::Fill(fill) = job.replace_result(destination).into_agent() else {
+                    unreachable!("a job that was just put off fills a promise")
+                };
                 return self.memory.retract(fill, result);
             }
         }

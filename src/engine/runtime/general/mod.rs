@@ -1,5 +1,6 @@
 //! The general engine: it executes procedures, and applies the interaction rules to any net.
 
+mod batches;
 mod constants;
 mod copying;
 mod equality;
@@ -15,6 +16,7 @@ mod jobs;
 mod operands;
 mod rules;
 mod steps;
+mod stretches;
 mod superpositions;
 mod unfolding;
 

@@ -8,6 +8,11 @@ impl Worker<'_> {
         self.stack.pop().expect("an operand is on the stack")
     }
 
+    /// Gives up the values from `base` up.
+    pub(super) fn discard_from(&mut self, base: usize) {
+        self.stack.drain(base..).for_each(|value| self.memory.release(value));
+    }
+
     /// Makes a node of the values from `base` up.
     #[inline]
     pub(super) fn pack(&mut self, tag: Tag, detail: u16, base: usize) -> Value {

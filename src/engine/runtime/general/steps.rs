@@ -52,6 +52,7 @@ impl<'run> Worker<'run> {
             }
             &Action::Close(lambda) => self.close(lambda, base),
             Action::Apply(labels) => self.apply(labels, base, origin),
+            &Action::Advance(id) => self.advance(step, id, base),
             Action::Force => {
                 let reference = self.pop();
                 self.demand(reference)

@@ -44,6 +44,7 @@ impl Worker<'_> {
                 return Binary::new(&mut self.memory.heap, head, first, second).into();
             }
             Form::Scott { constructor, label, arm_count } => (self.head(label), constructor.index as usize, arm_count),
+            Form::Record => unreachable!("a record meets no node"),
             Form::NumScott { .. } => (Head::FUNCTION, 0, 1),
         };
         let (result, body) = Wire::pair(&mut self.memory.heap);

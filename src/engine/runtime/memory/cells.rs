@@ -237,7 +237,7 @@ impl ImprovementCell {
     }
 
     pub(crate) fn replace(&self, before: u64, after: u64) -> bool {
-        self.0.compare_exchange(before, after, Ordering::Release, Ordering::Relaxed).is_ok()
+        self.0.compare_exchange(before, after, Ordering::AcqRel, Ordering::Acquire).is_ok()
     }
 }
 

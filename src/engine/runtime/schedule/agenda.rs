@@ -1,8 +1,8 @@
 //! The redexes of one worker. They are its own until it puts them on its deque.
 
-use crossbeam_deque::Worker as Deque;
+use crossbeam_deque::{Stealer, Worker as Deque};
 
-use crate::engine::runtime::memory::{Port, Tag};
+use crate::engine::runtime::memory::{Address, Job, Port, Tag};
 
 /// Plain rewrites are worth giving away only in bulk.
 const REWRITES_WORTH_GIVING: usize = 64;
@@ -27,12 +27,45 @@ pub(in crate::engine::runtime) struct Agenda {
     calls: Vec<Redex>,
     /// Jobs put off since the stack was last empty, deepest first.
     spawned: Vec<Redex>,
+    /// The last job that has to wait, before anything knows that it does. Until then its result can be redirected.
+    waiting: Option<Job>,
     deque: Deque<Redex>,
+    /// Jobs that were made for other workers, and are needed in the order in which they were made.
+    offered: Deque<Redex>,
 }
 
 impl Agenda {
-    pub(in crate::engine::runtime) fn new(deque: Deque<Redex>) -> Agenda {
-        Agenda { rewrites: Vec::new(), calls: Vec::new(), spawned: Vec::new(), deque }
+    pub(in crate::engine::runtime) fn new() -> Agenda {
+        Agenda {
+            rewrites: Vec::new(),
+            calls: Vec::new(),
+            spawned: Vec::new(),
+            waiting: None,
+            deque: Deque::new_lifo(),
+            offered: Deque::new_fifo(),
+        }
+    }
+
+    pub(in crate::engine::runtime) fn stealers(&self) -> [Stealer<Redex>; 2] {
+        [self.offered.stealer(), self.deque.stealer()]
+    }
+
+    pub(in crate::engine::runtime) fn offer(&mut self, job: Job) {
+        self.offered.push(Redex(job.into(), Port::ERASER));
+    }
+
+    pub(in crate::engine::runtime) fn has_offers(&self) -> bool {
+        !self.offered.is_empty()
+    }
+
+    pub(in crate::engine::runtime) fn take_offered(&mut self) -> Option<Redex> {
+        self.offered.pop()
+    }
+
+    /// Gives the job that was there.
+    #[inline]
+    pub(in crate::engine::runtime) fn replace_waiting(&mut self, job: Option<Job>) -> Option<Job> {
+        std::mem::replace(&mut self.waiting, job)
     }
 
     #[inline]
@@ -44,9 +77,10 @@ impl Agenda {
         self.spawned.push(Redex(job, Port::ERASER));
     }
 
-    /// No other thread has seen it yet.
-    pub(in crate::engine::runtime) fn last_spawned(&self) -> Option<&Port> {
-        self.spawned.last().map(|Redex(job, _)| job)
+    /// The last that were put off, which no other thread has seen yet.
+    pub(in crate::engine::runtime) fn latest_jobs(&self) -> impl Iterator<Item = Address> {
+        let spawned = self.spawned.last().map(|Redex(job, _)| Address::of(job.word()));
+        self.waiting.iter().map(Job::address).chain(spawned)
     }
 
     /// With an empty stack: the deepest of the spawned jobs is next, as it would have been.
@@ -75,7 +109,7 @@ impl Agenda {
 
     #[inline]
     pub(in crate::engine::runtime) fn pop_call(&mut self) -> Option<Redex> {
-        self.calls.pop().or_else(|| self.deque.pop())
+        self.calls.pop().or_else(|| self.deque.pop()).or_else(|| self.offered.pop())
     }
 
     pub(in crate::engine::runtime) fn take_all(&mut self) -> Vec<Redex> {
@@ -87,10 +121,11 @@ impl Agenda {
         self.calls.len() > kept || self.rewrites.len() >= REWRITES_WORTH_GIVING
     }
 
-    /// Moves all but the `kept` newest calls to the deque, where others can steal them.
-    pub(in crate::engine::runtime) fn publish(&mut self, kept: usize) {
+    /// Moves all but the `kept` newest calls to the deque, where others can steal them. Gives their number.
+    pub(in crate::engine::runtime) fn publish(&mut self, kept: usize) -> usize {
         let bulk = if self.rewrites.len() >= REWRITES_WORTH_GIVING { self.rewrites.len() / 2 } else { 0 };
         let given = self.calls.len().saturating_sub(kept);
         self.calls.drain(..given).chain(self.rewrites.drain(..bulk)).for_each(|redex| self.deque.push(redex));
+        given + bulk
     }
 }

@@ -1,39 +1,53 @@
 //! Stealing, parking and knowing when all work is done. No clock is read here, so that it can be model-checked.
 //!
-//! A worker is *active* from before it steals until its own deque is empty, so work is never in flight uncounted, and
+//! A worker is *active* from before it steals until its own queues are empty, so work is never in flight uncounted, and
 //! the net is quiet exactly when none is active. The first worker, the driver, is the one that waits for that.
 
 use std::sync::PoisonError;
 use std::time::Duration;
 
-use crate::engine::runtime::sync::{AtomicBool, AtomicUsize, Condvar, Mutex, Ordering, Steal, Stealer};
+use crate::engine::runtime::sync::{
+    AtomicBool, AtomicUsize, CachePadded, Mutex, MutexGuard, Ordering, Steal, Stealer, fence,
+};
 
 pub(crate) const DRIVER: usize = 0;
 
+/// As with threads, waking a worker that has not parked yet keeps it from parking.
+pub(crate) trait Parking {
+    fn park(&self, worker: usize, timeout: Option<Duration>);
+    fn unpark(&self, worker: usize);
+}
+
 pub(crate) struct Crew<Work> {
-    stealers: Vec<Stealer<Work>>,
+    /// The queues of each worker, in the order in which thieves try them.
+    stealers: Vec<[Stealer<Work>; 2]>,
     /// More active workers than cores would only take turns, and hold each other up.
     most_active: usize,
-    active: AtomicUsize,
+    active: CachePadded<AtomicUsize>,
     /// Idle workers that keep asking for work. The others sleep until there is some.
-    seekers: AtomicUsize,
+    seekers: CachePadded<AtomicUsize>,
     is_dismissed: AtomicBool,
-    sleepers: Mutex<usize>,
-    bell: Condvar,
+    sleepers: Mutex<Vec<usize>>,
+    /// Their number, so that offering work takes no lock while nobody sleeps.
+    sleeper_count: AtomicUsize,
 }
 
 impl<Work> Crew<Work> {
     /// The driver starts active.
-    pub(crate) fn new(stealers: Vec<Stealer<Work>>, most_active: usize) -> Crew<Work> {
+    pub(crate) fn new(stealers: Vec<[Stealer<Work>; 2]>, most_active: usize) -> Crew<Work> {
         Crew {
             stealers,
             most_active,
-            active: AtomicUsize::new(1),
-            seekers: AtomicUsize::new(0),
+            active: CachePadded::new(AtomicUsize::new(1)),
+            seekers: CachePadded::new(AtomicUsize::new(0)),
             is_dismissed: AtomicBool::new(false),
-            sleepers: Mutex::new(0),
-            bell: Condvar::new(),
+            sleepers: Mutex::new(Vec::new()),
+            sleeper_count: AtomicUsize::new(0),
         }
+    }
+
+    pub(crate) fn most_active(&self) -> usize {
+        self.most_active
     }
 
     pub(crate) fn active(&self) -> usize {
@@ -44,29 +58,29 @@ impl<Work> Crew<Work> {
         self.active() < self.most_active
     }
 
-    /// For an active worker: whether no other can run until it offers work. The deque is looked at first, since a
-    /// thief that emptied it was counted before it did.
+    /// For an active worker: whether no other can run until it offers work. The queues are looked at first, since a
+    /// thief that emptied one was counted before it did.
     pub(crate) fn is_alone(&self, worker: usize) -> bool {
-        self.stealers[worker].is_empty() && self.active() == 1
+        self.stealers[worker].iter().all(Stealer::is_empty) && self.active() == 1
     }
 
     /// For an idle worker, which is active if this succeeds.
-    pub(crate) fn steal(&self, thief: usize) -> Option<Work> {
+    pub(crate) fn steal(&self, thief: usize, parking: &impl Parking) -> Option<Work> {
         let (before, after) = self.stealers.split_at(thief);
-        for victim in after.iter().skip(1).chain(before).filter(|victim| !victim.is_empty()) {
+        for queue in after.iter().skip(1).chain(before).flatten().filter(|queue| !queue.is_empty()) {
             self.active.fetch_add(1, Ordering::SeqCst);
-            if let Steal::Success(work) = victim.steal() {
+            if let Steal::Success(work) = queue.steal() {
                 return Some(work);
             }
-            self.retire(thief);
+            self.retire(thief, parking);
         }
         None
     }
 
-    /// For an active worker whose deque is empty.
-    pub(crate) fn retire(&self, worker: usize) {
+    /// For an active worker whose queues are empty.
+    pub(crate) fn retire(&self, worker: usize, parking: &impl Parking) {
         if self.active.fetch_sub(1, Ordering::SeqCst) == 1 && worker != DRIVER {
-            self.ring(Condvar::notify_all);
+            parking.unpark(DRIVER);
         }
     }
 
@@ -75,51 +89,69 @@ impl<Work> Crew<Work> {
         self.active() == 0 && self.active.compare_exchange(0, 1, Ordering::SeqCst, Ordering::SeqCst).is_ok()
     }
 
+    /// There may be a seeker for each active worker, so the number at work can double at each step.
     pub(crate) fn start_seeking(&self) -> bool {
-        let join = |seekers: usize| (seekers < self.most_active.div_ceil(4)).then_some(seekers + 1);
-        self.seekers.fetch_update(Ordering::SeqCst, Ordering::SeqCst, join).is_ok()
+        let active = self.active();
+        let most = active.min(self.most_active.saturating_sub(active)).max(1);
+        self.seekers.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |it| (it < most).then_some(it + 1)).is_ok()
     }
 
     pub(crate) fn stop_seeking(&self) {
         self.seekers.fetch_sub(1, Ordering::SeqCst);
     }
 
-    /// Wakes a sleeper, to steal or to seek.
-    pub(crate) fn offer(&self) {
-        if self.has_room() {
-            self.ring(Condvar::notify_one);
+    /// Wakes up to this many sleepers, to steal or to seek, as far as there are cores for them.
+    pub(crate) fn offer(&self, count: usize, parking: &impl Parking) {
+        // Either a worker that is going to sleep sees the work, or we see that worker.
+        fence(Ordering::SeqCst);
+        if self.sleeper_count.load(Ordering::SeqCst) == 0 {
+            return;
+        }
+        let free_cores = self.most_active.saturating_sub(self.active());
+        for _ in 0..count.min(free_cores) {
+            let mut sleepers = self.sleepers();
+            let Some(sleeper) = sleepers.pop() else { return };
+            self.sleeper_count.store(sleepers.len(), Ordering::SeqCst);
+            drop(sleepers);
+            parking.unpark(sleeper);
         }
     }
 
-    pub(crate) fn dismiss(&self) {
-        self.is_dismissed.store(true, Ordering::SeqCst);
-        self.ring(Condvar::notify_all);
+    fn seekers(&self) -> usize {
+        self.seekers.load(Ordering::SeqCst)
+    }
+
+    pub(crate) fn dismiss(&self, parking: &impl Parking) {
+        if !self.is_dismissed.swap(true, Ordering::SeqCst) {
+            fence(Ordering::SeqCst);
+            (0..self.stealers.len()).for_each(|worker| parking.unpark(worker));
+        }
     }
 
     pub(crate) fn is_dismissed(&self) -> bool {
         self.is_dismissed.load(Ordering::SeqCst)
     }
 
-    fn ring(&self, notify: fn(&Condvar)) {
-        if *self.sleepers.lock().unwrap_or_else(PoisonError::into_inner) > 0 {
-            notify(&self.bell);
-        }
+    fn sleepers(&self) -> MutexGuard<'_, Vec<usize>> {
+        self.sleepers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn change_sleepers(&self, change: impl FnOnce(&mut Vec<usize>)) {
+        let mut sleepers = self.sleepers();
+        change(&mut sleepers);
+        self.sleeper_count.store(sleepers.len(), Ordering::SeqCst);
     }
 
     /// Parks an idle worker, unless there is something for it to do. A seeker gives a time to wake after.
-    pub(crate) fn sleep(&self, worker: usize, timeout: Option<Duration>) {
-        let mut sleepers = self.sleepers.lock().unwrap_or_else(PoisonError::into_inner);
+    pub(crate) fn sleep(&self, worker: usize, timeout: Option<Duration>, parking: &impl Parking) {
+        self.change_sleepers(|sleepers| sleepers.push(worker));
+        fence(Ordering::SeqCst);
         let is_quiet = worker == DRIVER && self.active() == 0;
-        let may_steal = self.stealers.iter().any(|victim| !victim.is_empty());
-        let must_seek = timeout.is_none() && self.seekers.load(Ordering::SeqCst) == 0;
-        if self.is_dismissed() || is_quiet || (self.has_room() && (may_steal || must_seek)) {
-            return;
+        let may_steal = self.stealers.iter().flatten().any(|queue| !queue.is_empty());
+        let must_seek = timeout.is_none() && self.seekers() == 0;
+        if !(self.is_dismissed() || is_quiet || (self.has_room() && (may_steal || must_seek))) {
+            parking.park(worker, timeout);
         }
-        *sleepers += 1;
-        let mut sleepers = match timeout {
-            Some(timeout) => self.bell.wait_timeout(sleepers, timeout).unwrap_or_else(PoisonError::into_inner).0,
-            None => self.bell.wait(sleepers).unwrap_or_else(PoisonError::into_inner),
-        };
-        *sleepers -= 1;
+        self.change_sleepers(|sleepers| sleepers.retain(|&sleeper| sleeper != worker));
     }
 }

@@ -9,6 +9,7 @@ use crate::engine::runtime::registers::Registers;
 
 /// Up to this depth, unwinding costs next to nothing.
 const DEEP_STACK: usize = 64 << 10;
+const LEAST_REST: u32 = 2;
 
 #[inline]
 fn stack_pointer() -> usize {
@@ -29,6 +30,7 @@ pub(in crate::engine::runtime) struct StackLimit<'run> {
     full_below: usize,
     unwinding_since: Option<Duration>,
     declining_since: Option<Duration>,
+    rest: u32,
     random: fastrand::Rng,
 }
 
@@ -52,6 +54,7 @@ impl<'run> StackLimit<'run> {
             full_below: top - stack_bytes,
             unwinding_since: None,
             declining_since: None,
+            rest: LEAST_REST,
             random: pace.random(worker),
         };
         limit.lower();
@@ -102,9 +105,9 @@ impl<'run> StackLimit<'run> {
     /// With an empty stack. Refuses requests for a while, so that unwinding takes a bounded share of the time.
     pub(in crate::engine::runtime) fn end_unwinding(&mut self, has_given: bool) {
         if let Some(since) = self.unwinding_since.take() {
-            let rest = if has_given { self.pace.rest_after_giving } else { self.pace.rest_after_nothing };
+            self.rest = (if has_given { LEAST_REST } else { self.rest * 2 }).min(self.pace.most_rest);
             let now = self.signals.now();
-            self.signals.open_from(self.worker, Some(now + (now - since) * rest));
+            self.signals.open_from(self.worker, Some(now + (now - since) * self.rest));
         }
     }
 
@@ -130,11 +133,13 @@ impl<'run> StackLimit<'run> {
         limit
     }
 
-    /// How many samples the profiler has asked for. Undoes the raising of the limit, if that was its only cause.
+    /// How many samples the profiler has asked for. Undoes the raising of the limit, if that or the end
+    /// of a simulated slice was its only cause.
     pub(in crate::engine::runtime) fn take_samples(&mut self) -> u64 {
         if self.registers.limit.load(Ordering::Relaxed) == SAMPLED {
             self.lower();
         }
+        self.signals.clock.take_turns();
         self.signals.take_samples(self.worker)
     }
 }

@@ -5,11 +5,13 @@
 //! work costs nothing to make, and nothing is shared between workers that all have enough.
 
 mod agenda;
+mod clock;
 mod crew;
 mod limit;
 mod pace;
 mod seeker;
 mod signals;
+mod simulation;
 
 pub(super) use agenda::{Agenda, Redex};
 pub(super) use crew::{Crew, DRIVER};

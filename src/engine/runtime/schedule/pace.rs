@@ -23,10 +23,11 @@ pub(in crate::engine::runtime) struct Pace {
     pub(in crate::engine::runtime) calls_before_compiling: u32,
     /// Whether to ask for work although nothing that has run so far can fork.
     pub(super) asks_blindly: bool,
-    /// After unwinding, a worker refuses requests for this many times as long as that took: when it found work to
-    /// give, and when it found none.
-    pub(super) rest_after_giving: u32,
-    pub(super) rest_after_nothing: u32,
+    /// Whether to run every loop in batches and every producer ahead, however little that gains.
+    pub(in crate::engine::runtime) batches_everything: bool,
+    /// After unwinding, a worker refuses requests for some multiple of the time that took. The multiple doubles, up to
+    /// this, for as long as it finds nothing to give.
+    pub(super) most_rest: u32,
     /// A deep stack is costly to unwind, and is usually about to be shallow again. So requests are declined at first,
     /// for this long for each byte.
     pub(super) declining_per_byte: Duration,
@@ -43,8 +44,8 @@ impl Pace {
         // By then the general engine has spent a good part of what generating the code will cost.
         calls_before_compiling: 1000,
         asks_blindly: false,
-        rest_after_giving: 4,
-        rest_after_nothing: 50,
+        batches_everything: false,
+        most_rest: 128,
         declining_per_byte: Duration::from_nanos(30),
         most_patience: (Duration::from_millis(1), Duration::from_millis(100)),
     };
@@ -61,8 +62,8 @@ impl Pace {
             solo_start: Duration::ZERO,
             calls_before_compiling: (seed % 8) as u32,
             asks_blindly: true,
-            rest_after_giving: 0,
-            rest_after_nothing: 0,
+            batches_everything: true,
+            most_rest: 0,
             declining_per_byte: Duration::ZERO,
             most_patience: (Duration::from_micros(120), Duration::from_micros(120)),
         }

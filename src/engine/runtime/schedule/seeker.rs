@@ -3,19 +3,20 @@
 use std::time::Duration;
 
 use super::agenda::Redex;
-use super::crew::{Crew, DRIVER};
+use super::crew::{Crew, DRIVER, Parking};
 use super::pace::Pace;
 use super::signals::Signals;
 
 /// Work that lasts less than this was not worth moving.
-const WORTHWHILE: Duration = Duration::from_micros(40);
-const LEAST_PATIENCE: Duration = Duration::from_micros(4);
+const WORTHWHILE: Duration = Duration::from_micros(3);
+const LEAST_PATIENCE: Duration = Duration::from_nanos(500);
 /// Patience may grow to this share of the time since the last success. So a long sequential stretch is seldom
 /// disturbed, and the parallel one after it is found in proportion.
 const PATIENCE_SHARE: u32 = 16;
-/// Waits up to this long are spun, since parking and waking take about as long.
-const SPIN: Duration = Duration::from_micros(60);
-/// How long a victim usually takes to answer.
+/// A worker spins for this long after its last work, and through any shorter wait, since parking and waking take about
+/// as long.
+const SPIN: Duration = Duration::from_micros(100);
+/// How long a victim is given to answer before another is asked.
 const ANSWER: Duration = Duration::from_micros(20);
 
 pub(in crate::engine::runtime) struct Seeker<'run> {
@@ -64,6 +65,26 @@ impl<'run> Seeker<'run> {
         self.patience = (self.patience * 2).clamp(LEAST_PATIENCE, most);
     }
 
+    /// Whether there is nothing more to wait for.
+    fn is_over(&self) -> bool {
+        self.crew.is_dismissed() || self.signals.is_stopped() || (self.worker == DRIVER && self.crew.active() == 0)
+    }
+
+    /// After work that was too small to be worth moving, leaves the others alone for a while.
+    fn back_off(&mut self) {
+        let clock = &self.signals.clock;
+        let now = clock.now();
+        if now - self.last_exchange >= WORTHWHILE {
+            self.patience = Duration::ZERO;
+            self.last_success = now;
+            return;
+        }
+        self.lose_patience();
+        while let Some(left) = (now + self.patience).checked_sub(clock.now()).filter(|_| !self.is_over()) {
+            if left <= SPIN { clock.spin() } else { clock.park(self.worker, Some(left)) }
+        }
+    }
+
     /// Gives nothing when the crew is dismissed or, for the driver, the net is quiet. `may_find` says whether asking
     /// could bring anything.
     pub(in crate::engine::runtime) fn seek(
@@ -72,51 +93,55 @@ impl<'run> Seeker<'run> {
         mut before_parking: impl FnMut(),
     ) -> Option<Redex> {
         let Seeker { worker, crew, signals, .. } = *self;
+        let clock = &signals.clock;
         signals.open_from(worker, None);
-        if signals.now() - self.last_exchange >= WORTHWHILE {
-            self.patience = Duration::ZERO;
-            self.last_success = signals.now();
-        } else {
-            self.lose_patience();
-        }
-        let mut next_request = signals.now() + self.patience;
+        self.back_off();
+        let idle_since = clock.now();
+        let mut next_request = idle_since;
+        let mut asked: Option<(usize, Duration)> = None;
         let mut is_seeker = false;
-        let mut spin_until = Duration::ZERO;
         let found = loop {
             if crew.is_dismissed() || signals.is_stopped() || (worker == DRIVER && crew.reclaim()) {
                 break None;
             }
-            if crew.has_room() {
-                if let Some(redex) = crew.steal(worker) {
-                    self.note_exchange();
-                    break Some(redex);
-                }
+            let has_room = crew.has_room();
+            if has_room && let Some(redex) = crew.steal(worker, clock) {
+                self.note_exchange();
+                break Some(redex);
+            }
+            if has_room {
                 is_seeker = is_seeker || crew.start_seeking();
             } else if std::mem::take(&mut is_seeker) {
                 crew.stop_seeking();
             }
-            let now = signals.now();
-            if is_seeker && now >= next_request {
-                // Even a request that finds nothing leaves the victim's branches less predictable.
-                let asks = may_find() || self.pace.asks_blindly;
-                if asks && signals.ask_for_work(self.random.usize(..signals.worker_count()), now) {
-                    spin_until = now + ANSWER;
-                }
-                next_request = now + ANSWER + self.patience;
+            let now = clock.now();
+            if asked.take_if(|&mut (victim, at)| now - at > ANSWER || !signals.is_answering(victim)).is_some() {
                 self.lose_patience();
+                next_request = now + self.patience;
             }
-            if is_seeker && (now < spin_until || next_request - now <= SPIN) {
-                (0..16).for_each(|_| std::hint::spin_loop());
+            if is_seeker && asked.is_none() && now >= next_request {
+                // Even a request that finds nothing leaves the victim's branches less predictable.
+                let start = (may_find() || self.pace.asks_blindly).then(|| self.random.usize(..signals.worker_count()));
+                asked = start.and_then(|start| signals.ask_for_work(start, now)).map(|victim| (victim, now));
+                if asked.is_none() {
+                    self.lose_patience();
+                    next_request = now + self.patience;
+                }
+            }
+            let wait = next_request.saturating_sub(now);
+            if has_room && (now - idle_since < SPIN || (is_seeker && wait <= SPIN)) {
+                clock.spin();
             } else {
                 before_parking();
-                crew.sleep(worker, is_seeker.then(|| next_request - now));
+                crew.sleep(worker, is_seeker.then_some(wait), clock);
             }
         };
         if is_seeker {
             crew.stop_seeking();
         }
+        // Where there was work there may be more, and somebody has to go on asking.
         if found.is_some() || is_seeker {
-            crew.offer();
+            crew.offer(2, clock);
         }
         found
     }

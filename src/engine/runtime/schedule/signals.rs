@@ -2,10 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
+use super::clock::Clock;
 use crate::engine::directed::Location;
 use crate::engine::runtime::registers::Registers;
 use crate::engine::runtime::settings::{Limit, Stop};
@@ -18,7 +19,7 @@ pub(super) const SAMPLED: usize = RAISED - 1;
 const CLOSED: u64 = u64::MAX;
 
 pub(in crate::engine::runtime) struct Signals {
-    started: Instant,
+    pub(in crate::engine::runtime) clock: Clock,
     registers: Vec<Registers>,
     /// For each worker, the time from which it may be asked for work, in nanoseconds from the start.
     open_from: Vec<CachePadded<AtomicU64>>,
@@ -34,9 +35,9 @@ struct Report {
 }
 
 impl Signals {
-    pub(in crate::engine::runtime) fn new(workers: usize) -> Signals {
+    pub(in crate::engine::runtime) fn new(workers: usize, is_simulated: bool) -> Signals {
         Signals {
-            started: Instant::now(),
+            clock: Clock::new(workers, is_simulated),
             registers: (0..workers).map(|_| Registers::new()).collect(),
             open_from: (0..workers).map(|_| CachePadded::new(AtomicU64::new(CLOSED))).collect(),
             samples_due: (0..workers).map(|_| AtomicU64::new(0)).collect(),
@@ -54,7 +55,7 @@ impl Signals {
     }
 
     pub(in crate::engine::runtime) fn now(&self) -> Duration {
-        self.started.elapsed()
+        self.clock.now()
     }
 
     /// Nothing, for a worker that has no work to be asked for.
@@ -63,10 +64,30 @@ impl Signals {
     }
 
     /// Asks the first worker from `start` on that may be asked. The request can be lost, so askers repeat it.
-    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> bool {
+    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> Option<usize> {
         let mut workers = (start..self.worker_count()).chain(0..start);
         let victim = workers.find(|&worker| self.open_from[worker].load(Ordering::Relaxed) <= now.as_nanos() as u64);
-        victim.inspect(|&victim| self.registers[victim].limit.store(RAISED, Ordering::Relaxed)).is_some()
+        victim.inspect(|&victim| self.registers[victim].limit.store(RAISED, Ordering::Relaxed))
+    }
+
+    /// Whether a worker has yet to answer, and is still there to.
+    pub(super) fn is_answering(&self, victim: usize) -> bool {
+        self.registers[victim].limit.load(Ordering::Relaxed) == RAISED
+            && self.open_from[victim].load(Ordering::Relaxed) != CLOSED
+    }
+
+    /// In a simulation, interrupts each worker at the end of its slice, until this real time. Says whether it is one.
+    pub(in crate::engine::runtime) fn end_slices_until(&self, end: Duration) -> bool {
+        let Some(simulation) = &self.clock.simulation else { return false };
+        while self.clock.real_time() < end {
+            match simulation.overdue() {
+                Some(worker) if self.registers[worker].limit.load(Ordering::Relaxed) < SAMPLED => {
+                    self.registers[worker].limit.fetch_max(SAMPLED, Ordering::SeqCst);
+                }
+                _ => std::thread::yield_now(),
+            }
+        }
+        true
     }
 
     /// Asks each busy worker where it is, and gives the number of idle ones.

@@ -1,0 +1,28 @@
+//! Makes each procedure's blocks when they are first needed.
+
+use super::Program;
+use super::block::{Block, ProcedureId};
+use super::request::Goal;
+use super::specialise::specialise;
+use super::verify::verify;
+
+impl Program<'_> {
+    /// Made on first use.
+    #[inline]
+    pub(crate) fn body(&self, id: ProcedureId) -> &Block {
+        // The caller may be near the end of its stack.
+        self.procedure(id).body.get_or_init(|| stacker::maybe_grow(2 << 20, 8 << 20, || self.make_body(id)))
+    }
+
+    fn make_body(&self, id: ProcedureId) -> Block {
+        let body = match self.procedure(id).request.goal {
+            Goal::Part(of, part) => self.part_of_loop(of, part),
+            Goal::Call(_) | Goal::Match | Goal::Switch => specialise(self, id),
+        };
+        debug_assert_eq!(verify(self, id, &body), Ok(()), "in {}", self.show_body(id, &body));
+        if !self.may_fork() && (body.may_fork() || self.can_batch(id, &body)) {
+            self.note_fork();
+        }
+        body
+    }
+}

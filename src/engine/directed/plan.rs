@@ -1,0 +1,91 @@
+//! The procedures that run a loop in batches, and what its rounds have been seen to cost.
+//!
+//! The figures only steer, so updates may be lost.
+
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::time::Duration;
+
+use super::block::ProcedureId;
+use super::request::Part;
+
+/// Long enough to hide the cost of moving a batch, and short enough to leave no worker waiting at the loop's end.
+const BATCH_TIME: Duration = Duration::from_micros(50);
+const MOST_ROUNDS: u32 = 2048;
+/// A round that is any quicker gains less than its record costs.
+const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
+const FIRST_REFUSAL: Duration = Duration::from_millis(4);
+const MOST_DOUBLINGS: u32 = 8;
+
+#[derive(Debug)]
+pub(crate) struct Plan {
+    parts: [ProcedureId; Part::ALL.len()],
+    rounds_per_batch: AtomicU32,
+    /// Until when the loop is left as it is, in nanoseconds from the start, and how often it has been found too cheap.
+    refused_until: AtomicU64,
+    refusals: AtomicU32,
+}
+
+impl Plan {
+    pub(super) fn new(parts: [ProcedureId; Part::ALL.len()]) -> Plan {
+        Plan {
+            parts,
+            rounds_per_batch: AtomicU32::new(1),
+            refused_until: AtomicU64::new(0),
+            refusals: AtomicU32::new(0),
+        }
+    }
+
+    pub(crate) fn part(&self, part: Part) -> ProcedureId {
+        self.parts[part as usize]
+    }
+
+    pub(crate) fn rounds_per_batch(&self) -> u32 {
+        self.rounds_per_batch.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn is_worthwhile(&self, now: Duration) -> bool {
+        now.as_nanos() as u64 >= self.refused_until.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn is_overdue(&self, elapsed: Duration) -> bool {
+        elapsed > BATCH_TIME
+    }
+
+    /// A batch grows by steps, since the first rounds say little about the rest.
+    pub(crate) fn note_batch(&self, rounds: u32, elapsed: Duration, now: Duration) {
+        let fitting = BATCH_TIME.as_nanos() * u128::from(rounds) / elapsed.as_nanos().max(1);
+        let most = (self.rounds_per_batch().max(rounds * 4)).min(MOST_ROUNDS);
+        self.rounds_per_batch.store(fitting.clamp(1, most.into()) as u32, Ordering::Relaxed);
+        if elapsed < WORTHWHILE_ROUND * rounds && self.is_worthwhile(now) {
+            let doublings = self.refusals.fetch_add(1, Ordering::Relaxed).min(MOST_DOUBLINGS);
+            self.refused_until.store((now + FIRST_REFUSAL * (1 << doublings)).as_nanos() as u64, Ordering::Relaxed);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after_batches(round: Duration) -> Plan {
+        let plan = Plan::new([ProcedureId(0); Part::ALL.len()]);
+        for _ in 0..10 {
+            plan.note_batch(plan.rounds_per_batch(), round * plan.rounds_per_batch(), Duration::ZERO);
+        }
+        plan
+    }
+
+    #[test]
+    fn a_batch_is_sized_from_what_its_rounds_cost() {
+        assert_eq!(after_batches(Duration::from_micros(1)).rounds_per_batch(), 50);
+        assert_eq!(after_batches(Duration::from_millis(1)).rounds_per_batch(), 1);
+        assert!(after_batches(Duration::from_micros(1)).is_worthwhile(Duration::ZERO));
+    }
+
+    #[test]
+    fn cheap_rounds_are_left_alone_for_a_while() {
+        let plan = after_batches(Duration::from_nanos(5));
+        assert!(!plan.is_worthwhile(Duration::ZERO));
+        assert!(plan.is_worthwhile(FIRST_REFUSAL));
+    }
+}

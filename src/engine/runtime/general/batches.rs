@@ -1,0 +1,145 @@
+//! Running a loop in batches: switching to its plan when a worker is idle, and keeping the workers supplied.
+//!
+//! Between two batches the loop holds a *state*, from which more rounds can be gathered, and a *queue* of promises of
+//! the batches that have been handed out, oldest first. The queue's length is bounded, and so is the memory.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering;
+
+use super::jobs::{Task, Wait};
+use crate::engine::directed::{Constant, Part, Plan, ProcedureId, Record, Step};
+use crate::engine::runtime::{Tag, Value, Worker};
+
+/// So that nobody runs dry while the loop's own worker is busy with a batch.
+const BATCHES_PER_WORKER: usize = 4;
+
+impl<'run> Worker<'run> {
+    /// The procedure for a loop's call of itself: its own, or the one that goes on in batches.
+    #[inline]
+    pub(super) fn next_round(&mut self, id: ProcedureId) -> ProcedureId {
+        if self.run.has_company()
+            && (self.program.procedure(id).is_wanted.load(Ordering::Relaxed) || self.must_defer(id))
+        {
+            return self.in_batches(id);
+        }
+        id
+    }
+
+    #[cold]
+    fn in_batches(&mut self, id: ProcedureId) -> ProcedureId {
+        self.program.procedure(id).is_wanted.store(false, Ordering::Relaxed);
+        let plan = self.program.plan(id).filter(|plan| self.is_worthwhile(plan));
+        plan.filter(|_| !self.has_stopped()).map_or(id, |plan| plan.part(Part::Start))
+    }
+
+    fn is_worthwhile(&self, plan: &Plan) -> bool {
+        self.run.pace.batches_everything || plan.is_worthwhile(self.run.signals.now())
+    }
+
+    /// For a round that was interrupted before it could tell whether another follows.
+    pub(super) fn want_batches(&self, id: ProcedureId) {
+        if self.run.has_company() && self.limit.is_unwinding() && self.program.plan(id).is_some() {
+            self.program.procedure(id).is_wanted.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Operands: the state, the queue and the loop's fixed arguments. Gives the next results, the state and the queue.
+    pub(super) fn advance(&mut self, step: &'run Step, id: ProcedureId, base: usize) -> Value {
+        let plan = self.program.plan(id).expect("only a plan's own procedure advances");
+        let mut queue = VecDeque::new();
+        let packed = self.stack[base + 1].take();
+        self.memory.unpack(packed, |_, batch| queue.push_back(batch));
+        let state = self.stack[base].take();
+        let state = self.hand_out(id, plan, state, &mut queue, base + 2);
+        let next = queue.pop_front().map(|batch| self.help_with(batch));
+        let queue =
+            if queue.is_empty() { Value::from_number(0) } else { self.record(Record::Queue, queue.into_iter()) };
+        let fields = match next {
+            Some(results) => [results, state, queue],
+            None if state.is(Tag::Promise) => {
+                self.stack[base] = state;
+                self.stack[base + 1] = queue;
+                return self.suspend(Task::Step(step), base, Wait::For(0));
+            }
+            None => [state, Value::ERASER, queue],
+        };
+        self.discard_from(base);
+        self.record(Record::Triple, fields.into_iter())
+    }
+
+    fn record(&mut self, record: Record, fields: impl ExactSizeIterator<Item = Value>) -> Value {
+        let arity = if record == Record::Queue { 1 } else { fields.len() };
+        self.memory.pack(Tag::Data, self.program.kinds.record(record, arity).0, fields)
+    }
+
+    fn is_record(&self, value: &Value, record: Record) -> bool {
+        value.is(Tag::Data) && value.kind() == Some(self.program.kinds.record(record, value.fields().len()))
+    }
+
+    /// Gathers batches until the queue is full, the loop has stopped, or gathering has to wait. Gives the state.
+    fn hand_out(
+        &mut self,
+        id: ProcedureId,
+        plan: &Plan,
+        mut state: Value,
+        queue: &mut VecDeque<Value>,
+        fixed: usize,
+    ) -> Value {
+        let top = self.stack.len();
+        loop {
+            state = self.demand(state);
+            if self.is_record(&state, Record::Triple) {
+                self.unpack(state);
+                state = self.pop();
+                let rounds = self.stack.remove(top).number().unwrap_or(0) as u32;
+                if rounds > 0 {
+                    self.stack.push(self.end_of_records());
+                    (fixed..top).for_each(|slot| self.stack.push(self.memory.share(&self.stack[slot])));
+                    queue.push_back(self.offer_job(Task::Batch(id, rounds), top));
+                }
+                self.stack.truncate(top);
+            }
+            if !self.is_record(&state, Record::Going) || queue.len() >= BATCHES_PER_WORKER * self.run.crew.most_active()
+            {
+                return state;
+            }
+            self.unpack(state);
+            if !self.is_worthwhile(plan) {
+                let stopped = self.program.kinds.record(Record::Stopped, self.stack.len() - top);
+                return self.pack(Tag::Data, stopped.0, top);
+            }
+            let rounds = if self.run.pace.batches_everything {
+                1 + queue.len() as u64 % 3
+            } else {
+                plan.rounds_per_batch().into()
+            };
+            self.stack.extend([Value::from_number(rounds), Value::from_number(0), self.end_of_records()]);
+            state = self.call(plan.part(Part::Gather), top);
+        }
+    }
+
+    fn end_of_records(&self) -> Value {
+        Constant::Nullary(self.program.kinds.record(Record::End, 0)).into()
+    }
+
+    /// Runs the jobs that this worker has offered and nobody has taken, until a promise is kept.
+    pub(super) fn help_with(&mut self, promise: Value) -> Value {
+        while promise.is_awaited() && !self.must_yield() {
+            let Some(job) = self.agenda.take_offered() else { break };
+            self.interact(job.0, job.1);
+        }
+        self.memory.resolve(promise)
+    }
+
+    pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
+        let plan = self.program.plan(id).expect("a batch comes from a plan");
+        let started = self.run.signals.now();
+        let results = self.start(plan.part(Part::Reverse), base, self.registers.streams.take());
+        let now = self.run.signals.now();
+        // An interrupted batch has only shown the least that it takes.
+        if !results.is(Tag::Promise) || plan.is_overdue(now - started) {
+            plan.note_batch(rounds, now - started, now);
+        }
+        results
+    }
+}
