@@ -18,6 +18,7 @@ mod packaging;
 mod pictures;
 mod programs;
 mod random_rules;
+mod released;
 mod search;
 mod stress;
 mod support;
