@@ -2,11 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Constructor, ConstructorId, DataType, Label, Net};
-
-/// An index into [`Book::definitions`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct DefinitionId(pub(crate) u32);
+use super::{Constructor, ConstructorId, DataType, DefinitionId, Label, Net};
 
 /// Whose rules a book runs by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

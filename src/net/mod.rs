@@ -1,8 +1,10 @@
 //! Interaction nets as data: the IR, its checks, its passes and its text formats.
 
+mod arithmetic;
 mod book;
 mod builder;
 mod data_type;
+mod definition_id;
 mod format;
 pub(crate) mod hvm2;
 pub(crate) mod hvm_core;
@@ -21,9 +23,10 @@ mod text;
 mod tree;
 mod verify;
 
-pub(crate) use book::{Book, Builtin, Definition, DefinitionId, Dialect, Place, Role, Tag, TagKind};
+pub(crate) use book::{Book, Builtin, Definition, Dialect, Place, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
 pub(crate) use data_type::{Constructor, ConstructorId, DataType, Encoding, Field};
+pub(crate) use definition_id::DefinitionId;
 pub(crate) use format::{Format, show_net};
 pub(crate) use normal_form::{NormalForm, Shape, ShapeId};
 pub(crate) use operator::{NUMBER_MASK, Operator};

@@ -1,4 +1,4 @@
-//! The arithmetic of nets.
+//! The operators of nets.
 
 /// Numbers are unsigned and 60 bits wide.
 pub(crate) const NUMBER_MASK: u64 = (1 << 60) - 1;
@@ -55,8 +55,9 @@ impl Operator {
         ["+", "-", "*", "/", "%", "==", "!=", "<", ">", "<=", ">=", "&", "|", "^", "<<", ">>", "~", "$"][self as usize]
     }
 
+    /// The result on 60-bit numbers, of any operator but [`Operator::Combine`].
     #[inline]
-    pub(crate) fn apply(self, first: u64, second: u64) -> u64 {
+    pub(super) fn on_unsigned(self, first: u64, second: u64) -> u64 {
         let result = match self {
             Operator::Add => first.wrapping_add(second),
             Operator::Subtract => first.wrapping_sub(second),
@@ -75,7 +76,7 @@ impl Operator {
             Operator::ShiftLeft => first << (second % 64),
             Operator::ShiftRight => first >> (second % 64),
             Operator::Complement => !first,
-            Operator::Combine => super::hvm2::number::combine(first, second),
+            Operator::Combine => unreachable!("HVM2's numbers have arithmetic of their own"),
         };
         result & NUMBER_MASK
     }

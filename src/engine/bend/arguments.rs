@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::call::restore;
 use super::reply::{CONS_TAG, CallError, IoError};
-use crate::engine::runtime::{Handle, Session, Stop};
+use crate::engine::runtime::{Handle, Session, Stop, Top};
 use crate::net::hvm2::number;
 use crate::net::{Book, Label, NormalForm, Shape, ShapeId};
 
@@ -80,7 +79,8 @@ impl Decoder {
         let mut items = std::array::from_fn(|_| rest.clone());
         for item in &mut items[..N - 1] {
             let (first, others) = rest.halves().ok_or(IoError::Type)?;
-            (*item, rest) = (self.unfold(session, first)?, self.unfold(session, others)?);
+            *item = self.unfold(session, first)?;
+            rest = self.unfold(session, others)?;
         }
         items[N - 1] = rest;
         Ok(items)
@@ -103,5 +103,15 @@ impl Decoder {
             list = self.unfold(session, tail)?;
         }
         Ok(bytes)
+    }
+}
+
+/// Puts back what [`Session::inspect`] took apart.
+pub(super) fn restore(session: &mut Session, top: Top) -> Handle {
+    match top {
+        Top::Number(number) => session.number(number),
+        Top::Eraser => session.eraser(),
+        Top::Combinator(left, right) => session.combine(left, right),
+        Top::Other(handle) => handle,
     }
 }

@@ -1,6 +1,6 @@
 //! Tells a request for an effect from a final result.
 
-use super::arguments::Value;
+use super::arguments::{Value, restore};
 use crate::engine::runtime::{Handle, Session, Stop, Top};
 use crate::net::{Book, Encoding, Node, NormalForm, Shape, ShapeId, hvm2};
 
@@ -112,14 +112,5 @@ fn is_magic(session: &mut Session, value: Handle) -> Result<(Handle, bool), Stop
             Ok((session.combine(first, second), first_matches && second_matches))
         }
         other => Ok((restore(session, other), false)),
-    }
-}
-
-pub(super) fn restore(session: &mut Session, top: Top) -> Handle {
-    match top {
-        Top::Number(number) => session.number(number),
-        Top::Eraser => session.eraser(),
-        Top::Combinator(left, right) => session.combine(left, right),
-        Top::Other(handle) => handle,
     }
 }

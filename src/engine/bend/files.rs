@@ -1,9 +1,8 @@
 //! A program's open files, with the behaviour and the error codes of C's `stdio`.
 
-use std::ffi::OsStr;
 use std::fs::{File, OpenOptions};
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
-use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use super::reply::{CallError, IoError, Reply};
 use crate::engine::runtime::Stop;
@@ -11,6 +10,10 @@ use crate::engine::runtime::Stop;
 /// HVM2 reports `ferror` for anything but opening, and that is set by a failed read or write but not by a failed seek.
 const TRANSFER_FAILED: IoError = IoError::Inner(1);
 const SEEK_FAILED: IoError = IoError::Inner(0);
+
+const SEEK_FROM_START: u64 = 0;
+const SEEK_FROM_CURRENT: u64 = 1;
+const SEEK_FROM_END: u64 = 2;
 
 /// The program's standard streams.
 pub(crate) struct Streams<'a> {
@@ -62,7 +65,7 @@ impl<'a> Files<'a> {
             Some(b'a') => options.append(true).read(updates).create(true),
             _ => return Err(IoError::Inner(libc::EINVAL).into()),
         };
-        let file = options.open(OsStr::from_bytes(path));
+        let file = options.open(as_path(path).ok_or(IoError::Inner(libc::EINVAL))?);
         let file = file.map_err(|error| IoError::Inner(error.raw_os_error().unwrap_or(libc::EINVAL)))?;
         let free = (STANDARD_STREAMS..self.streams.len()).find(|&descriptor| self.streams[descriptor].is_none());
         let descriptor = free.unwrap_or_else(|| {
@@ -115,9 +118,9 @@ impl<'a> Files<'a> {
     pub(super) fn seek(&mut self, descriptor: Option<u64>, offset: i64, origin: u64) -> Result<Reply, CallError> {
         let stream = self.stream(descriptor)?;
         let target = match origin {
-            0 => SeekFrom::Start(offset.try_into().map_err(|_| SEEK_FAILED)?),
-            1 => SeekFrom::Current(offset),
-            2 => SeekFrom::End(offset),
+            SEEK_FROM_START => SeekFrom::Start(offset.try_into().map_err(|_| SEEK_FAILED)?),
+            SEEK_FROM_CURRENT => SeekFrom::Current(offset),
+            SEEK_FROM_END => SeekFrom::End(offset),
             _ => return Err(IoError::Type.into()),
         };
         let outcome = match (stream, target) {
@@ -128,4 +131,16 @@ impl<'a> Files<'a> {
         outcome.map_err(|_| SEEK_FAILED)?;
         Ok(Reply::Nothing)
     }
+}
+
+#[cfg(unix)]
+fn as_path(bytes: &[u8]) -> Option<&Path> {
+    use std::os::unix::ffi::OsStrExt;
+    Some(Path::new(std::ffi::OsStr::from_bytes(bytes)))
+}
+
+/// Other systems name files in Unicode, and Bend spells that in UTF-8.
+#[cfg(not(unix))]
+fn as_path(bytes: &[u8]) -> Option<&Path> {
+    std::str::from_utf8(bytes).ok().map(Path::new)
 }

@@ -8,6 +8,9 @@ const NIL_TAG: u64 = 0;
 pub(super) const CONS_TAG: u64 = 1;
 const OK_TAG: u64 = 0;
 const ERROR_TAG: u64 = 1;
+const TYPE_ERROR_TAG: u64 = 0;
+const NAME_ERROR_TAG: u64 = 1;
+const INNER_ERROR_TAG: u64 = 2;
 
 pub(super) enum Reply {
     Nothing,
@@ -16,7 +19,7 @@ pub(super) enum Reply {
     Bytes(Vec<u8>),
 }
 
-/// Bend's `IOError`, in the order of its tags.
+/// Bend's `IOError`.
 pub(super) enum IoError {
     /// The argument has the wrong shape.
     Type,
@@ -47,11 +50,11 @@ pub(super) fn encode(outcome: Result<Reply, IoError>) -> Net {
     let mut builder = NetBuilder::default();
     let (tag, field) = match outcome {
         Ok(reply) => (OK_TAG, encode_reply(&mut builder, reply)),
-        Err(IoError::Type) => (ERROR_TAG, construct(&mut builder, 0, &[])),
-        Err(IoError::Name) => (ERROR_TAG, construct(&mut builder, 1, &[])),
+        Err(IoError::Type) => (ERROR_TAG, construct(&mut builder, TYPE_ERROR_TAG, &[])),
+        Err(IoError::Name) => (ERROR_TAG, construct(&mut builder, NAME_ERROR_TAG, &[])),
         Err(IoError::Inner(code)) => {
             let code = builder.add(Node::Number(number::from_signed(code.into())));
-            (ERROR_TAG, construct(&mut builder, 2, &[code]))
+            (ERROR_TAG, construct(&mut builder, INNER_ERROR_TAG, &[code]))
         }
     };
     let root = construct(&mut builder, tag, &[field]);

@@ -1,6 +1,8 @@
 //! What `HVM.log` prints.
 
-use super::{Printed, Sugar, Term, Terms};
+use super::print::Printed;
+use super::sugar::Sugar;
+use super::term::{Term, Terms};
 use crate::net::Book;
 
 /// The term as source text. A note from the trace of a match is a chain of texts and terms, and its texts stay raw.

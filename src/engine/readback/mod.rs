@@ -11,6 +11,7 @@ mod net_text;
 mod paths;
 mod print;
 mod reader;
+mod request;
 mod resugar;
 mod scopes;
 mod sugar;
@@ -24,27 +25,11 @@ use reader::{Sharing, Unreadable};
 
 pub(crate) use logged::logged_line;
 pub(crate) use print::Printed;
+pub(crate) use request::{Halt, Request};
 pub(crate) use sugar::Sugar;
 pub(crate) use term::{Term, TermId, Terms};
 
 use crate::net::{Book, Dialect, Label, NormalForm, Shape, ShapeId};
-
-/// How to read, and when to give up: sharing lets a small net stand for a huge term.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    /// Keeps each duplicator as a `let`, where the default writes a shared term out at each use.
-    pub(crate) show_duplications: bool,
-    pub(crate) memory_limit: usize,
-    /// Polled during long work.
-    pub(crate) interrupted: &'a dyn Fn() -> bool,
-}
-
-/// Why reading stopped short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
-    OutOfMemory,
-    Interrupted,
-}
 
 /// Reads a result as a term, with its data and matches recognised.
 pub(crate) fn read(form: NormalForm, book: &Book, request: Request<'_>) -> Result<Terms, Halt> {

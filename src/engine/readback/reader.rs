@@ -14,9 +14,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::graph::{FanLabel, Graph, Meaning, Port, Side};
 use super::paths::Paths;
+use super::request::{Halt, Request};
 use super::scopes::{Anchor, Scopes};
 use super::term::{Binding, BindingId, BindingKind, Term, TermId, Terms};
-use super::{Halt, Request};
 use crate::net::{Book, DefinitionId, Encoding, Label, NormalForm, Role, Shape, ShapeId};
 
 #[derive(Clone, Copy)]

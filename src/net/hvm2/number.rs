@@ -211,7 +211,7 @@ fn convert(number: u64, source: Type, target: Type, c_floats: bool) -> u64 {
 
 fn on_unsigned(operator: Operator, left: u64, right: u64) -> u64 {
     let is_shift = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
-    payload(operator.apply(left, if is_shift { right & SHIFT_COUNT_MASK } else { right }))
+    payload(operator.on_unsigned(left, if is_shift { right & SHIFT_COUNT_MASK } else { right }))
 }
 
 fn on_signed(operator: Operator, left: i64, right: i64) -> u64 {

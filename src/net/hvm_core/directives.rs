@@ -6,12 +6,22 @@ use std::str::FromStr;
 use hashbrown::HashMap;
 
 use super::names::unescape;
-use super::{BUILTIN_WORDS, VERSION};
 use crate::net::text::{Fault, ReadBook, Scanner};
 use crate::net::{
-    Book, Constructor, Culprit, DataType, DefinitionId, Dialect, Encoding, Field, Label, Node, Place, Role, Tag,
-    TagKind, verify,
+    Book, Builtin, Constructor, Culprit, DataType, DefinitionId, Dialect, Encoding, Field, Label, Node, Place, Role,
+    Tag, TagKind, verify,
 };
+
+/// The version that this netc writes. Every later netc must read it as this one does.
+pub(super) const VERSION: u64 = 1;
+
+pub(super) const BUILTIN_WORDS: [(Builtin, &str); 5] = [
+    (Builtin::Log, "log"),
+    (Builtin::Print, "print"),
+    (Builtin::BlackBox, "black-box"),
+    (Builtin::Equal, "equal"),
+    (Builtin::Fail, "fail"),
+];
 
 fn words(directive: &str) -> Vec<&str> {
     directive["//!".len()..].split_ascii_whitespace().collect()
@@ -165,8 +175,11 @@ impl Reader<'_> {
             _ => return Err(malformed()),
         };
         let definition = &mut self.book.definitions[id.0 as usize];
-        once((definition.role != Role::Named || definition.place.is_some()).then_some(()))?;
-        (definition.role, definition.place) = (role, place);
+        if definition.role != Role::Named || definition.place.is_some() {
+            return Err(repeated());
+        }
+        definition.role = role;
+        definition.place = place;
         Ok(())
     }
 }
@@ -175,8 +188,12 @@ fn malformed() -> String {
     format!("this is not a `//!` line of format version {VERSION}")
 }
 
+fn repeated() -> String {
+    "an earlier `//!` line says this already".to_owned()
+}
+
 fn once<T>(earlier: Option<T>) -> Result<(), String> {
-    earlier.map_or(Ok(()), |_| Err("an earlier `//!` line says this already".to_owned()))
+    if earlier.is_some() { Err(repeated()) } else { Ok(()) }
 }
 
 fn number<T: FromStr>(word: &str) -> Result<T, String> {

@@ -15,17 +15,6 @@ use super::remark::{Mention, Remark, Topic, tidy};
 use super::text::{Fault, read_book};
 use super::{Book, Builtin, DefinitionId, Dialect, Node};
 
-/// The version that this netc writes. Every later netc must read it as this one does.
-const VERSION: u64 = 1;
-
-const BUILTIN_WORDS: [(Builtin, &str); 5] = [
-    (Builtin::Log, "log"),
-    (Builtin::Print, "print"),
-    (Builtin::BlackBox, "black-box"),
-    (Builtin::Equal, "equal"),
-    (Builtin::Fail, "fail"),
-];
-
 /// Reads and checks a file of netc's, or one of plain hvm-core nets.
 pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
     let version = version_directive(text);

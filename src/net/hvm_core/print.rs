@@ -1,8 +1,8 @@
 //! Writes a book as a `.net` file.
 
+use super::directives::{BUILTIN_WORDS, VERSION};
 use super::grammar::{DuplicatorLabels, open};
 use super::names::{NOTHING, escape};
-use super::{BUILTIN_WORDS, VERSION};
 use crate::net::text::write_net;
 use crate::net::{Book, DataType, Definition, DefinitionId, Dialect, Encoding, Label, Net, Node, Place, Role, TagKind};
 

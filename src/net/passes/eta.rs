@@ -9,7 +9,7 @@
 //! may be a number and which prints differently. An arm keeps the parameters that its match passes, unless nothing
 //! but a reference is left of it.
 
-use super::Editor;
+use super::editor::Editor;
 use crate::net::{DefinitionId, Label, Net, Node, NodeId, Role};
 
 pub(super) fn run(editor: &mut Editor) {

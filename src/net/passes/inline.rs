@@ -5,7 +5,7 @@
 //! @main = [@Size *]          =>    @main = [#10 *]
 //! ```
 
-use super::Editor;
+use super::editor::Editor;
 use crate::net::{DefinitionId, Node};
 
 pub(super) fn run(editor: &mut Editor) {

@@ -11,7 +11,7 @@
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::Editor;
+use super::editor::{Editor, takes_arguments};
 use crate::net::{DefinitionId, Node, Role};
 
 /// How many of its definitions' names a merged one lists.
@@ -41,7 +41,7 @@ pub(super) fn run(mut editor: Editor) {
 
 fn find_survivors(editor: &Editor) -> Vec<DefinitionId> {
     let book = &*editor.book;
-    let by_name = super::takes_arguments(book);
+    let by_name = takes_arguments(book);
     let mut survivors: Vec<DefinitionId> = book.ids().collect();
     let mut seen = HashMap::new();
     for id in book.recursive_groups().into_iter().flatten() {

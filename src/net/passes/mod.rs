@@ -1,5 +1,6 @@
 //! Optimisations of a book of netc's. Each keeps the result, and each takes time linear in the book.
 
+mod editor;
 mod eta;
 mod inline;
 mod merge;
@@ -7,10 +8,9 @@ mod pre_reduce;
 mod prune;
 mod ref_to_ref;
 
-use fixedbitset::FixedBitSet;
-
 use super::remark::{self, Remark, Topic};
-use super::{Book, DefinitionId, Label, Net, Node, Role, verify};
+use super::{Book, DefinitionId, verify};
+use editor::Editor;
 
 /// Which passes run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,39 +75,4 @@ fn absorption_warnings(book: &Book, absorbers: Vec<DefinitionId>) -> Vec<Remark>
         Remark::new(Topic::AppliedNumber, book, id, message)
     };
     absorbers.into_iter().map(warn).collect()
-}
-
-/// A book, and which of its definitions the runtime knows by their exact nets.
-struct Editor<'book> {
-    book: &'book mut Book,
-    sealed: FixedBitSet,
-}
-
-impl<'book> Editor<'book> {
-    fn new(book: &'book mut Book) -> Self {
-        let builtins = book.ids().filter(|&id| matches!(book[id].role, Role::Builtin(_)));
-        let mut sealed = book.reachable_from(book.constructor_definitions());
-        sealed.extend(builtins.map(|id| id.0 as usize));
-        Editor { book, sealed }
-    }
-
-    /// Whether a pass may change the definition, or use its net elsewhere.
-    fn may_open(&self, id: DefinitionId) -> bool {
-        !self.sealed.contains(id.0 as usize)
-    }
-
-    fn open_nets(&mut self) -> impl Iterator<Item = &mut Net> {
-        let definitions = self.book.definitions.iter_mut().enumerate();
-        definitions.filter(|(index, _)| !self.sealed.contains(*index)).map(|(_, definition)| &mut definition.net)
-    }
-}
-
-/// Whether the entry is visibly a function. Its arguments may then name any definition.
-fn takes_arguments(book: &Book) -> bool {
-    let root = |id: DefinitionId| book[id].net[book[id].net.root];
-    let top = match root(book.entry) {
-        Node::Reference(target) => root(target),
-        node => node,
-    };
-    matches!(top, Node::Combinator { label: Label::FUNCTION, .. })
 }

@@ -11,18 +11,14 @@
 //! Nothing commutes, so a net that was a term stays one. Interactions that are errors are left to the runtime, with
 //! one exception that programs of hvm-lang rely on: a number absorbs an application to a reference.
 
-use rayon::prelude::*;
-
-use super::Editor;
+use super::editor::Editor;
 use crate::net::{DefinitionId, Label, Net, Node, Reducer, Role};
+use crate::parallel;
 
 /// The budget counts interactions and unfolded nodes. It grows with the net, which keeps the pass linear.
 const BUDGET_PER_NODE: usize = 8;
 const BASE_BUDGET: usize = 64;
 const ENTRY_BUDGET: usize = 4096;
-
-/// With fewer definitions, starting threads takes longer than the work.
-const PARALLEL_THRESHOLD: usize = 1024;
 
 struct Reduced {
     net: Net,
@@ -33,17 +29,14 @@ struct Reduced {
 pub(super) fn run(editor: &mut Editor) -> Vec<DefinitionId> {
     let ids: Vec<DefinitionId> =
         editor.book.ids().filter(|&id| editor.may_open(id) && !editor.book[id].net.redexes.is_empty()).collect();
-    let shared = &*editor;
-    let results: Vec<Option<Reduced>> = if ids.len() < PARALLEL_THRESHOLD {
-        ids.iter().map(|&id| improve(shared, id)).collect()
-    } else {
-        ids.par_iter().map(|&id| improve(shared, id)).collect()
-    };
+    let results = parallel::map(ids, |id| (id, improve(editor, id)));
     let mut absorbers = Vec::new();
-    for (id, reduced) in ids.into_iter().zip(results) {
+    for (id, reduced) in results {
         if let Some(Reduced { net, absorbed }) = reduced {
             editor.book.definitions[id.0 as usize].net = net;
-            absorbers.extend(absorbed.then_some(id));
+            if absorbed {
+                absorbers.push(id);
+            }
         }
     }
     absorbers
@@ -110,7 +103,8 @@ fn reduce(editor: &Editor, net: &Net, calls: Calls, budget: usize) -> Option<Red
                 reducer.step();
             }
             Verdict::Absorb => {
-                (spent, absorbed) = (spent + 1, true);
+                spent += 1;
+                absorbed = true;
                 reducer.step();
             }
             Verdict::DiscardIfClosed if reducer.discard_if_closed() => spent += 1,
@@ -129,7 +123,7 @@ fn judge(editor: &Editor, reducer: &Reducer, calls: Calls, left: Node, right: No
         (Node::Eraser, _)
         | (_, Node::Eraser | Node::Number(_) | Node::Reference(_))
         | (Node::Number(_) | Node::Reference(_), Node::Duplicator { .. })
-        | (Node::Number(_), Node::Operator { .. } | Node::HeldOperator { .. }) => reduce_if(true),
+        | (Node::Number(_), Node::Operator { .. } | Node::HeldOperator { .. }) => Verdict::Reduce { cost: 1 },
         (Node::Number(_), Node::Switch { arms, .. }) => {
             reduce_if(matches!(reducer.child(arms), Node::Combinator { label: Label::FUNCTION, .. }))
         }

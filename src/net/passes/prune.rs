@@ -7,10 +7,11 @@
 //!
 //! A lifted definition keeps its parent, whose name messages need.
 
+use super::editor::takes_arguments;
 use crate::net::Book;
 
 pub(super) fn run(book: &mut Book) {
-    let by_name = super::takes_arguments(book);
+    let by_name = takes_arguments(book);
     let starts = book.ids().filter(|&id| id == book.entry || (by_name && book.owner(id) == id));
     let kept = book.closure(starts, |id, pending| pending.extend(book[id].net.references().chain([book.owner(id)])));
     book.retain(&kept);

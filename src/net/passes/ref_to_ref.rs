@@ -5,7 +5,7 @@
 //! @main = (@Alias *)         =>    @main = (@Sum *)
 //! ```
 
-use super::Editor;
+use super::editor::Editor;
 use crate::net::{DefinitionId, Node};
 
 pub(super) fn run(editor: &mut Editor) {

@@ -7,20 +7,19 @@ mod graph;
 mod rules;
 mod view;
 
-use fixedbitset::FixedBitSet;
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
-use super::{Book, Dialect, Encoding, Label, Net, Node, NodeId};
+use super::{Book, Dialect, Encoding, Label, Net, Node, NodeId, NormalForm};
 use graph::Graph;
 pub(crate) use rules::Rule;
+use rules::{Containers, Rewriter};
 
 pub(crate) struct Reducer<'book> {
     book: &'book Book,
     graph: Graph,
     /// The parts of the result that are still to be searched for folded references.
     unsearched: Vec<NodeId>,
-    /// For each label asked about, the definitions whose unfolding can come to contain it.
-    containers: HashMap<Label, FixedBitSet>,
+    containers: Containers,
     type_labels: Option<HashSet<Label>>,
 }
 
@@ -29,16 +28,31 @@ impl<'book> Reducer<'book> {
     pub(crate) fn new(book: &'book Book, net: &Net) -> Self {
         let graph = Graph::new(net);
         let unsearched = if book.dialect == Dialect::Hvm2 { Vec::new() } else { vec![graph.root()] };
-        Reducer { book, graph, unsearched, containers: HashMap::new(), type_labels: None }
+        Reducer { book, graph, unsearched, containers: Containers::new(), type_labels: None }
     }
 
     /// Reduces the first redex of [`Self::net`]. With none left, unfolds a reference in the result, unless the book
     /// is HVM2's. Gives `None` at the normal form.
     pub(crate) fn step(&mut self) -> Option<Rule> {
         let Some((left, right)) = self.graph.pop_redex() else { return self.unfold_in_result() };
-        let rule = self.interact(left, right);
+        let mut rewriter = Rewriter { book: self.book, graph: &mut self.graph, containers: &mut self.containers };
+        let rule = rewriter.interact(left, right);
         self.graph.schedule();
         Some(rule)
+    }
+
+    /// The net as it stands, with the next redex first.
+    ///
+    /// Once a duplicator has copied a node, its label also stands on superpositions. It then shows as a combinator,
+    /// with a label above the book's tags; those wrap around if there are too many.
+    pub(crate) fn net(&self) -> Net {
+        let first = self.book.first_free_label();
+        self.graph.to_net(|rank, left, right| Node::Combinator { label: first.wrapping_nth(rank), left, right })
+    }
+
+    /// The tree at the root, which is the result once [`Self::step`] has given `None`.
+    pub(crate) fn normal_form(&self) -> NormalForm {
+        view::root_tree(&self.graph)
     }
 
     /// The tops of the redex that is next. A reference, a number or an eraser comes first.

@@ -4,9 +4,9 @@ use std::fmt;
 use std::mem::discriminant;
 
 use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 
-use super::Reducer;
-use super::graph::Cell;
+use super::graph::{Cell, Graph};
 use crate::net::hvm2::number;
 use crate::net::{Book, DefinitionId, Dialect, Label, Node, NodeId, Operator};
 
@@ -51,7 +51,17 @@ impl fmt::Display for Rule {
     }
 }
 
-impl Reducer<'_> {
+/// For each label asked about, the definitions whose unfolding can come to contain it.
+pub(super) type Containers = HashMap<Label, FixedBitSet>;
+
+/// What an interaction reads and changes.
+pub(super) struct Rewriter<'a> {
+    pub(super) book: &'a Book,
+    pub(super) graph: &'a mut Graph,
+    pub(super) containers: &'a mut Containers,
+}
+
+impl Rewriter<'_> {
     /// If only one side has no children, it is `left`.
     pub(super) fn interact(&mut self, left: NodeId, right: NodeId) -> Rule {
         let first = self.graph.take(left);

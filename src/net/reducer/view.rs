@@ -1,65 +1,51 @@
-//! What a reducer holds, as a net or as a result.
+//! What a reducer holds, as a result.
 
 use hashbrown::HashMap;
 
-use super::Reducer;
-use crate::net::{Net, Node, NodeId, NormalForm, Shape, ShapeId, WireId};
+use super::graph::Graph;
+use crate::net::{Node, NodeId, NormalForm, Shape, ShapeId, WireId};
 
-impl Reducer<'_> {
-    /// The net as it stands, with the next redex first.
-    ///
-    /// Once a duplicator has copied a node, its label also stands on superpositions. It then shows as a combinator,
-    /// with a label above the book's tags; those wrap around if there are too many.
-    pub(crate) fn net(&self) -> Net {
-        let first = self.book.first_free_label();
-        self.graph.to_net(|rank, left, right| Node::Combinator { label: first.wrapping_nth(rank), left, right })
-    }
-
-    /// The tree at the root, which is the result once [`Self::step`] has given `None`.
-    pub(crate) fn normal_form(&self) -> NormalForm {
-        let mut cells = vec![self.graph.root()];
-        let mut shapes = Vec::new();
-        let mut wires = HashMap::new();
-        while let Some(&id) = cells.get(shapes.len()) {
-            let cell = self.graph[self.graph.follow(id)];
-            let mut place = |child: NodeId| {
-                cells.push(child);
-                ShapeId(cells.len() as u32 - 1)
-            };
-            let shape = match cell.node {
-                Node::Eraser => Shape::Eraser,
-                Node::Reference(definition) => Shape::Reference(definition),
-                Node::Number(number) => Shape::Number(number),
-                Node::Wire(wire) => {
-                    let next = WireId(wires.len() as u32);
-                    Shape::Wire(*wires.entry(wire).or_insert(next))
-                }
-                Node::Combinator { label, left, right } => {
-                    Shape::Combinator { label, left: place(left), right: place(right) }
-                }
-                Node::Duplicator { left, right } => {
-                    Shape::Fan { label: cell.fan, left: place(left), right: place(right) }
-                }
-                Node::Operator { operator, operand, result } => {
-                    Shape::Operator { operator, operand: place(operand), result: place(result) }
-                }
-                // The held number has no cell, so it is added below, where it cannot disturb the order.
-                Node::HeldOperator { operator, result, .. } => {
-                    Shape::HeldOperator { operator, first: NormalForm::ROOT, result: place(result) }
-                }
-                Node::Switch { arms, result } => Shape::Switch { arms: place(arms), result: place(result) },
-            };
-            shapes.push(shape);
-        }
-        for (index, &id) in cells.iter().enumerate() {
-            let held = ShapeId(shapes.len() as u32);
-            if let Node::HeldOperator { first: number, .. } = self.graph[self.graph.follow(id)].node
-                && let Shape::HeldOperator { first, .. } = &mut shapes[index]
-            {
-                *first = held;
-                shapes.push(Shape::Number(number));
+pub(super) fn root_tree(graph: &Graph) -> NormalForm {
+    let mut cells = vec![graph.root()];
+    let mut shapes = Vec::new();
+    let mut wires = HashMap::new();
+    while let Some(&id) = cells.get(shapes.len()) {
+        let cell = graph[graph.follow(id)];
+        let mut place = |child: NodeId| {
+            cells.push(child);
+            ShapeId(cells.len() as u32 - 1)
+        };
+        let shape = match cell.node {
+            Node::Eraser => Shape::Eraser,
+            Node::Reference(definition) => Shape::Reference(definition),
+            Node::Number(number) => Shape::Number(number),
+            Node::Wire(wire) => {
+                let next = WireId(wires.len() as u32);
+                Shape::Wire(*wires.entry(wire).or_insert(next))
             }
-        }
-        NormalForm { shapes, wire_count: wires.len() as u32 }
+            Node::Combinator { label, left, right } => {
+                Shape::Combinator { label, left: place(left), right: place(right) }
+            }
+            Node::Duplicator { left, right } => Shape::Fan { label: cell.fan, left: place(left), right: place(right) },
+            Node::Operator { operator, operand, result } => {
+                Shape::Operator { operator, operand: place(operand), result: place(result) }
+            }
+            // The held number has no cell, so it is added below, where it cannot disturb the order.
+            Node::HeldOperator { operator, result, .. } => {
+                Shape::HeldOperator { operator, first: NormalForm::ROOT, result: place(result) }
+            }
+            Node::Switch { arms, result } => Shape::Switch { arms: place(arms), result: place(result) },
+        };
+        shapes.push(shape);
     }
+    for (index, &id) in cells.iter().enumerate() {
+        let held = ShapeId(shapes.len() as u32);
+        if let Node::HeldOperator { first: number, .. } = graph[graph.follow(id)].node
+            && let Shape::HeldOperator { first, .. } = &mut shapes[index]
+        {
+            *first = held;
+            shapes.push(Shape::Number(number));
+        }
+    }
+    NormalForm { shapes, wire_count: wires.len() as u32 }
 }

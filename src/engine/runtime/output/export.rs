@@ -55,7 +55,9 @@ impl Worker<'_> {
                 if !fits || export.shapes.try_reserve(2 * CHECK_INTERVAL).is_err() {
                     self.run.signals.stop_at(Limit::Memory);
                 }
-                (!self.has_stopped()).then_some(())?;
+                if self.has_stopped() {
+                    return None;
+                }
             }
         }
         export.join_futures();
@@ -108,7 +110,8 @@ impl Export<'_> {
                 Agent::Fill(_) => {
                     let waiters = address.waiters().map(|waiter| self.later(waiter)).collect();
                     let junction = self.junction(address);
-                    (junction.producer, junction.waiters) = (Some(id), waiters);
+                    junction.producer = Some(id);
+                    junction.waiters = waiters;
                 }
                 Agent::Job(_) => {}
             }

@@ -104,7 +104,9 @@ impl<'book> Forcer<'book> {
                         found.arms.push((left, constructor.fields.iter().map(|field| field.label).collect()));
                         (found.last, rest) = (rest, right);
                     }
-                    matches.extend((found.arms.len() == constructors.len()).then_some(found));
+                    if found.arms.len() == constructors.len() {
+                        matches.push(found);
+                    }
                 }
                 _ => {}
             }

@@ -93,7 +93,8 @@ fn divide(builder: &mut NetBuilder, operator: Operator, dividend: NodeId, result
     let eraser = builder.add(Node::Eraser);
     let zero = builder.add(Node::Number(0));
     let if_zero = builder.combinator(Label::FUNCTION, eraser, zero);
-    let ((parameter, argument), (quotient, body)) = (builder.wire(), builder.wire());
+    let (parameter, argument) = builder.wire();
+    let (quotient, body) = builder.wire();
     let with_dividend = combine(builder, argument, quotient);
     let with_divisor = combine_number(builder, operation(operator, true).bare(), with_dividend);
     let predecessor = unguarded(builder, Operator::Add, Operand::ConstantFirst(1), with_divisor);
