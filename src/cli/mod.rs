@@ -31,13 +31,15 @@ pub fn main() -> ExitCode {
     crate::engine::runtime::spare_address_space();
     let Arguments { command, color, message_format } = Arguments::from_process();
     let console = Console::new(color, message_format);
-    match dispatch(command, console) {
+    let status = match dispatch(command, console) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             console.fail(&failure);
             ExitCode::from(failure.status as u8)
         }
-    }
+    };
+    interrupt::end_if_interrupted();
+    status
 }
 
 fn dispatch(command: Command, console: Console) -> Result<(), Failure> {

@@ -1,6 +1,6 @@
 //! Runaway programs stop at a limit that the message names, and large ones that should fit do.
 
-use crate::support::{netc, run};
+use crate::support::{command, finish, netc, run};
 
 const ENGINES: [&str; 3] = ["auto", "native", "general"];
 const SPIN: &str = "Spin 0 = (Spin 1)\nSpin n = (Spin 0)\nmain = (Spin 0)\n";
@@ -79,50 +79,107 @@ fn long_and_deep_results_print() {
     }
 }
 
+#[test]
+fn a_large_program_compiles_where_threads_are_refused() {
+    let rules: String = (0..1500).map(|index| format!("F{index} x = (+ (+ 1 {index}) (F{} x))\n", index + 1)).collect();
+    let source = format!("{rules}F1500 x = x\nmain = (F0 0)\n");
+    // No system has room for such a stack.
+    let refused =
+        finish(command(&["compile", "-"]).env("RUST_MIN_STACK", (1_u64 << 60).to_string()), source.as_bytes());
+    assert!(refused.result() == netc(&["compile", "-"], &source).result());
+}
+
 #[cfg(target_os = "linux")]
 mod on_linux {
-    use std::io::{BufRead, BufReader};
-    use std::os::unix::process::CommandExt;
-    use std::process::{Command, Stdio};
+    use std::io::{self, BufRead, BufReader};
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
+    use std::process::{Command, Output, Stdio};
 
     use super::{ENGINES, SPIN};
     use crate::support::{Finished, Folder, command};
+
+    /// Makes `mprotect` fail for this process whenever it asks for executable memory.
+    fn refuse_executable_memory() -> io::Result<()> {
+        use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W, seccomp_data, sock_filter};
+        let load =
+            |offset: usize| sock_filter { code: (BPF_LD | BPF_W | BPF_ABS) as u16, jt: 0, jf: 0, k: offset as u32 };
+        let skip_unless =
+            |test: u32, k: u32, count: u8| sock_filter { code: (BPF_JMP | test) as u16, jt: 0, jf: count, k };
+        let answer = |k: u32| sock_filter { code: BPF_RET as u16, jt: 0, jf: 0, k };
+        let mut filter = [
+            load(std::mem::offset_of!(seccomp_data, nr)),
+            skip_unless(BPF_JEQ, libc::SYS_mprotect as u32, 3),
+            load(std::mem::offset_of!(seccomp_data, args) + 2 * size_of::<u64>()),
+            skip_unless(BPF_JSET, libc::PROT_EXEC as u32, 1),
+            answer(libc::SECCOMP_RET_ERRNO | libc::EACCES as u32),
+            answer(libc::SECCOMP_RET_ALLOW),
+        ];
+        let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
+        // SAFETY: the kernel copies the filter, which outlives the call.
+        let is_installed = unsafe {
+            libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1_usize, 0_usize, 0_usize, 0_usize) == 0
+                && libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER as usize, &raw const program) == 0
+        };
+        if is_installed { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
 
     #[test]
     fn without_executable_memory_only_the_native_engine_stops() {
         let folder = Folder::with(&[("a.hvm", "Down 0 = 7\nDown 1+n = (Down n)\nmain = (Down 50000)")]);
         let run = |engine| {
-            let mut netc = command(&["run", "--stats", "--engine", engine]);
-            // SAFETY: `prctl` is safe to call between fork and exec.
-            let refuse = || match unsafe {
-                libc::prctl(libc::PR_SET_MDWE, libc::PR_MDWE_REFUSE_EXEC_GAIN as usize, 0_usize, 0_usize, 0_usize)
-            } {
-                0 => Ok(()),
-                _ => Err(std::io::Error::last_os_error()),
-            };
-            // SAFETY: the closure only makes that call.
-            unsafe { netc.pre_exec(refuse) }.arg(folder.path("a.hvm")).output().map(Finished::from)
+            let mut netc = command(&["run", "--engine", engine]);
+            // SAFETY: the function only makes system calls, which is safe between fork and exec.
+            unsafe { netc.pre_exec(refuse_executable_memory) };
+            Finished::from(netc.arg(folder.path("a.hvm")).output().unwrap())
         };
-        // Linux can refuse it from version 6.3 on.
-        let Ok(auto) = run("auto") else { return };
-        assert_eq!(auto.result(), "7");
-        let native = run("native").unwrap();
-        assert!(native.status.is_some_and(|status| (1..=3).contains(&status)), "{native:?}");
-        assert!(native.stderr.contains("cannot generate machine code"), "{native:?}");
+        assert_eq!(run("auto").result(), "7");
+        assert_eq!(run("native").says(3, &["cannot generate machine code"]).stdout, "");
+    }
+
+    /// Runs a program that prints a line, with Ctrl-C first set to `disposition`, and sends that signal after the line.
+    fn interrupt(flags: &[&str], program: &str, disposition: libc::sighandler_t) -> Output {
+        let folder = Folder::with(&[("a.hvm", program)]);
+        let mut netc = command(&[&["run"], flags].concat());
+        let inherit = move || {
+            // SAFETY: the disposition is the default or the ignore, and neither runs any code.
+            unsafe { libc::signal(libc::SIGINT, disposition) };
+            Ok(())
+        };
+        // SAFETY: `signal` is safe to call between fork and exec.
+        unsafe { netc.pre_exec(inherit) };
+        let mut child = netc.arg(folder.path("a.hvm")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut stdout = BufReader::new(child.stdout.take().unwrap());
+        stdout.read_line(&mut String::new()).unwrap();
+        assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+        child.wait_with_output().unwrap()
+    }
+
+    fn logging_spin() -> String {
+        SPIN.replace("main = (Spin 0)", "main = (HVM.log 1 (Spin 0))")
+    }
+
+    #[track_caller]
+    fn assert_ended_by_ctrl_c(output: Output) {
+        assert_eq!(output.status.signal(), Some(libc::SIGINT), "{output:?}");
+        assert!(Finished::from(output).stderr.contains("Ctrl-C"));
     }
 
     #[test]
-    fn ctrl_c_stops_every_worker() {
-        let folder = Folder::with(&[("a.hvm", &SPIN.replace("main = (Spin 0)", "main = (HVM.log 1 (Spin 0))"))]);
+    fn ctrl_c_stops_every_worker_and_ends_netc_by_the_signal() {
         for engine in ENGINES {
-            let mut netc = command(&["run", "--threads", "4", "--engine", engine]);
-            let mut child =
-                netc.arg(folder.path("a.hvm")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-            // The logged line shows that the run has begun.
-            BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-            assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-            Finished::from(child.wait_with_output().unwrap()).says(130, &["Ctrl-C"]);
+            assert_ended_by_ctrl_c(interrupt(&["--threads", "4", "--engine", engine], &logging_spin(), libc::SIG_DFL));
         }
+    }
+
+    #[test]
+    fn ctrl_c_ends_netc_while_nobody_reads_its_output() {
+        let program = "Make 0 = []\nMake 1+n = (List.cons n (Make n))\nmain = (HVM.log 1 (Make 50000))";
+        assert_ended_by_ctrl_c(interrupt(&[], program, libc::SIG_DFL));
+    }
+
+    #[test]
+    fn an_ignored_ctrl_c_stays_ignored() {
+        Finished::from(interrupt(&["--timeout", "1"], &logging_spin(), libc::SIG_IGN)).says(3, &["--timeout"]);
     }
 
     #[test]
