@@ -35,13 +35,15 @@ pub enum Error {
         may_be_inexact: bool,
     },
     /// The run was stopped.
-    #[error("{limit}{}", naming(" while running ", running))]
+    #[error("{limit}{}", activity(running, *while_printing))]
     #[non_exhaustive]
     Stopped {
         /// What stopped it.
         limit: Limit,
         /// The definitions that were running.
         running: Vec<String>,
+        /// Whether a value had been computed, and was being turned into a term or into text.
+        while_printing: bool,
     },
     /// A file could not be read, or the program's output could not be written.
     #[error(transparent)]
@@ -80,7 +82,12 @@ fn lines(diagnostics: &[Diagnostic]) -> String {
     diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n")
 }
 
+/// What a run was doing when it was stopped.
+pub(crate) fn activity(running: &[String], while_printing: bool) -> String {
+    if while_printing { " while printing".to_owned() } else { naming(" while running ", running) }
+}
+
 /// The names after an introduction, or nothing if there are none.
-pub(crate) fn naming(introduction: &str, names: &[String]) -> String {
+fn naming(introduction: &str, names: &[String]) -> String {
     if names.is_empty() { String::new() } else { format!("{introduction}`{}`", names.join("`, `")) }
 }

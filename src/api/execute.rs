@@ -98,9 +98,14 @@ impl Execution<'_> {
         self.settings.timeout.filter(|&timeout| self.started.elapsed() > timeout).map(Limit::Time)
     }
 
-    /// The error for a limit that was reached while the result was being read or written.
+    /// The error for a limit that was reached in a reduction outside the runtime.
     pub(crate) fn stopped_at(&self, limit: Limit) -> Error {
-        Error::Stopped { limit, running: vec![self.name(self.book.entry)] }
+        Error::Stopped { limit, running: vec![self.name(self.book.entry)], while_printing: false }
+    }
+
+    /// The error for a limit that was reached while a term was being read or written.
+    pub(crate) fn stopped_printing_at(&self, limit: Limit) -> Error {
+        Error::Stopped { limit, running: vec![self.name(self.book.entry)], while_printing: true }
     }
 
     fn read(&self, form: NormalForm) -> Result<Terms, Error> {
@@ -119,7 +124,7 @@ impl Execution<'_> {
     }
 
     fn halted(&self, halt: Halt) -> Error {
-        self.stopped_at(match halt {
+        self.stopped_printing_at(match halt {
             Halt::OutOfMemory => Limit::Memory(self.settings.memory_limit),
             Halt::Interrupted => self.interruption().unwrap_or(Limit::Cancelled),
         })
@@ -130,7 +135,7 @@ impl Execution<'_> {
             Stop::Fault { message, trail } => {
                 Error::Fault { message, definition: trail.first().map(|it| self.name(it.definition)), may_be_inexact }
             }
-            Stop::Limit { limit, running } => {
+            Stop::Limit { limit, running, while_printing } => {
                 let limit = match limit {
                     runtime::Limit::Memory => Limit::Memory(self.settings.memory_limit),
                     runtime::Limit::Time => Limit::Time(self.settings.timeout.unwrap_or_default()),
@@ -143,7 +148,7 @@ impl Execution<'_> {
                         names.push(name);
                     }
                 }
-                Error::Stopped { limit, running: names }
+                Error::Stopped { limit, running: names, while_printing }
             }
             Stop::NeedsSharing => self.stopped_at(Limit::Memory(self.settings.memory_limit)),
             Stop::Output(error) => Error::Io(error),

@@ -18,6 +18,6 @@ pub use program::Program;
 pub use run_options::{Engine, RunOptions};
 pub use value::{Value, ValueKind};
 
-pub(crate) use error::naming;
+pub(crate) use error::activity;
 pub(crate) use execute::{Execution, Streams};
 pub(crate) use program::rejected;

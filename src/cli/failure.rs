@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use super::units::show_size;
-use crate::api::{Diagnostic, Error, Limit, naming};
+use crate::api::{Diagnostic, Error, Limit, activity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Status {
@@ -54,7 +54,7 @@ impl From<Error> for Failure {
                 Failure { status: Status::WrongProgram, report: Report::Diagnostics(diagnostics) }
             }
             Error::Fault { .. } => Failure::new(Status::WrongProgram, error.to_string()),
-            Error::Stopped { limit, running } => {
+            Error::Stopped { limit, running, while_printing } => {
                 let (status, message) = match limit {
                     Limit::Memory(bytes) => {
                         (Status::Limit, format!("reached the memory limit of {} (--mem)", show_size(bytes)))
@@ -63,13 +63,16 @@ impl From<Error> for Failure {
                     Limit::Interactions(_) => (Status::Limit, format!("{limit} (-r)")),
                     Limit::Cancelled => (Status::Interrupted, INTERRUPTED.to_owned()),
                 };
-                Failure::new(status, message + &naming(" while running ", &running))
+                let advice = if while_printing && status == Status::Limit { SHARING_ADVICE } else { "" };
+                Failure::new(status, message + &activity(&running, while_printing) + advice)
             }
             Error::Io(error) => Failure::output(&error),
             Error::Unavailable(reason) => Failure::new(Status::Limit, reason),
         }
     }
 }
+
+const SHARING_ADVICE: &str = "; a shared term is written out at each use, and -l writes those of a function once";
 
 pub(super) const INTERRUPTED: &str = "interrupted by Ctrl-C";
 

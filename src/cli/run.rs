@@ -231,9 +231,9 @@ impl Run {
         } else {
             writeln!(stdout, "{outcome}")
         };
-        written
-            .and_then(|()| stdout.flush())
-            .map_err(|error| execution.interruption().map_or(Error::Io(error), |limit| execution.stopped_at(limit)))
+        written.and_then(|()| stdout.flush()).map_err(|error| {
+            execution.interruption().map_or(Error::Io(error), |limit| execution.stopped_printing_at(limit))
+        })
     }
 }
 

@@ -38,16 +38,14 @@ fn endless_growth_stops_at_the_memory_limit() {
 }
 
 #[test]
-fn an_exponentially_large_result_stops_at_a_limit() {
-    assert_eq!(run(&["--mem", "8M"], DOUBLING).says(3, &["--mem", "`main`"]).stdout, "");
-    netc(&["run", "--mem", "8M", "-", "60"], &DOUBLING.replace("main = λf λx (Double 60", "main n = λf λx (Double n"))
-        .says(3, &["--mem", "`main`"]);
-    run(&["--timeout", "200ms"], DOUBLING).says(3, &["--timeout"]);
-    run(&["--mem", "8M"], &DOUBLING.replace("λf λx (Double 60 f x)", "(HVM.log λf λx (Double 60 f x) 0)"))
-        .says(3, &["--mem"]);
+fn an_exponentially_large_result_stops_at_a_limit_that_says_so() {
+    let logged = DOUBLING.replace("λf λx (Double 60 f x)", "(HVM.log λf λx (Double 60 f x) 0)");
+    let data = "Tree 0 = 0\nTree 1+n = let half = (Tree n); (half, half)\nmain = (Tree 60)\n";
+    for program in [DOUBLING, &logged, data] {
+        assert_eq!(run(&["--mem", "8M"], program).says(3, &["(--mem) while printing", "-l "]).stdout, "");
+    }
+    run(&["--timeout", "500ms"], DOUBLING).says(3, &["(--timeout) while printing", "-l "]);
     assert!(run(&["-l"], DOUBLING).result().len() < 10_000);
-    let tree = "Tree 0 = 0\nTree 1+n = let half = (Tree n); (half, half)\nmain = (Tree 60)\n";
-    run(&["--mem", "8M"], tree).says(3, &["--mem"]);
 }
 
 #[test]

@@ -129,6 +129,8 @@ pub(crate) enum Stop {
     Limit {
         limit: Limit,
         running: Vec<DefinitionId>,
+        /// The program had given its value, which was being copied out.
+        while_printing: bool,
     },
     Output(std::io::Error),
     /// See [`Unknowns::AppliedUpToALimit`].

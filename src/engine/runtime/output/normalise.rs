@@ -32,6 +32,8 @@ struct Walk {
     /// The futures whose producer's end is in the result: their waiters when last seen, and their context.
     producers: HashMap<Address, (Option<u64>, Context)>,
     has_changed: bool,
+    /// The walk has run some of the program, and not only made room for its own copy of what was shared.
+    has_evaluated: bool,
     /// Something was seen that later reduction could add to.
     has_loose_ends: bool,
 }
@@ -41,23 +43,31 @@ impl Worker<'_> {
     pub(in crate::engine::runtime) fn extract(&mut self, term: Port, is_final: bool) -> Option<NormalForm> {
         let mut root = term.word();
         let outer = self.watched.replace(Vec::new());
-        loop {
+        let stopped_in_program = loop {
+            let had_stopped = self.has_stopped();
             let mut walk = Walk::default();
             walk.places.push(Place { word: &raw mut root, context: Context::Plain });
             self.walk(&mut walk);
             while is_final && self.serve_request() {
                 walk.has_changed = true;
+                walk.has_evaluated = true;
             }
-            if !(walk.has_changed && walk.has_loose_ends) || self.has_stopped() {
-                break;
+            if self.has_stopped() {
+                break had_stopped || walk.has_evaluated;
             }
-        }
+            if !(walk.has_changed && walk.has_loose_ends) {
+                break false;
+            }
+        };
         self.watched = outer;
         // SAFETY: the walk left an owned port in the word.
         let term = unsafe { Port::from_word(root) };
         let form = if self.has_stopped() { None } else { self.export(&term) };
         if form.is_none() {
             self.report_stop();
+            if !stopped_in_program {
+                self.run.signals.note_printing();
+            }
         }
         self.link(term, Port::ERASER);
         form
@@ -145,6 +155,7 @@ impl Worker<'_> {
     /// Gives what is to take the value's place, or nothing if it stays.
     fn evaluate(&mut self, value: Value, context: Context, walk: &mut Walk) -> Option<Value> {
         let inherited = if context == Context::Arm { context } else { Context::Plain };
+        let was_computed = value.state() == Some(FutureState::Filled);
         let replacement = match (value.tag(), value.state()) {
             (Tag::Data, _) => {
                 let is_plain = |field: &Value| field.is(Tag::Number) || field.is(Tag::Nullary);
@@ -184,6 +195,7 @@ impl Worker<'_> {
             _ => return None,
         };
         walk.has_changed = true;
+        walk.has_evaluated |= !was_computed;
         let replacement = self.boxed(replacement);
         self.quiesce();
         Some(replacement)

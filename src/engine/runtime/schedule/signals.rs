@@ -136,7 +136,7 @@ impl Signals {
     }
 
     pub(in crate::engine::runtime) fn stop_at(&self, limit: Limit) {
-        self.stop(Stop::Limit { limit, running: Vec::new() });
+        self.stop(Stop::Limit { limit, running: Vec::new(), while_printing: false });
     }
 
     pub(in crate::engine::runtime) fn note_running(&self, definition: Option<DefinitionId>) {
@@ -148,12 +148,20 @@ impl Signals {
         }
     }
 
+    pub(in crate::engine::runtime) fn note_printing(&self) {
+        if let Some(Stop::Limit { while_printing, .. }) = &mut self.report().stop {
+            *while_printing = true;
+        }
+    }
+
     /// Why the run stopped, with the definitions that workers have noted so far.
     pub(in crate::engine::runtime) fn reason(&self) -> Option<Stop> {
         let report = self.report();
         Some(match report.stop.as_ref()? {
             Stop::Fault { message, trail } => Stop::Fault { message: message.clone(), trail: trail.clone() },
-            Stop::Limit { limit, .. } => Stop::Limit { limit: *limit, running: report.running.clone() },
+            &Stop::Limit { limit, while_printing, .. } => {
+                Stop::Limit { limit, running: report.running.clone(), while_printing }
+            }
             Stop::Output(error) => Stop::Output(std::io::Error::new(error.kind(), error.to_string())),
             Stop::NeedsSharing => Stop::NeedsSharing,
             Stop::Unavailable(message) => Stop::Unavailable(message.clone()),
