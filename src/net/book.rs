@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Constructor, ConstructorId, DataType, DefinitionId, Label, Net};
+use super::{Builtin, Constructor, ConstructorId, DataType, DefinitionId, Label, Net};
 
 /// Whose rules a book runs by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,21 +44,6 @@ pub(crate) enum Role {
     Builtin(Builtin),
 }
 
-/// The runtime's primitives. Each is an untagged function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Builtin {
-    /// Takes a term and a result; prints the term, then gives the result.
-    Log,
-    /// Takes a string and a result; prints the string raw, then gives the result.
-    Print,
-    /// Gives its one argument.
-    BlackBox,
-    /// Compares two values structurally, giving 0 or 1.
-    Equal,
-    /// Takes a string and stops the run with that message, as an error of the program.
-    Fail,
-}
-
 /// Where a definition stands in its source. Both count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
@@ -92,7 +77,9 @@ impl Book {
     /// The name by which the user knows the code of `id`. A name that the compiler derives from `F` starts with `F$`.
     pub(crate) fn source_name(&self, id: DefinitionId) -> &str {
         let name = &self[self.owner(id)].name;
-        let is_merged = name.contains("$or$");
+        // The compiler's own `F$or$2` is no merged name, and one that lists derived names is too long to help.
+        let is_written = |part: &str| !part.contains('$') && !part.starts_with(|first: char| first.is_ascii_digit());
+        let is_merged = name.split("$or$").all(is_written);
         match name.split_once('$') {
             Some((written, _)) if self.dialect == Dialect::Netc && !is_merged => written,
             _ => name,

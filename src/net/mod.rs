@@ -3,6 +3,7 @@
 mod arithmetic;
 mod book;
 mod builder;
+mod builtin;
 mod data_type;
 mod definition_id;
 mod format;
@@ -23,8 +24,9 @@ mod text;
 mod tree;
 mod verify;
 
-pub(crate) use book::{Book, Builtin, Definition, Dialect, Place, Role, Tag, TagKind};
+pub(crate) use book::{Book, Definition, Dialect, Place, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
+pub(crate) use builtin::Builtin;
 pub(crate) use data_type::{Constructor, ConstructorId, DataType, Encoding, Field};
 pub(crate) use definition_id::DefinitionId;
 pub(crate) use format::{Format, show_net};

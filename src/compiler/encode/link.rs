@@ -8,10 +8,7 @@ use super::emit::emit;
 use crate::compiler::desugar::{Globals, Meaning, Symbol, Term, Type};
 use crate::compiler::syntax::Origin;
 use crate::diagnostics::{Source, Span};
-use crate::net::{
-    Book, Builtin, DataType, Definition, DefinitionId, Dialect, Encoding, Label, Net, NetBuilder, Node, Operator,
-    Place, Role, scott,
-};
+use crate::net::{Book, DataType, Definition, DefinitionId, Dialect, Encoding, Label, Net, Place, Role, scott};
 use crate::parallel;
 
 struct Linker<'a> {
@@ -47,7 +44,7 @@ pub(crate) fn link(
     }
     for symbol in used_symbols.ones().map(|index| Symbol(index as u32)) {
         if let (&Meaning::Builtin(builtin), None) = (&globals[symbol].meaning, globals[symbol].loaded) {
-            linker.add_symbol(symbol, builtin_net(builtin), Role::Builtin(builtin));
+            linker.add_symbol(symbol, builtin.net(), Role::Builtin(builtin));
         }
     }
     linker.add_bodies(bodies);
@@ -141,26 +138,4 @@ impl Linker<'_> {
         });
         definitions.into_iter().flatten().for_each(|definition| self.add(definition));
     }
-}
-
-/// The nearest that plain rules come to a built-in.
-fn builtin_net(builtin: Builtin) -> Net {
-    let mut builder = NetBuilder::default();
-    let (last, mut result) = builder.wire();
-    let parameters = match builtin {
-        Builtin::BlackBox => vec![last],
-        Builtin::Log | Builtin::Print => vec![builder.add(Node::Eraser), last],
-        Builtin::Equal => {
-            let (operand, (port, verdict)) = (result, builder.wire());
-            result = verdict;
-            vec![builder.add(Node::Operator { operator: Operator::Equal, operand, result: port }), last]
-        }
-        Builtin::Fail => {
-            let [parameter, result] = [Node::Eraser; 2].map(|eraser| builder.add(eraser));
-            let root = builder.combinator(Label::FUNCTION, parameter, result);
-            return builder.finish(root);
-        }
-    };
-    let root = builder.spine(Label::FUNCTION, &parameters, result);
-    builder.finish(root)
 }
