@@ -14,14 +14,16 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    /// A book of nothing but functions is valid in both net formats, and only then does `file_name` decide. A file
-    /// that is valid in neither has the format that it follows the longest.
+    /// A book of nothing but functions is valid in both net formats, and an empty file could be anything: only then
+    /// does `file_name` decide. A file that is valid in neither has the format that it follows the longest.
     pub(crate) fn detect(text: &str, file_name: &str) -> Format {
         if hvm_core::version_directive(text).is_some() {
             return Format::Core;
         }
-        if Scanner::new(text).peek() != Some(b'@') {
-            return Format::Source;
+        match Scanner::new(text).peek() {
+            Some(b'@') => {}
+            None if file_name.ends_with(".net") => return Format::Core,
+            _ => return Format::Source,
         }
         let mut grammar = Hvm2Grammar::default();
         let as_hvm2 = read_book(text, &mut grammar).map_or_else(|fault| fault.range.start, |_| usize::MAX);
@@ -29,7 +31,8 @@ impl Format {
         if as_hvm2 == usize::MAX && grammar.has_numbers {
             return Format::Hvm2;
         }
-        let as_core = read_book(text, &mut CoreGrammar).map_or_else(|fault| fault.range.start, |_| usize::MAX);
+        let as_core = read_book(text, &mut CoreGrammar { supplies_builtins: true })
+            .map_or_else(|fault| fault.range.start, |_| usize::MAX);
         let prefers_hvm2 = grammar.has_numbers || file_name.ends_with(".hvm");
         if as_hvm2 > as_core || (as_hvm2 == as_core && prefers_hvm2) { Format::Hvm2 } else { Format::Core }
     }

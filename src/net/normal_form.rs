@@ -1,6 +1,6 @@
 //! What a run leaves behind, copied out of the runtime's heap.
 
-use super::{ConstructorId, DefinitionId, Label, Operator, WireId};
+use super::{Book, ConstructorId, DefinitionId, Label, Operator, WireId};
 
 /// An index into [`NormalForm::shapes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +58,24 @@ pub(crate) struct NormalForm {
 
 impl NormalForm {
     pub(crate) const ROOT: ShapeId = ShapeId(0);
+
+    /// The characters of a string, in whichever encoding: its numbers, from left to right.
+    pub(crate) fn text(&self, book: &Book) -> String {
+        let mut text = String::new();
+        let mut pending = vec![NormalForm::ROOT];
+        while let Some(id) = pending.pop() {
+            match self[id] {
+                Shape::Number(code) => text.extend(u32::try_from(code).ok().and_then(char::from_u32)),
+                Shape::Combinator { left, right, .. } => pending.extend([right, left]),
+                Shape::Constructor { constructor, first_field } => {
+                    let fields = 0..book[constructor].fields.len() as u32;
+                    pending.extend(fields.rev().map(|field| ShapeId(first_field.0 + field)));
+                }
+                _ => {}
+            }
+        }
+        text
+    }
 }
 
 impl std::ops::Index<ShapeId> for NormalForm {

@@ -61,6 +61,25 @@ fn a_truncated_net_is_never_run() {
     }
 }
 
+#[test]
+fn an_empty_net_gets_its_cause_named() {
+    for contents in ["", "\n\n", "// nothing yet\n"] {
+        Folder::with(&[("out.net", contents)]).netc(&["run"]).says(1, &["out.net", "this file is empty"]);
+    }
+}
+
+#[test]
+fn a_no_break_space_in_any_directive_is_named_at_its_place() {
+    let net = netc(&["compile", "-"], "main = [1]").stdout;
+    for (number, line) in (1..).zip(net.lines()).filter(|(_, line)| line.starts_with("//!")) {
+        for (offset, _) in line.match_indices(' ').take(2) {
+            let damaged = net.replacen(line, &format!("{}\u{a0}{}", &line[..offset], &line[offset + 1..]), 1);
+            let place = format!("<stdin>:{number}:{}", offset + 1);
+            run_bytes(damaged.as_bytes()).says(1, &["no-break space", &place]);
+        }
+    }
+}
+
 #[track_caller]
 fn assert_one_line(finished: &Finished, phrase: &str) {
     assert_eq!(finished.says(2, &[phrase]).stderr.lines().count(), 1, "{}", finished.stderr);

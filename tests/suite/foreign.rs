@@ -64,6 +64,36 @@ fn our_nets_run_without_their_comments() {
 }
 
 #[test]
+fn hvm_core_numbers_may_be_hexadecimal_or_binary() {
+    assert_eq!(run(&[], "@main = {0x1f a #0b11} & #0b101 ~ <0xFF+ a>").result(), "#31{260 3}");
+}
+
+#[test]
+fn hvm_core_books_get_the_built_ins_that_they_do_not_define() {
+    let book = "@cons = (h (t {2 {4 h {6 t r}} {2 * r}})) @nil = {2 * {2 r r}}\n\
+        @main = a & @HVM.log ~ (#1 (b a)) & @HVM.black_box ~ (#2 b) \
+        & @HVM.print ~ (s (* *)) & @cons ~ (#104 (t s)) & @cons ~ (#105 (@nil t))";
+    let rewritten = netc(&["compile", "-"], book);
+    assert_eq!(rewritten.stderr, "");
+    for text in [book, rewritten.result()] {
+        for engine in ["native", "general"] {
+            let finished = run(&["--engine", engine], text);
+            assert!(["1\nhi\n2", "hi\n1\n2"].contains(&finished.result()), "{finished:?}");
+        }
+    }
+    assert_eq!(run(&[], "@HVM.log = (a (* a)) @main = a & @HVM.log ~ (#1 (#2 a))").result(), "1");
+}
+
+#[test]
+fn messages_never_name_what_the_compiler_derived() {
+    for (name, shown) in [("F$or$132", "`F`"), ("F$or$2$or$G$loop$3", "`F`"), ("F$or$G", "`F$or$G`")] {
+        let book =
+            format!("//! netc 1\n//! entry main\n//! duplicators 2\n@{name} = #16777216 @main = [@{name} *]\n//! end");
+        netc(&["compile", "--target", "hvm2", "-"], &book).says(1, &[&format!("16777216 in {shown}")]);
+    }
+}
+
+#[test]
 fn standard_input_is_copied_to_standard_output() {
     let echo = "@main = r & @call ~ (@READ ((0 100) (@echo r)))\n\
         @echo = (outcome r) & @unwrap ~ (outcome bytes) & @call ~ (@WRITE ((1 bytes) ((* s) r))) & @done ~ (7 s)";

@@ -38,6 +38,10 @@ pub(crate) fn read(form: NormalForm, book: &Book, request: Request<'_>) -> Resul
 
 /// The text that `HVM.print` shows: a string's characters, and anything else as a term.
 pub(crate) fn read_text(form: NormalForm, book: &Book, request: Request<'_>) -> Result<String, Halt> {
+    // A foreign book does not say which of its types is the string.
+    if book.dialect != Dialect::Netc {
+        return Ok(form.text(book));
+    }
     let sugar = Sugar::of(book);
     let string_type = sugar.string.map(|string| string.nil.data_type);
     let terms = read_assuming(form, book, request, string_type)?;

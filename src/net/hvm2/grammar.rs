@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::number::{self, NumberKind, Operation, Type};
 use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_net, write_tree, write_wire};
-use crate::net::{Book, Label, Net, Node, NodeId, NormalForm, Operator, Shape};
+use crate::net::{Book, Builtin, Label, Net, Node, NodeId, NormalForm, Operator, Shape};
 
 #[derive(Default)]
 pub(in crate::net) struct Hvm2Grammar {
@@ -18,6 +18,10 @@ const UNREAD: NodeId = NodeId(0);
 
 impl Grammar for Hvm2Grammar {
     const HAS_PRIORITIES: bool = true;
+
+    fn supplied(&self, _name: &str) -> Option<Builtin> {
+        None
+    }
 
     fn is_name_character(character: char) -> bool {
         character.is_ascii_alphanumeric() || matches!(character, '_' | '.' | '-' | '/' | '$')

@@ -23,8 +23,9 @@ pub(super) const BUILTIN_WORDS: [(Builtin, &str); 5] = [
     (Builtin::Fail, "fail"),
 ];
 
+/// Any kind of space separates them here, so that [`check_spaces`] gets to name a wrong one.
 fn words(directive: &str) -> Vec<&str> {
-    directive["//!".len()..].split_ascii_whitespace().collect()
+    directive["//!".len()..].split_whitespace().collect()
 }
 
 /// Where the file says that it is netc's, which is before its first definition.
@@ -59,6 +60,7 @@ pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<B
     let mut type_ranges = Vec::new();
     let mut version = 0..0;
     for range in directives {
+        check_spaces(text, range.clone())?;
         let words = words(&text[range.clone()]);
         match words[..] {
             ["netc", ..] => version = range.clone(),
@@ -96,6 +98,14 @@ pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<B
         Fault::new(range, violation.message)
     })?;
     Ok(book)
+}
+
+fn check_spaces(text: &str, directive: Range<usize>) -> Result<(), Fault> {
+    let is_wrong = |character: char| character.is_whitespace() && !character.is_ascii_whitespace();
+    match text[directive.clone()].char_indices().find(|&(_, character)| is_wrong(character)) {
+        Some((offset, character)) => Err(Fault::unexpected(directive.start + offset, character, "an ordinary space")),
+        None => Ok(()),
+    }
 }
 
 struct Reader<'text> {

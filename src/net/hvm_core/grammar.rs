@@ -3,15 +3,28 @@
 use std::fmt::Write;
 
 use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_wire};
-use crate::net::{DefinitionId, Label, NUMBER_MASK, Node, NodeId, Operator};
+use crate::net::{Builtin, DefinitionId, Label, NUMBER_MASK, Node, NodeId, Operator};
 
-pub(in crate::net) struct CoreGrammar;
+pub(in crate::net) struct CoreGrammar {
+    /// A file of netc's defines its built-ins. Others leave them to the runtime.
+    pub(in crate::net) supplies_builtins: bool,
+}
 
 /// Stands for a child that is not read yet.
 const UNREAD: NodeId = NodeId(0);
 
 impl Grammar for CoreGrammar {
     const HAS_PRIORITIES: bool = false;
+
+    fn supplied(&self, name: &str) -> Option<Builtin> {
+        match name {
+            _ if !self.supplies_builtins => None,
+            "HVM.log" => Some(Builtin::Log),
+            "HVM.print" => Some(Builtin::Print),
+            "HVM.black_box" => Some(Builtin::BlackBox),
+            _ => None,
+        }
+    }
 
     fn is_name_character(character: char) -> bool {
         character.is_alphanumeric() || matches!(character, '_' | '.' | '$')
@@ -26,26 +39,38 @@ impl Grammar for CoreGrammar {
         Ok(match opener {
             b'(' => Token::Open(combinator(Label::FUNCTION), b')'),
             b'[' => Token::Open(combinator(Label::PAIR), b']'),
-            b'{' => Token::Open(combinator(Label(decimal(scanner, "a label", u16::MAX.into())? as u16)), b'}'),
+            b'{' => Token::Open(combinator(Label(integer(scanner, "a label", u16::MAX.into())? as u16)), b'}'),
             b'<' => Token::Open(operator_node(scanner)?, b'>'),
             b'?' => {
                 scanner.expect(b'<')?;
                 Token::Open(Node::Switch { arms: UNREAD, result: UNREAD }, b'>')
             }
-            _ => Token::Number(decimal(scanner, "a number", NUMBER_MASK)?),
+            _ => Token::Number(integer(scanner, "a number", NUMBER_MASK)?),
         })
     }
 }
 
-fn decimal(scanner: &mut Scanner, what: &str, largest: u64) -> Result<u64, Fault> {
-    let digits = scanner.word(what, |character| character.is_ascii_digit())?;
-    let number = digits.parse().ok().filter(|&number| number <= largest);
-    number.ok_or_else(|| Fault::new(scanner.range_of(digits), format!("{what} can be at most {largest}")))
+fn integer(scanner: &mut Scanner, what: &str, largest: u64) -> Result<u64, Fault> {
+    scanner.peek();
+    let start = scanner.position();
+    let radix = if scanner.eat("0x") {
+        16
+    } else if scanner.eat("0b") {
+        2
+    } else {
+        10
+    };
+    let digits = scanner.take_while(|character| character.is_digit(radix));
+    if digits.is_empty() {
+        return Err(scanner.expected(if radix == 10 { what } else { "a digit" }));
+    }
+    let number = u64::from_str_radix(digits, radix).ok().filter(|&number| number <= largest);
+    number.ok_or_else(|| Fault::new(start..scanner.position(), format!("{what} can be at most {largest}")))
 }
 
 fn operator_node(scanner: &mut Scanner) -> Result<Node, Fault> {
     let is_held = scanner.peek().is_some_and(|byte| byte.is_ascii_digit());
-    let held = is_held.then(|| decimal(scanner, "a number", NUMBER_MASK)).transpose()?;
+    let held = is_held.then(|| integer(scanner, "a number", NUMBER_MASK)).transpose()?;
     let word = scanner.word("an operator", |character| "+-*/%=!<>&|^".contains(character))?;
     let is_spelled = |operator: &Operator| symbol(*operator) == word;
     let Some(operator) = Operator::ALL.into_iter().find(is_spelled) else {

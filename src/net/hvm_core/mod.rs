@@ -21,7 +21,8 @@ pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
     if let Some(version) = &version {
         directives::check_frame(text, version.clone()).map_err(|fault| vec![fault])?;
     }
-    let mut read = read_book(text, &mut CoreGrammar).map_err(|fault| vec![fault])?;
+    let mut grammar = CoreGrammar { supplies_builtins: version.is_none() };
+    let mut read = read_book(text, &mut grammar).map_err(|fault| vec![fault])?;
     let entry = read.entry()?;
     if version.is_some() {
         return directives::apply(text, read, entry).map_err(|fault| vec![fault]);
@@ -34,6 +35,9 @@ pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
 
 /// Where hvm-core would run the printed book differently from netc.
 pub(crate) fn notes(book: &Book) -> Vec<Remark> {
+    if book.dialect != Dialect::Netc {
+        return Vec::new();
+    }
     let note = |(user, builtin): (DefinitionId, Builtin)| {
         let name = book.source_name(user);
         let (message, mention) = match builtin {

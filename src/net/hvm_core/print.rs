@@ -13,6 +13,10 @@ pub(crate) fn print(book: &Book) -> String {
     let mut duplicators = DuplicatorLabels { first: book.first_free_label(), used: 0 };
     let mut text = if has_directives { header(book, &names) } else { String::new() };
     for (definition, name) in book.definitions.iter().zip(&names) {
+        // Whatever runs a plain file supplies these.
+        if !has_directives && matches!(definition.role, Role::Builtin(_)) {
+            continue;
+        }
         text.push('\n');
         if has_directives {
             text.extend(definition_directive(definition, name, &names));

@@ -90,6 +90,8 @@ fn ill_formed_nets_are_refused_with_their_place() {
         ("@main = (*", "", "the file ends"),
         ("@main = {65536 * *}", "65536", "at most 65535"),
         ("@main = #1152921504606846976", "1152921504606846976", "at most"),
+        ("@main = {0x10000 * *}", "0x10000", "at most 65535"),
+        ("@main = #0b2", "2", "expected a digit"),
         ("@main = <=> * *>", "=>", "not an operator"),
         ("@main =\u{a0}*", "\u{a0}", "no-break space"),
     ] {
@@ -155,7 +157,8 @@ fn notes_name_what_hvm_core_lacks() {
 fn formats_are_told_apart_by_content() {
     for (text, file_name, format) in [
         ("// @main\nmain = @x x", "a.net", Format::Source),
-        ("", "a.net", Format::Source),
+        ("", "a.net", Format::Core),
+        ("", "a.hvm", Format::Source),
         ("//! netc 1\n", "a.hvm", Format::Core),
         ("@main = #1", "a.hvm", Format::Core),
         ("@main = [* *]", "a.hvm", Format::Core),

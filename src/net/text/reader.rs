@@ -5,10 +5,12 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Fault, Scanner};
-use crate::net::{Definition, DefinitionId, Net, Node, NodeId, Role, WireId};
+use crate::net::{Builtin, Definition, DefinitionId, Net, Node, NodeId, Role, WireId};
 
 /// More would bury the first ones, and a wrong file can have one on every line.
 const MOST_FAULTS: usize = 20;
+
+const EMPTY: &str = "this file is empty: it holds no nets, so whatever was to write it may have failed";
 
 /// What starts a tree, other than `*` and a reference.
 pub(in crate::net) enum Token<'text> {
@@ -21,6 +23,9 @@ pub(in crate::net) enum Token<'text> {
 pub(in crate::net) trait Grammar {
     /// Whether a redex may start with `&!`.
     const HAS_PRIORITIES: bool;
+
+    /// What a file may refer to without defining it.
+    fn supplied(&self, name: &str) -> Option<Builtin>;
 
     fn is_name_character(character: char) -> bool;
 
@@ -44,6 +49,7 @@ impl ReadBook<'_> {
         match self.ids.get("main") {
             Some(&entry) if self.faults.is_empty() => return Ok(entry),
             Some(_) => {}
+            None if self.definitions.is_empty() => self.faults.push(Fault::new(0..0, EMPTY)),
             None => self.faults.push(Fault::new(0..0, "there is no `@main` to run")),
         }
         self.faults.sort_by_key(|fault| fault.range.start);
@@ -206,6 +212,15 @@ impl<'text, G: Grammar> Reader<'text, '_, G> {
 
     fn finish(self) -> ReadBook<'text> {
         let mut book = ReadBook { directives: self.scanner.directives, ..self.book };
+        for &(name, end) in &self.references {
+            if let Some(builtin) = self.grammar.supplied(name)
+                && book.ids.try_insert(name, DefinitionId(book.definitions.len() as u32)).is_ok()
+            {
+                let role = Role::Builtin(builtin);
+                book.definitions.push(Definition { name: name.to_owned(), net: builtin.net(), role, place: None });
+                book.name_ranges.push(end - name.len()..end);
+            }
+        }
         for definition in &mut book.definitions {
             definition.net.replace_references(|index| {
                 let (name, end) = self.references[index.0 as usize];

@@ -13,6 +13,16 @@ impl Fault {
     pub(in crate::net) fn new(range: Range<usize>, message: impl Into<String>) -> Fault {
         Fault { range, message: message.into() }
     }
+
+    pub(in crate::net) fn unexpected(position: usize, character: char, expected: &str) -> Fault {
+        let found = match character {
+            '!'..='~' => format!("`{character}`"),
+            '\u{a0}' | '\u{2007}' | '\u{202f}' => "a no-break space".to_owned(),
+            '‘' | '’' | '“' | '”' => "a curly quote".to_owned(),
+            _ => format!("the character U+{:04X}", u32::from(character)),
+        };
+        Fault::new(position..position + character.len_utf8(), format!("expected {expected}, found {found}"))
+    }
 }
 
 pub(in crate::net) struct Scanner<'text> {
@@ -100,12 +110,6 @@ impl<'text> Scanner<'text> {
             let end = self.text.trim_end().len();
             return Fault::new(end..end, format!("expected {what}, but the file ends"));
         };
-        let found = match character {
-            '!'..='~' => format!("`{character}`"),
-            '\u{a0}' => "a no-break space".to_owned(),
-            '‘' | '’' | '“' | '”' => "a curly quote".to_owned(),
-            _ => format!("the character U+{:04X}", u32::from(character)),
-        };
-        Fault::new(self.position..self.position + character.len_utf8(), format!("expected {what}, found {found}"))
+        Fault::unexpected(self.position, character, what)
     }
 }

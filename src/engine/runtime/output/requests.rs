@@ -4,7 +4,7 @@
 use crate::engine::runtime::memory::Agent;
 use crate::engine::runtime::shared::Request;
 use crate::engine::runtime::{Output, Stop, Worker};
-use crate::net::{Book, Builtin, NormalForm, Shape, ShapeId};
+use crate::net::Builtin;
 
 impl Worker<'_> {
     /// Reduces and serves requests until there is nothing left of either.
@@ -22,7 +22,7 @@ impl Worker<'_> {
             Builtin::Log => self.run.host.output(Output::Log(&form)).map_err(Stop::Output),
             Builtin::Print => self.run.host.output(Output::Print(&form)).map_err(Stop::Output),
             _ => {
-                self.fault(text_of(&form, self.program.book), Some(origin));
+                self.fault(form.text(self.program.book), Some(origin));
                 return true;
             }
         };
@@ -33,23 +33,4 @@ impl Worker<'_> {
         self.quiesce();
         true
     }
-}
-
-/// The characters of a string, in whichever encoding: its numbers, from left to right.
-fn text_of(form: &NormalForm, book: &Book) -> String {
-    let mut text = String::new();
-    let mut pending = vec![NormalForm::ROOT];
-    while let Some(id) = pending.pop() {
-        match form[id] {
-            Shape::Number(code) => text.extend(u32::try_from(code).ok().and_then(char::from_u32)),
-            Shape::Combinator { left, right, .. } => pending.extend([right, left]),
-            Shape::Constructor { constructor, first_field } => {
-                pending.extend(
-                    (0..book[constructor].fields.len() as u32).rev().map(|field| ShapeId(first_field.0 + field)),
-                );
-            }
-            _ => {}
-        }
-    }
-    text
 }
