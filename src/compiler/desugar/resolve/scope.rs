@@ -33,6 +33,9 @@ struct Scopeless {
     source: Variable,
     first_use: Option<Span>,
     binder: Option<Span>,
+    /// Its lambda, once the body of that is resolved.
+    lambda: Option<TermId>,
+    is_used_outside: bool,
 }
 
 impl Scope {
@@ -93,13 +96,14 @@ impl Resolver<'_> {
     fn scopeless(&mut self, name: Name) -> &mut Scopeless {
         self.scope.scopeless.entry(name).or_insert_with(|| {
             let [sink, source] = [(); 2].map(|()| self.body.variable(Some(name)));
-            Scopeless { sink, source, first_use: None, binder: None }
+            Scopeless { sink, source, first_use: None, binder: None, lambda: None, is_used_outside: false }
         })
     }
 
     pub(super) fn use_scopeless(&mut self, name: Name, span: Span) -> Variable {
         let scopeless = self.scopeless(name);
         scopeless.first_use.get_or_insert(span);
+        scopeless.is_used_outside |= scopeless.binder.is_none() || scopeless.lambda.is_some();
         scopeless.source
     }
 
@@ -112,7 +116,12 @@ impl Resolver<'_> {
         self.scopeless(name).sink
     }
 
-    /// Ends a rule, and gives the ends of its scopeless variables' wires.
+    pub(super) fn end_scopeless_lambda(&mut self, name: Name, lambda: TermId) {
+        self.scopeless(name).lambda = Some(lambda);
+    }
+
+    /// Ends a rule, and gives the ends of its scopeless variables' wires. One that is used only inside its lambda
+    /// needs none, and becomes an ordinary parameter.
     pub(super) fn end_scopeless(&mut self) -> Vec<[Binder; 2]> {
         let wire = |(name, scopeless): (Name, Scopeless)| {
             if let (Some(span), None) = (scopeless.first_use, scopeless.binder) {
@@ -120,9 +129,15 @@ impl Resolver<'_> {
                 let error = Diagnostic::error(format!("unbound scopeless variable `${name}`")).at(span);
                 self.diagnostics.push(error.note(format!("the same rule needs a `λ${name}`")));
             }
-            [Some(scopeless.sink), Some(scopeless.source)]
+            if let (Some(lambda), false) = (scopeless.lambda, scopeless.is_used_outside)
+                && let Term::Combine { label, right: body, .. } = self.body[lambda]
+            {
+                self.body[lambda] = Term::Lambda { label, parameter: Some(scopeless.source), body };
+                return None;
+            }
+            Some([Some(scopeless.sink), Some(scopeless.source)])
         };
-        std::mem::take(&mut self.scope.scopeless).into_iter().map(wire).collect()
+        std::mem::take(&mut self.scope.scopeless).into_iter().filter_map(wire).collect()
     }
 
     pub(super) fn declare_wires(&mut self, wires: &[[Binder; 2]], body: TermId) -> TermId {

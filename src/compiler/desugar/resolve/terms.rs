@@ -39,11 +39,11 @@ impl Resolver<'_> {
             }),
             syntax::Term::ScopelessLambda { tag, parameter, body } => {
                 let sink = Term::Variable(self.bind_scopeless(parameter));
-                Term::Combine {
-                    label: self.function_label(tag),
-                    left: self.body.add(sink),
-                    right: self.function_body(body),
-                }
+                let left = self.body.add(sink);
+                let right = self.function_body(body);
+                let lambda = self.body.add(Term::Combine { label: self.function_label(tag), left, right });
+                self.end_scopeless_lambda(parameter.name, lambda);
+                return lambda;
             }
             syntax::Term::Apply { tag, function, ref arguments } => Term::Apply {
                 label: self.function_label(tag),
