@@ -201,9 +201,7 @@ impl Host for Printer<'_> {
         }
         let book = &**self.execution.book;
         let line = self.execution.with_request(|request| match output {
-            Output::Log(form) => {
-                readback::read(form.clone(), book, request).map(|terms| readback::logged_line(&terms, book))
-            }
+            Output::Log(form) => readback::read_logged(form.clone(), book, request),
             Output::Print(form) => readback::read_text(form.clone(), book, request),
         });
         let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Builtin, Constructor, ConstructorId, DataType, DefinitionId, Label, Net};
+use hashbrown::HashSet;
+
+use super::{Builtin, Constructor, ConstructorId, DataType, DefinitionId, Encoding, Label, Net};
 
 /// Whose rules a book runs by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +86,19 @@ impl Book {
             Some((written, _)) if self.dialect == Dialect::Netc && !is_merged => written,
             _ => name,
         }
+    }
+
+    /// The labels of untagged functions, pairs, types and fields.
+    pub(crate) fn data_labels(&self) -> HashSet<Label> {
+        let mut labels = HashSet::from([Label::FUNCTION, Label::PAIR]);
+        for data_type in &self.types {
+            if let Encoding::Scott(label) = data_type.encoding {
+                labels.insert(label);
+            }
+            let fields = data_type.constructors.iter().flat_map(|constructor| &constructor.fields);
+            labels.extend(fields.map(|field| field.label));
+        }
+        labels
     }
 
     /// The first label above all tags.

@@ -17,6 +17,7 @@ mod recognise;
 mod reducer;
 mod references;
 mod remark;
+mod replay;
 pub(crate) mod scott;
 #[cfg(test)]
 mod tests;
@@ -35,6 +36,7 @@ pub(crate) use operator::{NUMBER_MASK, Operator};
 pub(crate) use passes::{Passes, optimize};
 pub(crate) use reducer::{Reducer, Rule};
 pub(crate) use remark::{Locator, Remark, Topic};
+pub(crate) use replay::replay;
 pub(crate) use text::Fault;
 pub(crate) use tree::{Label, Net, Node, NodeId, WireId};
 pub(crate) use verify::{Culprit, verify};

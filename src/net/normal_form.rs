@@ -50,10 +50,13 @@ pub(crate) enum Shape {
 }
 
 /// One tree without redexes, whose root is the first shape.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct NormalForm {
     pub(crate) shapes: Vec<Shape>,
     pub(crate) wire_count: u32,
+    /// Whether the runtime joined a parameter to its uses by itself. The fans between them then do what the book's
+    /// duplicators would, but need not have their number, their labels or the order of their ports.
+    pub(crate) is_rewired: bool,
 }
 
 impl NormalForm {

@@ -124,6 +124,15 @@ fn doubtful_duplication_draws_one_warning_unless_exact() {
 }
 
 #[test]
+fn a_result_with_a_vicious_circle_has_no_free_variable() {
+    for engine in ["native", "general"] {
+        assert_eq!(run(&["--engine", engine], "main = λq ($k λ$k (q, 1))").result(), "λa ($b λ$b (a, 1))");
+    }
+    let after_long_run = "Down 0 = 1\nDown 1+n = (Down n)\nmain = λq ($k λ$k (q, (Down 100000)))";
+    assert!(run(&[], after_long_run).result().starts_with("(a b) // the other ends"));
+}
+
+#[test]
 fn check_reports_several_errors_and_writes_nothing() {
     let finished = netc(&["check", "-"], "Length = 1\nA = Lenght\nmain = (A unknown Length)\n");
     assert_eq!(finished.says(1, &["<stdin>:2:5", "`Length`", "unknown"]).stdout, "");

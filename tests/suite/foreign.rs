@@ -85,6 +85,45 @@ fn hvm_core_books_get_the_built_ins_that_they_do_not_define() {
 }
 
 #[test]
+fn an_hvm2_result_is_the_net_that_hvm2_leaves() {
+    for (book, result) in [
+        ("@main = ({$([-] $(y out)) y} out)", "({$([-] $(a b)) a} b)"),
+        ("@main = ({{x *} {y z}} (z (x y)))", "({{a *} {b c}} (c (a b)))"),
+        ("@f = (k ({x y} (k (y x)))) @main = r & @f ~ (7 r)", "({a b} (7 (b a)))"),
+        ("@n = 5 @e = * @main = (@n @e)", "(@n @e)"),
+        ("@n = 5 @id = (a a) @main = (r (s t)) & @id ~ (@n {r u}) & u ~ $([+1] s) & @n ~ ?((* (p p)) t)", "(@n (6 4))"),
+    ] {
+        for engine in ["native", "general"] {
+            assert_eq!(run(&["--format", "hvm2", "--engine", engine], book).result(), format!("Result: {result}"));
+        }
+    }
+}
+
+/// By HVM2's own rules these duplicators would annihilate.
+#[test]
+fn an_hvm2_result_stays_right_where_duplicators_meet() {
+    let book = "@two = ({(a b) (b c)} (a c)) @main = r & @two ~ (@two r)";
+    assert_eq!(run(&["--format", "hvm2"], book).result().matches('{').count(), 3);
+}
+
+#[test]
+fn an_hvm_core_result_prints_whole() {
+    // A tree of pairs that are spelled as functions, as hvm-core's own examples build them.
+    let tree = "@leaf = (* (* (e e))) @zero = @leaf @more = ({3 p q} (a b)) & @tree ~ (p a) & @tree ~ (q b)\n\
+        @tree = (?<(@zero @more) r> r) @main = r & @tree ~ (#2 r)";
+    for (flags, book, result) in [
+        (&[][..], tree, "(((* (* (a a))) (* (* (b b)))) ((* (* (c c))) (* (* (d d)))))"),
+        (&[], "@main = ((x (#7 x)) #3)", "((a (#7 a)) #3)"),
+        (&[], "@main = ({9 (x x) y} y)", "({9 (a a) b} b)"),
+        (&["-l"], "@main = ({7 (a b) (b c)} (a c))", "λa λb let #7{c d} = a; (d (c b))"),
+    ] {
+        for engine in ["native", "general"] {
+            assert_eq!(run(&[flags, &["--engine", engine]].concat(), book).result(), result);
+        }
+    }
+}
+
+#[test]
 fn messages_never_name_what_the_compiler_derived() {
     for (name, shown) in [("F$or$132", "`F`"), ("F$or$2$or$G$loop$3", "`F`"), ("F$or$G", "`F$or$G`")] {
         let book =

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use crate::engine::runtime::{Session, Stop};
 use crate::net::hvm2::number::{self, PAYLOAD_MASK};
-use crate::net::{Book, NormalForm};
+use crate::net::{Book, NormalForm, replay};
 use arguments::{Decoder, Value};
 use call::{Call, Step};
 use files::Files;
@@ -26,7 +26,10 @@ const SLEEP_SLICE: Duration = Duration::from_millis(20);
 pub(crate) fn run(session: &mut Session, book: &Book, streams: Streams) -> Result<NormalForm, Stop> {
     let mut value = session.reference(book.entry);
     if !call::has_magic(book) {
-        return session.read(value);
+        let result = session.read(value)?;
+        // HVM2 prints the net itself, so each duplicator should stand as the book has it.
+        let replayed = if result.is_rewired { replay(book) } else { None };
+        return Ok(replayed.map_or(result, |reducer| reducer.normal_form()));
     }
     let mut driver = Driver { decoder: Decoder::new(book), files: Files::new(streams), start: Instant::now() };
     loop {

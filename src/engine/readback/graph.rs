@@ -1,5 +1,6 @@
 //! A result's tree with links upwards, so that a wire can be followed from either end.
 
+use super::term::FanLabel;
 use crate::net::{Book, Label, Net, Node, NodeId, NormalForm, Shape, ShapeId, TagKind, WireId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,19 +20,26 @@ pub(super) enum Port {
     Nowhere,
 }
 
-/// The label of a duplicator or a superposition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum FanLabel {
-    Explicit(Label),
-    Implicit(u32),
+/// The shapes of one net in the graph: the result's, or an attached definition's.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub(super) root: ShapeId,
+    first: u32,
+    end: u32,
 }
 
-impl FanLabel {
-    pub(super) fn explicit(self) -> Option<Label> {
-        match self {
-            FanLabel::Explicit(label) => Some(label),
-            FanLabel::Implicit(_) => None,
-        }
+impl Part {
+    pub(super) fn len(self) -> usize {
+        (self.end - self.first) as usize
+    }
+
+    pub(super) fn shapes(self) -> impl Iterator<Item = ShapeId> {
+        (self.first..self.end).map(ShapeId)
+    }
+
+    /// The position of a shape among [`Part::shapes`].
+    pub(super) fn index(self, id: ShapeId) -> usize {
+        (id.0 - self.first) as usize
     }
 }
 
@@ -69,15 +77,14 @@ pub(super) struct Graph {
     shapes: Vec<Shape>,
     above: Vec<Above>,
     wire_ends: Vec<[ShapeId; 2]>,
-    /// How many of the shapes are the result's own, and not of an attached definition.
-    pub(super) result_size: usize,
+    pub(super) result: Part,
     pub(super) foreign_labels: ForeignLabels,
 }
 
 impl Graph {
     pub(super) fn new(form: NormalForm) -> Graph {
         let mut graph = Graph {
-            result_size: form.shapes.len(),
+            result: Part { root: NormalForm::ROOT, first: 0, end: form.shapes.len() as u32 },
             shapes: form.shapes,
             above: Vec::new(),
             wire_ends: vec![[ABSENT; 2]; form.wire_count as usize],
@@ -87,8 +94,20 @@ impl Graph {
         graph
     }
 
-    /// Adds a copy of a definition's net, and gives the top of its root tree.
-    pub(super) fn attach(&mut self, net: &Net) -> ShapeId {
+    /// A result that may have vicious circles, which no tree can hold.
+    pub(super) fn of_net(net: &Net) -> Graph {
+        let mut graph = Graph::new(NormalForm::default());
+        graph.result = graph.attach(net);
+        graph
+    }
+
+    /// Whether a wire of the result has only one end in it.
+    pub(super) fn has_loose_wire(&self) -> bool {
+        self.wire_ends.iter().any(|&[first, second]| first != ABSENT && second == ABSENT)
+    }
+
+    /// Adds a copy of a definition's net.
+    pub(super) fn attach(&mut self, net: &Net) -> Part {
         let first_shape = self.shapes.len() as u32;
         let first_wire = self.wire_ends.len() as u32;
         let shape = |node: NodeId| ShapeId(first_shape + node.0);
@@ -121,7 +140,7 @@ impl Graph {
             self.above[shape(first).0 as usize] = Above::Redex(shape(second));
             self.above[shape(second).0 as usize] = Above::Redex(shape(first));
         }
-        shape(net.root)
+        Part { root: shape(net.root), first: first_shape, end: self.shapes.len() as u32 }
     }
 
     fn link_new_shapes(&mut self) {

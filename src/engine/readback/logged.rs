@@ -6,7 +6,7 @@ use super::term::{Term, Terms};
 use crate::net::Book;
 
 /// The term as source text. A note from the trace of a match is a chain of texts and terms, and its texts stay raw.
-pub(crate) fn logged_line(terms: &Terms, book: &Book) -> String {
+pub(super) fn line(terms: &Terms, book: &Book) -> String {
     note(terms, book).unwrap_or_else(|| Printed::new(terms, Terms::ROOT, book).to_string())
 }
 

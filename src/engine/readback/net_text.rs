@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::graph::Graph;
 use super::names::spell;
-use crate::net::{Book, Label, NormalForm, Operator, Shape, ShapeId};
+use crate::net::{Book, Label, Operator, Shape, ShapeId};
 
 enum Piece {
     Tree(ShapeId),
@@ -14,9 +14,14 @@ enum Piece {
 }
 
 pub(super) fn write(graph: &Graph, book: &Book) -> String {
+    let labels = graph.result.shapes().filter_map(|id| match graph[id] {
+        Shape::Combinator { label, .. } => Some(u64::from(label.0) + 1),
+        _ => None,
+    });
+    let first_unused_label = labels.fold(book.first_free_label().0.into(), u64::max);
     let mut text = String::new();
     let mut wires = HashMap::new();
-    let mut pending = vec![Piece::Tree(NormalForm::ROOT)];
+    let mut pending = vec![Piece::Tree(graph.result.root)];
     while let Some(piece) = pending.pop() {
         let id = match piece {
             Piece::Tree(id) => id,
@@ -52,7 +57,7 @@ pub(super) fn write(graph: &Graph, book: &Book) -> String {
             }
             Shape::Fan { label, left, right } => {
                 node("}", &[left, right]);
-                write!(text, "{{{} ", u64::from(label) + u64::from(u16::MAX) + 1)
+                write!(text, "{{{} ", u64::from(label) + first_unused_label)
             }
             Shape::Operator { operator, operand, result } => {
                 node(">", &[operand, result]);

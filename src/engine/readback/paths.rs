@@ -5,7 +5,8 @@
 
 use hashbrown::HashMap;
 
-use super::graph::{FanLabel, Side};
+use super::graph::Side;
+use super::term::FanLabel;
 
 enum Change {
     Pushed(FanLabel),

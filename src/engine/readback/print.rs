@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::names::Names;
 use super::sugar::{Dynamic, Sequence, Sugar, character};
-use super::term::{BindingKind, Term, TermId, Terms, VariableId};
+use super::term::{BindingKind, FanLabel, Term, TermId, Terms, VariableId};
 use crate::net::{Book, ConstructorId, Label};
 
 /// A term, ready for display.
@@ -135,13 +135,13 @@ impl Printer<'_> {
             Term::Reference(definition) => self.text.push_str(&self.book[definition].name),
             Term::Variable(variable) => self.variable(self.terms.resolve(variable)),
             Term::Lambda { label, variable, body } => {
-                self.tag(Some(label), " ")?;
+                self.function_tag(label)?;
                 self.text.push('λ');
                 self.variable(variable);
                 self.prefixed(" ", body);
             }
             Term::Application { label, .. } => {
-                self.tag(Some(label), " ")?;
+                self.function_tag(label)?;
                 self.open();
                 let mut head = id;
                 while let Term::Application { label: inner, function, argument } = self.terms[head]
@@ -157,7 +157,7 @@ impl Printer<'_> {
                 self.pending.extend([Piece::Second(second), Piece::Term(first)]);
             }
             Term::Superposition { label, left, right } => {
-                self.tag(label, "")?;
+                self.fan_tag(label)?;
                 self.text.push('{');
                 self.pending.extend([Piece::Character('}'), Piece::Argument(right), Piece::Term(left)]);
             }
@@ -183,16 +183,16 @@ impl Printer<'_> {
             Term::Let { binding, body } => {
                 let binding = self.terms.binding(binding);
                 self.text.push_str("let ");
-                let [opening, separator, closing] = match binding.kind {
-                    BindingKind::Pair => ["(", ", ", ") = "],
-                    BindingKind::Duplication(label) => self.tag(label, "").map(|()| ["{", " ", "} = "])?,
-                };
-                for (before, variable) in [opening, separator].into_iter().zip(binding.variables) {
-                    self.text.push_str(before);
-                    self.variable(variable);
+                match binding.kind {
+                    BindingKind::Pair => self.two_variables(["(", ", ", ")"], binding.variables),
+                    BindingKind::Duplication(label) => {
+                        self.fan_tag(label)?;
+                        self.two_variables(["{", " ", "}"], binding.variables);
+                    }
+                    BindingKind::Discard => self.text.push('*'),
                 }
                 self.pending.push(Piece::Body(body));
-                self.prefixed(closing, binding.value);
+                self.prefixed(" = ", binding.value);
             }
             Term::Net => self.text.push_str(&self.terms.net_text),
         }
@@ -217,12 +217,32 @@ impl Printer<'_> {
         body
     }
 
-    fn tag(&mut self, label: Option<Label>, after: &str) -> fmt::Result {
-        let Some(label) = label.filter(|&label| label != Label::FUNCTION) else { return Ok(()) };
+    fn two_variables(&mut self, [opening, separator, closing]: [&str; 3], [first, second]: [VariableId; 2]) {
+        self.text.push_str(opening);
+        self.variable(first);
+        self.text.push_str(separator);
+        self.variable(second);
+        self.text.push_str(closing);
+    }
+
+    fn function_tag(&mut self, label: Label) -> fmt::Result {
         match self.book.tags.get(&label) {
-            Some(tag) if tag.name.is_empty() => Ok(()),
-            Some(tag) => write!(self.text, "#{}{after}", tag.name),
-            None => write!(self.text, "#{}{after}", label.0),
+            _ if label == Label::FUNCTION => Ok(()),
+            Some(tag) if !tag.name.is_empty() => write!(self.text, "#{} ", tag.name),
+            _ => write!(self.text, "#{} ", label.0),
+        }
+    }
+
+    fn fan_tag(&mut self, label: FanLabel) -> fmt::Result {
+        let is_paired = self.terms.paired_labels.contains(&label);
+        match label {
+            FanLabel::Explicit(label) => match self.book.tags.get(&label) {
+                Some(tag) if !tag.name.is_empty() => write!(self.text, "#{}", tag.name),
+                Some(_) if !is_paired => Ok(()),
+                _ => write!(self.text, "#{}", label.0),
+            },
+            FanLabel::Implicit(number) if is_paired => write!(self.text, "#copy{number}"),
+            FanLabel::Implicit(_) => Ok(()),
         }
     }
 

@@ -12,12 +12,13 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::graph::{FanLabel, Graph, Meaning, Port, Side};
+use super::coverage::{self, Discard};
+use super::graph::{Graph, Meaning, Part, Port, Side};
 use super::paths::Paths;
 use super::request::{Halt, Request};
 use super::scopes::{Anchor, Scopes};
-use super::term::{Binding, BindingId, BindingKind, Term, TermId, Terms};
-use crate::net::{Book, DefinitionId, Encoding, Label, NormalForm, Role, Shape, ShapeId};
+use super::term::{Binding, BindingId, BindingKind, FanLabel, Term, TermId, Terms};
+use crate::net::{Book, DefinitionId, Encoding, Label, Role, Shape, ShapeId};
 
 #[derive(Clone, Copy)]
 pub(super) enum Sharing<'a> {
@@ -29,16 +30,19 @@ pub(super) enum Sharing<'a> {
 
 #[derive(Debug)]
 pub(super) enum Unreadable {
-    /// A node was entered by a port from which no value comes.
+    /// No term accounts for the net.
     IllFormed,
-    /// A shared term contains itself.
-    Endless,
+    /// A shared term cannot be written out at each use: it contains itself, or the lambda of a scopeless variable.
+    MustStayShared,
     Halt(Halt),
 }
 
+#[derive(Default)]
 pub(super) struct Reading {
     pub(super) terms: Terms,
     pub(super) met_duplicator: bool,
+    pub(super) has_discards: bool,
+    pub(super) has_free_variable: bool,
     pub(super) superposed: HashSet<FanLabel>,
 }
 
@@ -56,6 +60,12 @@ enum Task {
     LeaveDefinition(DefinitionId),
     /// The value of the innermost unfinished `let` has been read.
     PlaceLet,
+    /// Read discarded work, as the value of a `let`.
+    Discard(Port),
+    PlaceDiscard {
+        binding: BindingId,
+        started: u64,
+    },
 }
 
 /// The `let` that a node was last read as.
@@ -77,6 +87,7 @@ struct UnfinishedLet {
 struct Reader<'a> {
     graph: &'a mut Graph,
     book: &'a Book,
+    request: Request<'a>,
     sharing: Sharing<'a>,
     reading: Reading,
     tasks: Vec<Task>,
@@ -86,6 +97,8 @@ struct Reader<'a> {
     unfinished_lets: Vec<UnfinishedLet>,
     /// What lies beyond a chain of duplicators that need no choice.
     shortcuts: HashMap<ShapeId, Port>,
+    /// The discarded work that is to be shown inside each lambda.
+    discards: HashMap<ShapeId, Vec<Port>>,
     entered_definitions: HashSet<DefinitionId>,
     type_labels: HashSet<Label>,
     /// The most steps that a walk can take without meeting a node again.
@@ -107,54 +120,101 @@ pub(super) fn read(
         Encoding::Scott(label) if label != Label::FUNCTION => Some(label),
         _ => None,
     });
-    let root = graph.below(NormalForm::ROOT);
+    let result = graph.result;
     let mut reader = Reader {
-        longest_walk: graph.result_size,
         graph,
         book,
+        request,
         sharing,
-        reading: Reading { terms: Terms::of(vec![Term::Eraser]), met_duplicator: false, superposed: HashSet::new() },
-        tasks: vec![Task::CloseScope, Task::Read(root, Target { term: Terms::ROOT, steps: 0 })],
+        reading: Reading { terms: Terms::of(vec![Term::Eraser]), ..Reading::default() },
+        tasks: Vec::new(),
         scopes: Scopes::default(),
         paths: Paths::default(),
         lets: HashMap::new(),
         unfinished_lets: Vec::new(),
         shortcuts: HashMap::new(),
+        discards: HashMap::new(),
         entered_definitions: HashSet::new(),
         type_labels: type_labels.collect(),
+        longest_walk: 0,
     };
-    reader.scopes.open_closed_term(Terms::ROOT);
+    reader.enter(result, Terms::ROOT)?;
     while !reader.tasks.is_empty() {
-        reader.check(request).map_err(Unreadable::Halt)?;
+        reader.check().map_err(Unreadable::Halt)?;
         for _ in 0..TASKS_BETWEEN_CHECKS {
             let Some(task) = reader.tasks.pop() else { break };
             reader.perform(task)?;
         }
     }
-    Ok(reader.reading)
+    reader.finish()
 }
 
 impl Reader<'_> {
-    fn check(&self, request: Request<'_>) -> Result<(), Halt> {
+    /// Schedules the reading of a whole net, as a closed term.
+    fn enter(&mut self, part: Part, term: TermId) -> Result<(), Unreadable> {
+        self.longest_walk = self.longest_walk.max(part.len());
+        self.scopes.open_closed_term(term);
+        self.tasks.push(Task::CloseScope);
+        // Shared terms are written out only in a net that has been read with them kept.
+        if let Sharing::Keep = self.sharing {
+            let discards = coverage::discards(self.graph, self.book, part).ok_or(Unreadable::IllFormed)?;
+            self.reading.has_discards |= !discards.is_empty();
+            if self.request.show_duplications {
+                discards.into_iter().for_each(|discard| self.schedule(discard));
+            }
+        }
+        self.tasks.push(Task::Read(self.graph.below(part.root), Target { term, steps: 0 }));
+        Ok(())
+    }
+
+    fn schedule(&mut self, Discard { port, lambda }: Discard) {
+        match lambda {
+            Some(lambda) => self.discards.entry(lambda).or_default().push(port),
+            None => self.tasks.push(Task::Discard(port)),
+        }
+    }
+
+    fn finish(mut self) -> Result<Reading, Unreadable> {
+        if !self.scopes.binds_scopeless_once() {
+            return Err(Unreadable::MustStayShared);
+        }
+        let terms = &mut self.reading.terms;
+        terms.bind_scopeless_by_lambdas();
+        for binding in &terms.bindings {
+            if let BindingKind::Duplication(label) = binding.kind
+                && self.reading.superposed.contains(&label)
+            {
+                terms.paired_labels.insert(label);
+            }
+        }
+        Ok(self.reading)
+    }
+
+    fn check(&self) -> Result<(), Halt> {
         let tables = self.graph.bytes() + self.reading.terms.bytes() + self.scopes.bytes() + self.paths.bytes();
         let stacks = size_of_val(&self.tasks[..]) + size_of_val(&self.unfinished_lets[..]);
         let maps = self.lets.allocation_size() + self.shortcuts.allocation_size();
         let longest = self.graph.len().max(self.reading.terms.terms.len());
-        if tables + stacks + maps > request.memory_limit || longest > LARGEST_TABLE {
+        if tables + stacks + maps > self.request.memory_limit || longest > LARGEST_TABLE {
             return Err(Halt::OutOfMemory);
         }
-        if (request.interrupted)() { Err(Halt::Interrupted) } else { Ok(()) }
+        if (self.request.interrupted)() { Err(Halt::Interrupted) } else { Ok(()) }
     }
 
     fn perform(&mut self, task: Task) -> Result<(), Unreadable> {
         match task {
-            Task::Read(_, target) if target.steps as usize > 2 * self.longest_walk => return Err(Unreadable::Endless),
+            Task::Read(_, target) if target.steps as usize > 2 * self.longest_walk => {
+                return Err(Unreadable::MustStayShared);
+            }
             Task::Read(port, target) => {
                 let target = Target { steps: target.steps + 1, ..target };
                 let term = match port {
                     Port::Principal(node) => self.read_value(node, target)?,
                     Port::Auxiliary(node, side) => self.read_output(node, side, target)?,
-                    Port::Loose(wire) => Some(self.scopes.free_occurrence(wire, &mut self.reading.terms)),
+                    Port::Loose(wire) => {
+                        self.reading.has_free_variable = true;
+                        Some(self.scopes.free_occurrence(wire, &mut self.reading.terms))
+                    }
                     Port::Nowhere => return Err(Unreadable::IllFormed),
                 };
                 if let Some(term) = term {
@@ -165,6 +225,8 @@ impl Reader<'_> {
             Task::UndoPath => self.paths.undo(),
             Task::LeaveDefinition(definition) => drop(self.entered_definitions.remove(&definition)),
             Task::PlaceLet => self.place_let(),
+            Task::Discard(port) => self.read_discard(port),
+            Task::PlaceDiscard { binding, started } => _ = self.scopes.place(binding, started),
         }
         Ok(())
     }
@@ -189,7 +251,7 @@ impl Reader<'_> {
         match self.graph[node] {
             Shape::Eraser => return Ok(Some(Term::Eraser)),
             Shape::Number(number) => return Ok(Some(Term::Number(number))),
-            Shape::Reference(definition) => return Ok(self.read_reference(definition, target)),
+            Shape::Reference(definition) => return self.read_reference(definition, target),
             Shape::Constructor { constructor, first_field: first_shape } => {
                 let count = self.book[constructor].fields.len();
                 let first_field = self.reading.terms.reserve(count);
@@ -204,7 +266,7 @@ impl Reader<'_> {
         let meaning = self.graph.meaning(node, self.book).ok_or(Unreadable::IllFormed)?;
         let ports = self.auxiliary_ports(node)?;
         if let Meaning::Function(label) = meaning {
-            return self.read_lambda(node, label, ports, target).map(Some);
+            return Ok(Some(self.read_lambda(node, label, ports, target)));
         }
         // Putting back together what was just taken apart changes nothing.
         if let [Port::Auxiliary(first, Side::Left), Port::Auxiliary(second, Side::Right)] = ports
@@ -224,7 +286,7 @@ impl Reader<'_> {
         }
         self.reading.superposed.insert(label);
         let [left, right] = self.subterms(ports, target);
-        Ok(Some(Term::Superposition { label: label.explicit(), left, right }))
+        Ok(Some(Term::Superposition { label, left, right }))
     }
 
     fn auxiliary_ports(&self, node: ShapeId) -> Result<[Port; 2], Unreadable> {
@@ -232,40 +294,27 @@ impl Reader<'_> {
     }
 
     /// The user never named a lifted definition, so its net is read in its place.
-    fn read_reference(&mut self, definition: DefinitionId, target: Target) -> Option<Term> {
+    fn read_reference(&mut self, definition: DefinitionId, target: Target) -> Result<Option<Term>, Unreadable> {
         let is_lifted = matches!(self.book[definition].role, Role::Lifted { .. });
         if !is_lifted || !self.entered_definitions.insert(definition) {
-            return Some(Term::Reference(definition));
+            return Ok(Some(Term::Reference(definition)));
         }
-        let net = &self.book[definition].net;
-        let root = self.graph.attach(net);
-        self.longest_walk = self.longest_walk.max(net.nodes.len());
-        self.scopes.open_closed_term(target.term);
-        self.tasks.extend([Task::LeaveDefinition(definition), Task::CloseScope]);
-        self.defer(self.graph.below(root), Target { steps: 0, ..target })
+        let part = self.graph.attach(&self.book[definition].net);
+        self.tasks.push(Task::LeaveDefinition(definition));
+        self.enter(part, target.term)?;
+        Ok(None)
     }
 
-    fn read_lambda(
-        &mut self,
-        node: ShapeId,
-        label: Label,
-        ports: [Port; 2],
-        target: Target,
-    ) -> Result<Term, Unreadable> {
-        let binder = match ports[0] {
-            Port::Principal(user) => match self.graph[user] {
-                Shape::Eraser => None,
-                Shape::Number(_) | Shape::Constructor { .. } => return Err(Unreadable::IllFormed),
-                _ => Some(node),
-            },
-            _ => Some(node),
-        };
+    fn read_lambda(&mut self, node: ShapeId, label: Label, ports: [Port; 2], target: Target) -> Term {
+        let is_erased = matches!(ports[0], Port::Principal(user) if self.graph[user] == Shape::Eraser);
+        let binder = (!is_erased).then_some(node);
         self.tasks.push(Task::CloseScope);
+        self.tasks.extend(self.discards.remove(&node).into_iter().flatten().map(Task::Discard));
         let [body] = self.subterms([ports[1]], target);
         // A `let` among the lambdas of a constructor would hide it.
         let passable = (!self.type_labels.contains(&label)).then_some(target.term);
         let variable = self.scopes.open_lambda(binder, passable, body, &self.paths, &mut self.reading.terms);
-        Ok(Term::Lambda { label, variable, body })
+        Term::Lambda { label, variable, body }
     }
 
     /// Reads a node that was entered by an auxiliary port.
@@ -318,7 +367,7 @@ impl Reader<'_> {
     ) -> Result<Option<Term>, Unreadable> {
         self.reading.met_duplicator = true;
         let Sharing::Expand { superposed } = self.sharing else {
-            return Ok(Some(self.read_let(node, BindingKind::Duplication(label.explicit()), side, target)));
+            return Ok(Some(self.read_let(node, BindingKind::Duplication(label), side, target)));
         };
         if superposed.contains(&label) {
             self.paths.push(label, side);
@@ -333,7 +382,7 @@ impl Reader<'_> {
             && !superposed.contains(&label)
         {
             if chain.len() > self.longest_walk {
-                return Err(Unreadable::Endless);
+                return Err(Unreadable::MustStayShared);
             }
             chain.push(fan);
             source = self.shortcuts.get(&fan).copied().unwrap_or_else(|| self.graph.facing(fan));
@@ -346,8 +395,9 @@ impl Reader<'_> {
     fn read_let(&mut self, node: ShapeId, kind: BindingKind, side: Side, target: Target) -> Term {
         let terms = &mut self.reading.terms;
         if let Some(known) = self.lets.get(&node).filter(|known| known.stretch == self.paths.stretch()) {
-            let in_scope = known.anchor.is_none_or(|anchor| self.scopes.use_anchor(anchor));
-            if in_scope || !self.reading.met_duplicator || matches!(self.sharing, Sharing::Keep) {
+            let is_in_own_value = known.anchor.is_none();
+            let in_scope = known.anchor.is_some_and(|anchor| self.scopes.use_anchor(anchor));
+            if in_scope || is_in_own_value || !self.reading.met_duplicator || matches!(self.sharing, Sharing::Keep) {
                 let variable = terms.binding(known.binding).variables[side as usize];
                 terms.variables[variable.0 as usize].scopeless |= !in_scope;
                 return terms.occurrence(variable);
@@ -364,6 +414,16 @@ impl Reader<'_> {
         let [value] = self.subterms([self.graph.facing(node)], target);
         self.reading.terms.bindings.push(Binding { kind, variables, value });
         self.reading.terms.occurrence(variables[side as usize])
+    }
+
+    fn read_discard(&mut self, port: Port) {
+        let terms = &mut self.reading.terms;
+        let binding = BindingId(terms.bindings.len() as u32);
+        let variables = [terms.new_variable(), terms.new_variable()];
+        let value = terms.reserve(1);
+        terms.bindings.push(Binding { kind: BindingKind::Discard, variables, value });
+        self.tasks.push(Task::PlaceDiscard { binding, started: self.scopes.tick() });
+        self.tasks.push(Task::Read(port, Target { term: value, steps: 0 }));
     }
 
     fn place_let(&mut self) {

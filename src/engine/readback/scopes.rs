@@ -3,6 +3,8 @@
 //! A net does not say where a pair is taken apart. The `let` goes just inside the innermost lambda that its value
 //! depends on, which is above all its uses, and then past any lambdas that follow directly.
 
+use fixedbitset::FixedBitSet;
+
 use super::paths::Paths;
 use super::term::{BindingId, Term, TermId, Terms, VariableId};
 use super::use_times::UseTimes;
@@ -53,6 +55,9 @@ pub(super) struct Scopes {
     placed: Vec<(BindingId, Option<u32>)>,
     /// The passable lambda that closed last, and where `let`s that pass it end up.
     last_passable: Option<(TermId, TermId)>,
+    /// By shape: the lambdas that have been read more than once, and those whose variable was used outside them.
+    repeated: FixedBitSet,
+    escaped: FixedBitSet,
     use_times: UseTimes,
     clock: u64,
 }
@@ -76,6 +81,9 @@ impl Scopes {
             Some((_, Binder::Awaited(variable))) => variable,
             _ => terms.new_variable(),
         };
+        if let Some((node, Binder::Open { .. } | Binder::Closed(_))) = hidden {
+            self.repeated.grow_and_insert(node.0 as usize);
+        }
         if let Some(node) = node {
             *self.binder(node) = Binder::Open { variable, depth: self.open.len() as u32 };
         }
@@ -134,8 +142,15 @@ impl Scopes {
             Binder::Awaited(variable) | Binder::Closed(variable) => variable,
             Binder::Unseen => self.awaited(node, terms),
         };
+        self.escaped.grow_and_insert(node.0 as usize);
         terms.variables[variable.0 as usize].scopeless = true;
         terms.occurrence(variable)
+    }
+
+    /// Whether each scopeless variable has exactly one lambda, once all scopes are closed.
+    pub(super) fn binds_scopeless_once(&self) -> bool {
+        let is_bound = |node: usize| matches!(self.binders[node], Binder::Closed(_));
+        self.escaped.ones().all(|node| is_bound(node) && !self.repeated.contains(node))
     }
 
     /// An occurrence of a variable that is bound outside the term.

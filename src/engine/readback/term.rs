@@ -20,6 +20,13 @@ pub(crate) struct VariableId(pub(super) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BindingId(pub(super) u32);
 
+/// The label of a duplicator or a superposition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FanLabel {
+    Explicit(Label),
+    Implicit(u32),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Term {
     Eraser,
@@ -37,9 +44,8 @@ pub(crate) enum Term {
         argument: TermId,
     },
     Pair(TermId, TermId),
-    /// The label is absent where an implicit duplicator left the superposition behind.
     Superposition {
-        label: Option<Label>,
+        label: FanLabel,
         left: TermId,
         right: TermId,
     },
@@ -93,7 +99,9 @@ pub(super) struct Binding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum BindingKind {
     Pair,
-    Duplication(Option<Label>),
+    Duplication(FanLabel),
+    /// `let * = value`, whose variables are unused.
+    Discard,
 }
 
 /// One term, whose root is the first entry.
@@ -104,6 +112,8 @@ pub(crate) struct Terms {
     pub(super) bindings: Vec<Binding>,
     /// The names of definitions and constructors in the term that a variable could otherwise get.
     pub(super) reserved_names: HashSet<String>,
+    /// The labels that a duplication and a superposition of the term share, which need a tag to show it.
+    pub(super) paired_labels: HashSet<FanLabel>,
     /// What [`Term::Net`] prints as.
     pub(super) net_text: String,
 }
@@ -153,6 +163,25 @@ impl Terms {
 
     pub(super) fn binding(&self, id: BindingId) -> Binding {
         self.bindings[id.0 as usize]
+    }
+
+    /// Only a lambda can bind a variable that is used outside its scope, so such a `let` passes its value to one:
+    /// `let {a b} = (f a); b` becomes `let {c b} = (f $a); (λ$a b c)`.
+    pub(super) fn bind_scopeless_by_lambdas(&mut self) {
+        for id in (0..self.terms.len() as u32).map(TermId) {
+            let Term::Let { binding, mut body } = self[id] else { continue };
+            for (side, variable) in self.binding(binding).variables.into_iter().enumerate() {
+                if self.variable(variable).scopeless {
+                    let passed = self.new_variable();
+                    self.bindings[binding.0 as usize].variables[side] = passed;
+                    let occurrence = self.occurrence(passed);
+                    let argument = self.push(occurrence);
+                    let function = self.push(Term::Lambda { label: Label::FUNCTION, variable, body });
+                    body = self.push(Term::Application { label: Label::FUNCTION, function, argument });
+                }
+            }
+            self[id] = Term::Let { binding, body };
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use fastrand::Rng;
 
-use super::{Halt, Printed, Request, Terms, read};
+use super::{Halt, Printed, Request, Terms, read, read_logged};
 use crate::net::{Book, Label, NormalForm, Operator, Reducer, Shape, ShapeId, WireId, hvm_core};
 
 const PLENTY: Request<'static> = Request { show_duplications: false, memory_limit: 1 << 30, interrupted: &|| false };
@@ -50,21 +50,49 @@ fn an_arm_that_is_no_lambda_is_expanded() {
 
 #[test]
 fn a_net_that_is_no_term_prints_as_a_net() {
-    for tree in ["<+ a a>", "(#1 #2)", "[a a]", "(?<#1 a> a)"] {
+    for tree in ["<+ a a>", "(#1 #2)", "[a a]", "(?<#1 a> a)", "([a #1] a)", "((a a) (b b))", "((a (#7 a)) #3)"] {
         assert_eq!(show_tree(tree), tree);
     }
 }
 
 #[test]
+fn discarded_work_shows_in_a_foreign_net_and_with_duplications() {
+    let linear = Request { show_duplications: true, ..PLENTY };
+    for (tree, term) in [
+        ("((#1 *) #3)", "λa let * = (a 1); 3"),
+        ("((a *) (a #3))", "λa λb let * = (a b); 3"),
+        ("({3 (a *) ((a #1) b)} b)", "λa let #3{b c} = a; (c λd let * = (b d); 1)"),
+    ] {
+        assert_eq!(show_tree(tree), tree);
+        assert_eq!(show_tree_with(tree, linear).unwrap(), term);
+    }
+}
+
+#[test]
+fn a_variable_whose_lambda_is_discarded_makes_no_term() {
+    let tree = "(((a #1) *) a)";
+    assert_eq!(show_tree_with(tree, Request { show_duplications: true, ..PLENTY }).unwrap(), tree);
+}
+
+#[test]
+fn a_shared_lambda_with_a_scopeless_variable_stays_shared() {
+    assert_eq!(show_tree("(((a #1) {3 b c}) [a [b c]])"), "λa let #3{b c} = (a λ$d 1); ($d, (b, c))");
+}
+
+#[test]
 fn a_term_that_contains_itself_keeps_its_duplication() {
-    assert_eq!(show_tree("((b {3 a b}) a)"), "λa let #3{b c} = (a c); b");
+    assert_eq!(show_tree("((b {3 a b}) a)"), "λa let #3{b c} = (a $d); (λ$d b c)");
 }
 
 #[test]
 fn a_wire_that_leaves_the_term_is_a_free_variable() {
     let pair = Shape::Combinator { label: Label::PAIR, left: ShapeId(1), right: ShapeId(2) };
-    let form = NormalForm { shapes: vec![pair, Shape::Wire(WireId(1)), Shape::Wire(WireId(0))], wire_count: 2 };
-    assert_eq!(show(form, &hvm_core::load("@main = *\n").unwrap(), PLENTY).unwrap(), "(a, b)");
+    let form = NormalForm {
+        shapes: vec![pair, Shape::Wire(WireId(1)), Shape::Wire(WireId(0))],
+        wire_count: 2,
+        is_rewired: false,
+    };
+    assert_eq!(read_logged(form, &hvm_core::load("@main = *\n").unwrap(), PLENTY).unwrap(), "(a, b)");
 }
 
 #[test]
@@ -128,7 +156,7 @@ fn random_form(random: &mut Rng) -> NormalForm {
     for (wire, ends) in (0..).zip(leaves.chunks(2)) {
         ends.iter().for_each(|&end| shapes[end] = Shape::Wire(WireId(wire)));
     }
-    NormalForm { shapes, wire_count: leaves.len() as u32 }
+    NormalForm { shapes, wire_count: leaves.len() as u32, is_rewired: false }
 }
 
 #[test]

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 use super::number::{self, NumberKind, Operation, Type};
 use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_net, write_tree, write_wire};
-use crate::net::{Book, Builtin, Label, Net, Node, NodeId, NormalForm, Operator, Shape};
+use crate::net::{Book, Builtin, Label, Net, Node, NodeId, NormalForm, Operator, Shape, WireId};
 
 #[derive(Default)]
 pub(in crate::net) struct Hvm2Grammar {
@@ -141,15 +143,19 @@ pub(in crate::net) fn show(book: &Book, net: &Net) -> String {
     text
 }
 
-/// The result of an HVM2 book, as it follows `Result: `.
+/// The result of an HVM2 book, as it follows `Result: `. Its wires are named in order of appearance.
 pub(crate) fn show_result(book: &Book, result: &NormalForm) -> String {
     let mut text = String::new();
+    let mut names = HashMap::new();
     write_tree(&mut text, NormalForm::ROOT, |text, id| {
         match result[id] {
             Shape::Eraser => text.push('*'),
             Shape::Reference(id) => text.extend(["@", &book[id].name]),
             Shape::Number(number) => text.push_str(&show_number(number)),
-            Shape::Wire(wire) => write_wire(text, wire),
+            Shape::Wire(wire) => {
+                let next = WireId(names.len() as u32);
+                write_wire(text, *names.entry(wire).or_insert(next));
+            }
             Shape::Combinator { label, left, right } => return open(text, combinator_opener(label), left, right),
             Shape::Fan { left, right, .. } => return open(text, "{", left, right),
             Shape::Operator { operand: first, result, .. } | Shape::HeldOperator { first, result, .. } => {

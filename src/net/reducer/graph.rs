@@ -1,6 +1,6 @@
 //! A net that can change: trees of cells, and wires that remember what was linked to one of their ends.
 
-use crate::net::{Net, Node, NodeId, WireId};
+use crate::net::{Label, Net, Node, NodeId, WireId};
 
 /// The most cells that [`Graph::discard_if_closed`] looks at, which keeps each call short.
 const DISCARD_LIMIT: usize = 256;
@@ -8,7 +8,7 @@ const DISCARD_LIMIT: usize = 256;
 #[derive(Clone, Copy)]
 pub(super) struct Cell {
     pub(super) node: Node,
-    /// A duplicator's label, which is fresh in each unfolding. Its copies keep it.
+    /// Fresh in each unfolding of a duplicator, whose label it is, or of a labelled combinator. Copies keep it.
     pub(super) fan: u32,
 }
 
@@ -89,7 +89,8 @@ impl Graph {
             let mut cell = Cell::from(node.map_children(|child| copies[child.0 as usize]));
             match &mut cell.node {
                 Node::Wire(wire) => *wire = wires[wire.0 as usize],
-                Node::Duplicator { .. } => {
+                Node::Combinator { label: Label::FUNCTION | Label::PAIR, .. } => {}
+                Node::Duplicator { .. } | Node::Combinator { .. } => {
                     cell.fan = self.fan_ranks.len() as u32;
                     self.fan_ranks.push(None);
                 }

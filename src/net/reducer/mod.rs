@@ -1,7 +1,7 @@
 //! A small, safe reducer that applies the plain rules one interaction at a time.
 //!
 //! It knows nothing of types, built-ins or run-time errors. It serves to reduce at compile time, to show a reduction
-//! step by step, and to check the runtime against.
+//! step by step, to recover what the runtime's result leaves out, and to check the runtime against.
 
 mod graph;
 mod rules;
@@ -53,6 +53,12 @@ impl<'book> Reducer<'book> {
     /// The tree at the root, which is the result once [`Self::step`] has given `None`.
     pub(crate) fn normal_form(&self) -> NormalForm {
         view::root_tree(&self.graph)
+    }
+
+    /// The tops of the next redex, if they are not copies of one node.
+    pub(super) fn next_unrelated_redex(&self) -> Option<(Node, Node)> {
+        let (left, right) = self.graph.peek_redex()?;
+        self.next_redex().filter(|_| self.graph[left].fan != self.graph[right].fan)
     }
 
     /// The tops of the redex that is next. A reference, a number or an eraser comes first.

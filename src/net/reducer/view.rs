@@ -47,5 +47,5 @@ pub(super) fn root_tree(graph: &Graph) -> NormalForm {
             shapes.push(Shape::Number(number));
         }
     }
-    NormalForm { shapes, wire_count: wires.len() as u32 }
+    NormalForm { shapes, wire_count: wires.len() as u32, is_rewired: false }
 }

@@ -19,26 +19,47 @@ fn run(book: &Path, engine: &str) -> Finished {
     netc(&[&["run", "--engine", engine, book.to_str().unwrap()], arguments].concat(), "")
 }
 
-fn assert_results(extension: &str, count: usize) {
+/// The result of a book for HVM2 is a net, whose wires may have any names.
+fn with_wires_numbered(result: &str) -> String {
+    let mut wires = Vec::new();
+    let rename = |word: &str| {
+        let name = word.trim_end_matches([')', ' ', '\n']);
+        if !name.starts_with(|first: char| first.is_ascii_lowercase()) {
+            return word.to_owned();
+        }
+        if !wires.contains(&name.to_owned()) {
+            wires.push(name.to_owned());
+        }
+        format!("wire{}{}", wires.iter().position(|wire| wire == name).unwrap(), &word[name.len()..])
+    };
+    result.split_inclusive(['(', ' ']).map(rename).collect()
+}
+
+fn assert_results(extension: &str, count: usize, meaning: fn(&str) -> String) {
     let mut books = files_under(&fixture(""), extension);
     books.retain(|book| !book.ends_with("failure.net"));
     assert_eq!(books.len(), count);
     books.par_iter().for_each(|book| {
         let expected = std::fs::read_to_string(book.with_extension("out")).unwrap();
         for engine in ENGINES {
-            assert_eq!(run(book, engine).says(0, &[]).stdout, expected, "{} on {engine}", book.display());
+            assert_eq!(
+                meaning(&run(book, engine).says(0, &[]).stdout),
+                meaning(&expected),
+                "{} on {engine}",
+                book.display()
+            );
         }
     });
 }
 
 #[test]
 fn nets_keep_their_results() {
-    assert_results("net", 27);
+    assert_results("net", 27, str::to_owned);
 }
 
 #[test]
 fn books_for_hvm2_keep_their_results() {
-    assert_results("hvm", 3);
+    assert_results("hvm", 3, with_wires_numbered);
 }
 
 #[test]

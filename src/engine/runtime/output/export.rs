@@ -60,8 +60,9 @@ impl Worker<'_> {
                 }
             }
         }
+        let is_rewired = !export.futures.is_empty();
         export.join_futures();
-        Some(NormalForm { shapes: export.shapes, wire_count: export.wire_count })
+        Some(NormalForm { shapes: export.shapes, wire_count: export.wire_count, is_rewired })
     }
 }
 

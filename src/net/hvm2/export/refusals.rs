@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use crate::net::hvm2::number::PAYLOAD_MASK;
 use crate::net::remark::{Mention, Remark, Topic};
-use crate::net::{Book, Builtin, DefinitionId, Encoding, Label, Node, Role};
+use crate::net::{Book, Builtin, DefinitionId, Label, Node, Role};
 
 /// What one definition is refused for, so that each reason is given once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,7 +17,7 @@ enum Reason {
 
 pub(super) fn find(book: &Book) -> Vec<Remark> {
     let nodes = || book.reachable_ids().flat_map(|id| book[id].net.nodes.iter().map(move |&node| (id, node)));
-    let data_labels = data_labels(book);
+    let data_labels = book.data_labels();
     // HVM2's one duplicator can stand for one label, or for the implicit duplicators.
     let fans = nodes().filter_map(|(_, node)| match node {
         Node::Duplicator { .. } => Some(None),
@@ -43,18 +43,6 @@ pub(super) fn find(book: &Book) -> Vec<Remark> {
     let mut seen = HashSet::new();
     let found = nodes().filter_map(|(id, node)| Some((book.owner(id), reason(node)?)));
     found.filter(|&found| seen.insert(found)).map(|(owner, reason)| explain(book, owner, reason)).collect()
-}
-
-fn data_labels(book: &Book) -> HashSet<Label> {
-    let mut labels = HashSet::from([Label::FUNCTION, Label::PAIR]);
-    for data_type in &book.types {
-        if let Encoding::Scott(label) = data_type.encoding {
-            labels.insert(label);
-        }
-        labels
-            .extend(data_type.constructors.iter().flat_map(|constructor| &constructor.fields).map(|field| field.label));
-    }
-    labels
 }
 
 fn explain(book: &Book, owner: DefinitionId, reason: Reason) -> Remark {
