@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
-use super::{Builtin, Constructor, ConstructorId, DataType, DefinitionId, Encoding, Label, Net};
+use super::{Builtin, Constructor, ConstructorId, DataType, DefinitionId, Encoding, Label, Net, Place};
 
 /// Whose rules a book runs by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,13 +44,6 @@ pub(crate) enum Role {
     Lifted { parent: DefinitionId },
     /// The runtime supplies the behaviour; the net is the nearest that plain rules come to it.
     Builtin(Builtin),
-}
-
-/// Where a definition stands in its source. Both count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Place {
-    pub(crate) line: u32,
-    pub(crate) column: u32,
 }
 
 /// The source's name for a label, without the `#`. Types and their fields are function tags.

@@ -1,6 +1,6 @@
 //! Builds nets from the leaves up, and puts them in canonical form.
 
-use super::{Label, Net, Node, NodeId, WireId};
+use super::{Label, Net, Node, NodeId, Site, Sites, WireId};
 
 /// Each [`NodeId`] that a builder hands out must be used once: as a child, in a link or as the root.
 #[derive(Debug, Default)]
@@ -8,13 +8,29 @@ pub(crate) struct NetBuilder {
     nodes: Vec<Node>,
     links: Vec<(NodeId, NodeId)>,
     wire_count: u32,
+    sites: Sites,
+    /// The site of the nodes that are being added.
+    site: Option<Site>,
 }
 
 impl NetBuilder {
     /// Adds any node. A [`Node::Wire`] must come from [`Self::wire_id`].
     pub(crate) fn add(&mut self, node: Node) -> NodeId {
+        let id = NodeId(self.nodes.len() as u32);
         self.nodes.push(node);
-        NodeId(self.nodes.len() as u32 - 1)
+        if let Some(site) = self.site.filter(|_| node.takes_site()) {
+            self.sites.push(id, site);
+        }
+        id
+    }
+
+    /// Gives the site to each node that `build` adds, if that node can fail or call.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the compiler does not give sites yet"))]
+    pub(crate) fn at<T>(&mut self, site: Option<Site>, build: impl FnOnce(&mut NetBuilder) -> T) -> T {
+        let outer = std::mem::replace(&mut self.site, site);
+        let built = build(self);
+        self.site = outer;
+        built
     }
 
     /// A new wire whose two ends are added separately.
@@ -54,12 +70,13 @@ impl NetBuilder {
             _ => node.map_children(shift),
         }));
         self.links.extend(net.redexes.iter().map(|&(left, right)| (shift(left), shift(right))));
+        net.sited_nodes().for_each(|(node, site)| self.sites.push(shift(node), site));
         shift(net.root)
     }
 
     /// The net, in [canonical form](Net::canonical).
     pub(crate) fn finish(self, root: NodeId) -> Net {
-        Net { nodes: self.nodes, root, redexes: self.links, wire_count: self.wire_count }.canonical()
+        Net { nodes: self.nodes, root, redexes: self.links, wire_count: self.wire_count, sites: self.sites }.canonical()
     }
 }
 
@@ -85,7 +102,7 @@ impl Net {
                 }
             }
         }
-        Net { nodes: copier.nodes, root, redexes, wire_count: copier.wire_count }
+        Net { nodes: copier.nodes, root, redexes, wire_count: copier.wire_count, sites: copier.sites }
     }
 
     /// For each node that is a wire, the node at its other end. Other entries are meaningless.
@@ -111,6 +128,7 @@ struct Copier<'a> {
     copied_links: Vec<bool>,
     nodes: Vec<Node>,
     wire_count: u32,
+    sites: Sites,
     /// Copies whose parent is not copied yet.
     finished: Vec<NodeId>,
     pending: Vec<Step>,
@@ -127,7 +145,8 @@ enum Mark {
 
 enum Step {
     Enter(NodeId),
-    Leave(Node),
+    /// Make the copy of the source's node, which is this one but for its children.
+    Leave(NodeId, Node),
 }
 
 impl<'a> Copier<'a> {
@@ -144,6 +163,7 @@ impl<'a> Copier<'a> {
             copied_links: vec![false; source.redexes.len()],
             nodes: Vec::with_capacity(source.nodes.len()),
             wire_count: 0,
+            sites: Sites::default(),
             finished: Vec::new(),
             pending: Vec::new(),
         }
@@ -169,22 +189,22 @@ impl<'a> Copier<'a> {
         true
     }
 
-    /// The node that stands at `id` once links to wires are followed.
-    fn resolve(&mut self, mut id: NodeId) -> Node {
+    /// The node that stands at `id` once links to wires are followed, with its wire renamed if it is one.
+    fn resolve(&mut self, mut id: NodeId) -> (NodeId, Node) {
         if let Mark::End(wire) = self.marks[id.0 as usize] {
-            return Node::Wire(wire);
+            return (id, Node::Wire(wire));
         }
         while self.is_wire(id) {
             let Some((link, far_side)) = self.beyond(id) else {
                 let wire = WireId(self.wire_count);
                 self.wire_count += 1;
                 self.marks[self.other_ends[id.0 as usize].0 as usize] = Mark::End(wire);
-                return Node::Wire(wire);
+                return (id, Node::Wire(wire));
             };
             self.copied_links[link] = true;
             id = far_side;
         }
-        self.source[id]
+        (id, self.source[id])
     }
 
     fn copy(&mut self, top: NodeId) -> NodeId {
@@ -192,16 +212,20 @@ impl<'a> Copier<'a> {
         while let Some(step) = self.pending.pop() {
             match step {
                 Step::Enter(id) => {
-                    let node = self.resolve(id);
-                    self.pending.push(Step::Leave(node));
+                    let (original, node) = self.resolve(id);
+                    self.pending.push(Step::Leave(original, node));
                     self.pending.extend(node.children().rev().map(Step::Enter));
                 }
-                Step::Leave(node) => {
+                Step::Leave(original, node) => {
                     let first_child = self.finished.len() - node.children().count();
                     let mut children = self.finished.drain(first_child..);
                     let copy = node.map_children(|_| children.next().expect("children are copied first"));
                     drop(children);
-                    self.finished.push(NodeId(self.nodes.len() as u32));
+                    let id = NodeId(self.nodes.len() as u32);
+                    if let Some(site) = self.source.site_of(original) {
+                        self.sites.push(id, site);
+                    }
+                    self.finished.push(id);
                     self.nodes.push(copy);
                 }
             }

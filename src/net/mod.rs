@@ -19,13 +19,14 @@ mod references;
 mod remark;
 mod replay;
 pub(crate) mod scott;
+mod site;
 #[cfg(test)]
 mod tests;
 mod text;
 mod tree;
 mod verify;
 
-pub(crate) use book::{Book, Definition, Dialect, Place, Role, Tag, TagKind};
+pub(crate) use book::{Book, Definition, Dialect, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
 pub(crate) use builtin::Builtin;
 pub(crate) use data_type::{Constructor, ConstructorId, DataType, Encoding, Field};
@@ -37,6 +38,7 @@ pub(crate) use passes::{Passes, optimize};
 pub(crate) use reducer::{Reducer, Rule};
 pub(crate) use remark::{Locator, Remark, Topic};
 pub(crate) use replay::replay;
+pub(crate) use site::{FileId, Place, Site};
 pub(crate) use text::Fault;
-pub(crate) use tree::{Label, Net, Node, NodeId, WireId};
+pub(crate) use tree::{Label, Net, Node, NodeId, Sites, WireId};
 pub(crate) use verify::{Culprit, verify};

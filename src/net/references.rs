@@ -109,7 +109,8 @@ impl Book {
         groups.into_iter().map(|group| group.into_iter().map(|index| DefinitionId(index as u32)).collect()).collect()
     }
 
-    /// Removes all other definitions. Those kept must include the entry, and all that they refer to or descend from.
+    /// Removes all other definitions. Those kept must include the entry, and all that they refer to, descend from
+    /// or have a site in.
     pub(crate) fn retain(&mut self, kept: &FixedBitSet) {
         let mut new_ids = vec![None; self.definitions.len()];
         for (new, old) in kept.ones().enumerate() {
@@ -120,6 +121,7 @@ impl Book {
         let renumber = |id: DefinitionId| new_ids[id.0 as usize].expect("what is used is kept");
         for definition in &mut self.definitions {
             definition.net.replace_references(|id| Node::Reference(renumber(id)));
+            definition.net.replace_site_definitions(renumber);
             if let Role::Lifted { parent } = &mut definition.role {
                 *parent = renumber(*parent);
             }

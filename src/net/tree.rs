@@ -1,6 +1,8 @@
 //! One net, as trees in a flat table, so that no depth of nesting needs recursion to copy or drop.
 
-use super::{DefinitionId, Operator};
+use std::hash::{Hash, Hasher};
+
+use super::{DefinitionId, Operator, Site};
 
 /// An index into [`Net::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -78,6 +80,11 @@ impl Node {
         children.into_iter().flatten()
     }
 
+    /// Whether the node can fail or call, which makes its [`Site`] worth keeping.
+    pub(crate) fn takes_site(self) -> bool {
+        !matches!(self, Node::Eraser | Node::Number(_) | Node::Wire(_) | Node::Duplicator { .. })
+    }
+
     /// The same node over other subtrees. `replace` sees them from left to right.
     pub(crate) fn map_children(mut self, mut replace: impl FnMut(NodeId) -> NodeId) -> Node {
         match &mut self {
@@ -102,9 +109,66 @@ pub(crate) struct Net {
     pub(crate) root: NodeId,
     pub(crate) redexes: Vec<(NodeId, NodeId)>,
     pub(crate) wire_count: u32,
+    pub(crate) sites: Sites,
+}
+
+/// The sites of some of a net's nodes, in the order of the nodes. Nets that differ only here are equal.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sites(Vec<(NodeId, Site)>);
+
+impl Sites {
+    /// The node must come after all that have a site.
+    pub(super) fn push(&mut self, node: NodeId, site: Site) {
+        debug_assert!(self.0.last().is_none_or(|&(last, _)| last < node));
+        self.0.push((node, site));
+    }
+
+    fn get(&self, node: NodeId) -> Option<Site> {
+        self.0.binary_search_by_key(&node, |&(node, _)| node).ok().map(|index| self.0[index].1)
+    }
+}
+
+impl FromIterator<(NodeId, Site)> for Sites {
+    /// Of several sites for one node, the first counts.
+    fn from_iter<I: IntoIterator<Item = (NodeId, Site)>>(sites: I) -> Sites {
+        let mut sites: Vec<_> = sites.into_iter().collect();
+        sites.sort_by_key(|&(node, _)| node);
+        sites.dedup_by_key(|&mut (node, _)| node);
+        Sites(sites)
+    }
+}
+
+impl PartialEq for Sites {
+    fn eq(&self, _: &Sites) -> bool {
+        true
+    }
+}
+
+impl Eq for Sites {}
+
+impl Hash for Sites {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 impl Net {
+    /// The expression that a node was compiled from, if it can fail or call and that is known.
+    pub(crate) fn site_of(&self, node: NodeId) -> Option<Site> {
+        self.sites.get(node).filter(|_| self[node].takes_site())
+    }
+
+    /// Each node that has a site, in order.
+    pub(crate) fn sited_nodes(&self) -> impl Iterator<Item = (NodeId, Site)> {
+        self.sites.0.iter().copied().filter(|&(node, _)| self[node].takes_site())
+    }
+
+    /// Changes the definition that each site lies in.
+    pub(super) fn replace_site_definitions(&mut self, replace: impl Fn(DefinitionId) -> DefinitionId) {
+        self.sites = self
+            .sited_nodes()
+            .map(|(node, site)| (node, Site { definition: replace(site.definition), ..site }))
+            .collect();
+    }
+
     /// For each node, the one whose child it is.
     pub(crate) fn parents(&self) -> Vec<Option<NodeId>> {
         let mut parents = vec![None; self.nodes.len()];

@@ -30,6 +30,7 @@ pub(crate) fn verify(book: &Book) -> Result<(), Violation> {
             .and_then(|()| check_structure(&book[id].net))
             .and_then(|()| book[id].net.nodes.iter().try_for_each(|&node| check_node(book, node)))
             .and_then(|()| check_role(book, id))
+            .and_then(|()| check_sites(book, &book[id].net))
             .map_err(|fault| format!("`{name}` {fault}"))
             .map_err(blame(Culprit::Definition(id)))?;
     }
@@ -105,6 +106,13 @@ fn check_role(book: &Book, id: DefinitionId) -> Result<(), String> {
     let Role::Lifted { parent } = book[id].role else { return Ok(()) };
     require(exists(book, parent) && book.owner(parent) == parent && parent != id, || {
         "must be lifted from a definition that is not lifted itself".into()
+    })
+}
+
+fn check_sites(book: &Book, net: &Net) -> Result<(), String> {
+    let is_written = |id: DefinitionId| exists(book, id) && book.owner(id) == id;
+    require(net.sited_nodes().all(|(_, site)| is_written(site.definition)), || {
+        "has a site in a definition that is missing or lifted".into()
     })
 }
 

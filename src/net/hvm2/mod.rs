@@ -10,7 +10,7 @@ pub(crate) use grammar::{show_number, show_result};
 
 use super::infer::infer_types;
 use super::text::{Fault, read_book};
-use super::{Book, Dialect, Label, Net, Node, NodeId, NormalForm, Shape, ShapeId};
+use super::{Book, Dialect, Label, Net, Node, NodeId, NormalForm, Shape, ShapeId, Sites};
 
 /// Reads and checks a book, and gives it with its warnings.
 pub(crate) fn load(text: &str) -> Result<(Book, Vec<Fault>), Vec<Fault>> {
@@ -77,5 +77,6 @@ pub(crate) fn to_net(result: &NormalForm) -> Net {
             *node = Node::Eraser;
         }
     }
-    Net { nodes, root: NodeId(0), redexes: Vec::new(), wire_count: result.wire_count }.canonical()
+    Net { nodes, root: NodeId(0), redexes: Vec::new(), wire_count: result.wire_count, sites: Sites::default() }
+        .canonical()
 }

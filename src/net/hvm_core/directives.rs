@@ -6,6 +6,7 @@ use std::str::FromStr;
 use hashbrown::HashMap;
 
 use super::names::unescape;
+use super::sites;
 use crate::net::text::{Fault, ReadBook, Scanner};
 use crate::net::{
     Book, Builtin, Constructor, Culprit, DataType, DefinitionId, Dialect, Encoding, Field, Label, Node, Place, Role,
@@ -54,7 +55,7 @@ pub(super) fn check_frame(text: &str, version: Range<usize>) -> Result<(), Fault
 
 /// Applies the directives, and checks what they claim.
 pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<Book, Fault> {
-    let ReadBook { definitions, name_ranges, ids, directives, .. } = read;
+    let ReadBook { definitions, name_ranges, ids, directives, site_comments, .. } = read;
     let book = Book { dialect: Dialect::Netc, definitions, entry, types: Vec::new(), tags: Default::default() };
     let mut reader = Reader { book, ids, entry_name: None, first_duplicator: None };
     let mut type_ranges = Vec::new();
@@ -72,7 +73,8 @@ pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<B
         }
         reader.directive(&words).map_err(|message| Fault::new(range, message))?;
     }
-    let Reader { mut book, entry_name: Some(entry_name), first_duplicator: Some(first_duplicator), .. } = reader else {
+    let Reader { mut book, ids, entry_name: Some(entry_name), first_duplicator: Some(first_duplicator) } = reader
+    else {
         return Err(Fault::new(version, "a file of netc's needs a `//! entry` and a `//! duplicators` line"));
     };
     if let Some(label) = book.tags.keys().find(|&&label| label >= first_duplicator) {
@@ -97,6 +99,7 @@ pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<B
         };
         Fault::new(range, violation.message)
     })?;
+    sites::read(&mut book, &ids, site_comments.into_iter().map(|range| &text[range]));
     Ok(book)
 }
 

@@ -4,6 +4,7 @@ mod directives;
 mod grammar;
 mod names;
 mod print;
+mod sites;
 
 pub(super) use directives::version_directive;
 pub(super) use grammar::CoreGrammar;

@@ -3,6 +3,7 @@
 use super::directives::{BUILTIN_WORDS, VERSION};
 use super::grammar::{DuplicatorLabels, open};
 use super::names::{NOTHING, escape};
+use super::sites;
 use crate::net::text::write_net;
 use crate::net::{Book, DataType, Definition, DefinitionId, Dialect, Encoding, Label, Net, Node, Place, Role, TagKind};
 
@@ -12,7 +13,8 @@ pub(crate) fn print(book: &Book) -> String {
     let names: Vec<String> = book.ids().map(|id| name_in_file(book, id)).collect();
     let mut duplicators = DuplicatorLabels { first: book.first_free_label(), used: 0 };
     let mut text = if has_directives { header(book, &names) } else { String::new() };
-    for (definition, name) in book.definitions.iter().zip(&names) {
+    for (id, name) in book.ids().zip(&names) {
+        let definition = &book[id];
         // Whatever runs a plain file supplies these.
         if !has_directives && matches!(definition.role, Role::Builtin(_)) {
             continue;
@@ -26,6 +28,9 @@ pub(crate) fn print(book: &Book) -> String {
             open(text, node, |id| &names[id.0 as usize], &mut duplicators)
         });
         text.push('\n');
+        if has_directives {
+            sites::write(&mut text, book, id, &names);
+        }
     }
     if has_directives {
         text.push_str("\n//! end\n");

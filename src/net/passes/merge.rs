@@ -29,6 +29,7 @@ pub(super) fn run(mut editor: Editor) {
     for id in book.ids() {
         let target = survivor(id).0 as usize;
         kept.insert(target);
+        book.definitions[id.0 as usize].net.replace_site_definitions(survivor);
         if let Role::Lifted { parent } = &mut book.definitions[id.0 as usize].role {
             *parent = survivor(*parent);
         } else if survivor(id) != id && name_counts[target] < LISTED_NAMES {

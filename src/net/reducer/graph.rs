@@ -1,6 +1,10 @@
 //! A net that can change: trees of cells, and wires that remember what was linked to one of their ends.
 
-use crate::net::{Label, Net, Node, NodeId, WireId};
+use std::num::NonZeroU32;
+
+use hashbrown::HashMap;
+
+use crate::net::{Label, Net, Node, NodeId, Site, WireId};
 
 /// The most cells that [`Graph::discard_if_closed`] looks at, which keeps each call short.
 const DISCARD_LIMIT: usize = 256;
@@ -10,11 +14,15 @@ pub(super) struct Cell {
     pub(super) node: Node,
     /// Fresh in each unfolding of a duplicator, whose label it is, or of a labelled combinator. Copies keep it.
     pub(super) fan: u32,
+    pub(super) site: Option<SiteIndex>,
 }
+
+/// A position in [`Graph::sites`], counted from 1 so that a cell stays small.
+pub(super) type SiteIndex = NonZeroU32;
 
 impl From<Node> for Cell {
     fn from(node: Node) -> Cell {
-        Cell { node, fan: 0 }
+        Cell { node, fan: 0, site: None }
     }
 }
 
@@ -30,6 +38,9 @@ pub(super) struct Graph {
     /// For each fan, its rank among those that have begun to copy a node.
     fan_ranks: Vec<Option<u32>>,
     begun_fans: u32,
+    /// Each site once, however often its definition unfolds.
+    sites: Vec<Site>,
+    site_indices: HashMap<Site, SiteIndex>,
     root: NodeId,
     /// The next one is last.
     redexes: Vec<Redex>,
@@ -46,6 +57,8 @@ impl Graph {
             free_wires: Vec::new(),
             fan_ranks: Vec::new(),
             begun_fans: 0,
+            sites: Vec::new(),
+            site_indices: HashMap::new(),
             root: NodeId(0),
             redexes: Vec::new(),
             unscheduled: Vec::new(),
@@ -98,10 +111,20 @@ impl Graph {
             }
             copies.push(self.add(cell));
         }
+        for (node, site) in net.sited_nodes() {
+            self.cells[copies[node.0 as usize].0 as usize].site = Some(self.site_index(site));
+        }
         for &(left, right) in &net.redexes {
             self.link(copies[left.0 as usize], copies[right.0 as usize]);
         }
         copies[net.root.0 as usize]
+    }
+
+    fn site_index(&mut self, site: Site) -> SiteIndex {
+        *self.site_indices.entry(site).or_insert_with(|| {
+            self.sites.push(site);
+            SiteIndex::new(self.sites.len() as u32).expect("a site was just added")
+        })
     }
 
     /// Puts a copy of `net` in the place of the leaf `id`.
@@ -208,7 +231,9 @@ impl Graph {
                 nodes.push(Node::Wire(WireId(wire as u32)));
             }
         }
-        Net { nodes, root: self.root, redexes, wire_count: self.wires.len() as u32 }.canonical()
+        let site_of = |cell: &Cell| cell.site.map(|index| self.sites[index.get() as usize - 1]);
+        let sites = (0..).zip(&self.cells).filter_map(|(id, cell)| Some((NodeId(id), site_of(cell)?))).collect();
+        Net { nodes, root: self.root, redexes, wire_count: self.wires.len() as u32, sites }.canonical()
     }
 }
 

@@ -6,7 +6,7 @@ use std::mem::discriminant;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::graph::{Cell, Graph};
+use super::graph::{Cell, Graph, SiteIndex};
 use crate::net::hvm2::number;
 use crate::net::{Book, DefinitionId, Dialect, Label, Node, NodeId, Operator};
 
@@ -75,7 +75,7 @@ impl Rewriter<'_> {
                 Rule::Unfold(definition)
             }
             (Node::Number(first), Node::Operator { operator, operand, result }) => {
-                self.link_new(Node::HeldOperator { operator, first, result }, operand);
+                self.link_new(Cell { node: Node::HeldOperator { operator, first, result }, ..second }, operand);
                 Rule::Hold(operator)
             }
             (Node::Number(second), Node::HeldOperator { operator, first, result }) => {
@@ -83,7 +83,7 @@ impl Rewriter<'_> {
                 Rule::Compute(operator)
             }
             (Node::Number(subject), Node::Switch { arms, result }) => {
-                self.switch(subject, arms, result);
+                self.switch(subject, arms, result, second.site);
                 Rule::Switch
             }
             _ if annihilates(first, second) => {
@@ -104,19 +104,20 @@ impl Rewriter<'_> {
         }
     }
 
-    fn link_new(&mut self, node: Node, other: NodeId) {
-        let new = self.graph.add(node);
+    fn link_new(&mut self, cell: impl Into<Cell>, other: NodeId) {
+        let new = self.graph.add(cell);
         self.graph.link(new, other);
     }
 
-    fn switch(&mut self, subject: u64, arms: NodeId, result: NodeId) {
+    fn switch(&mut self, subject: u64, arms: NodeId, result: NodeId, site: Option<SiteIndex>) {
         let subject = if self.book.dialect == Dialect::Hvm2 { number::payload(subject) } else { subject };
         let eraser = self.graph.add(Node::Eraser);
         let (left, right) = match subject.checked_sub(1) {
             None => (result, eraser),
             Some(predecessor) => {
                 let left = self.graph.add(Node::Number(predecessor));
-                (eraser, self.graph.add(Node::Combinator { label: Label::FUNCTION, left, right: result }))
+                let application = Node::Combinator { label: Label::FUNCTION, left, right: result };
+                (eraser, self.graph.add(Cell { site, ..application.into() }))
             }
         };
         self.link_new(Node::Combinator { label: Label::FUNCTION, left, right }, arms);

@@ -8,6 +8,7 @@ mod oracle;
 mod passes;
 mod random_books;
 mod reduction;
+mod sites;
 
 use super::{Book, Fault, Net, NetBuilder, Node, NodeId, Reducer, hvm_core, show_net};
 

@@ -6,5 +6,5 @@ mod writer;
 
 pub(super) use reader::{Grammar, ReadBook, Token, read_book};
 pub(crate) use scanner::Fault;
-pub(super) use scanner::Scanner;
-pub(super) use writer::{Children, write_net, write_tree, write_wire};
+pub(super) use scanner::{SITES_PREFIX, Scanner};
+pub(super) use writer::{Children, write_net, write_tree, write_wire, written_order};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Fault, Scanner};
-use crate::net::{Builtin, Definition, DefinitionId, Net, Node, NodeId, Role, WireId};
+use crate::net::{Builtin, Definition, DefinitionId, Net, Node, NodeId, Role, Sites, WireId};
 
 /// More would bury the first ones, and a wrong file can have one on every line.
 const MOST_FAULTS: usize = 20;
@@ -40,6 +40,7 @@ pub(in crate::net) struct ReadBook<'text> {
     pub(in crate::net) name_ranges: Vec<Range<usize>>,
     pub(in crate::net) ids: HashMap<&'text str, DefinitionId>,
     pub(in crate::net) directives: Vec<Range<usize>>,
+    pub(in crate::net) site_comments: Vec<Range<usize>>,
     pub(in crate::net) faults: Vec<Fault>,
 }
 
@@ -67,6 +68,7 @@ pub(in crate::net) fn read_book<'text, G: Grammar>(
         name_ranges: Vec::new(),
         ids: HashMap::new(),
         directives: Vec::new(),
+        site_comments: Vec::new(),
         faults: Vec::new(),
     };
     let mut reader = Reader {
@@ -141,7 +143,13 @@ impl<'text, G: Grammar> Reader<'text, '_, G> {
             self.scanner.expect(b'~')?;
             redexes.push((left, self.tree()?));
         }
-        let net = Net { nodes: self.nodes.drain(..).collect(), root, redexes, wire_count: self.wires.len() as u32 };
+        let net = Net {
+            nodes: self.nodes.drain(..).collect(),
+            root,
+            redexes,
+            wire_count: self.wires.len() as u32,
+            sites: Sites::default(),
+        };
         for WireUse { name, first, count } in self.wires.drain(..) {
             // Clearing the table would take as long as the largest net so far.
             self.wire_ids.remove(name);
@@ -211,7 +219,8 @@ impl<'text, G: Grammar> Reader<'text, '_, G> {
     }
 
     fn finish(self) -> ReadBook<'text> {
-        let mut book = ReadBook { directives: self.scanner.directives, ..self.book };
+        let mut book =
+            ReadBook { directives: self.scanner.directives, site_comments: self.scanner.site_comments, ..self.book };
         for &(name, end) in &self.references {
             if let Some(builtin) = self.grammar.supplied(name)
                 && book.ids.try_insert(name, DefinitionId(book.definitions.len() as u32)).is_ok()

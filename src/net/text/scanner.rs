@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// Starts a comment that says where nodes come from. An earlier netc would refuse an unknown `//!` line.
+pub(in crate::net) const SITES_PREFIX: &str = "// sites ";
+
 /// Something wrong at a range of the text's bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
@@ -30,11 +33,13 @@ pub(in crate::net) struct Scanner<'text> {
     position: usize,
     /// The comments passed so far that begin with `//!`.
     pub(super) directives: Vec<Range<usize>>,
+    /// Those that begin with [`SITES_PREFIX`].
+    pub(super) site_comments: Vec<Range<usize>>,
 }
 
 impl<'text> Scanner<'text> {
     pub(in crate::net) fn new(text: &'text str) -> Self {
-        Scanner { text, position: 0, directives: Vec::new() }
+        Scanner { text, position: 0, directives: Vec::new(), site_comments: Vec::new() }
     }
 
     pub(in crate::net) fn position(&self) -> usize {
@@ -52,8 +57,11 @@ impl<'text> Scanner<'text> {
                 [byte, ..] if byte.is_ascii_whitespace() => self.position += 1,
                 [b'/', b'/', ..] => {
                     let start = self.position;
-                    if self.take_while(|character| !matches!(character, '\n' | '\r')).starts_with("//!") {
+                    let comment = self.take_while(|character| !matches!(character, '\n' | '\r'));
+                    if comment.starts_with("//!") {
                         self.directives.push(start..self.position);
+                    } else if comment.starts_with(SITES_PREFIX) {
+                        self.site_comments.push(start..self.position);
                     }
                 }
                 rest => return rest.first().copied(),

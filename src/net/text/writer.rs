@@ -50,8 +50,7 @@ pub(in crate::net) fn write_net(
     let mut write = |text: &mut String, top| write_tree(text, top, |text, id| open(text, net[id]));
     write(text, net.root);
     for &(left, right) in &net.redexes {
-        // hvm-core takes no wire as a side of a redex, so an identity function joins the two.
-        let links_wire = [left, right].iter().any(|&side| matches!(net[side], Node::Wire(_)));
+        let links_wire = links_wire(net, left, right);
         text.push_str("\n  & ");
         if links_wire {
             text.push_str(&format!("(link{0} link{0}) ~ (", left.0));
@@ -63,6 +62,31 @@ pub(in crate::net) fn write_net(
             text.push(')');
         }
     }
+}
+
+/// hvm-core takes no wire as a side of a redex, so an identity function and its application then join the two.
+fn links_wire(net: &Net, left: NodeId, right: NodeId) -> bool {
+    [left, right].iter().any(|&side| matches!(net[side], Node::Wire(_)))
+}
+
+/// The trees of a net, in the order in which they start in its text. Those that only join a wire have no node.
+pub(in crate::net) fn written_order(net: &Net) -> Vec<Option<NodeId>> {
+    /// The function, its two wires, and the application.
+    const JOINING_TREES: usize = 4;
+    let mut pending = Vec::new();
+    for &(left, right) in net.redexes.iter().rev() {
+        pending.extend([Some(right), Some(left)]);
+        if links_wire(net, left, right) {
+            pending.extend([None; JOINING_TREES]);
+        }
+    }
+    pending.push(Some(net.root));
+    let mut order = Vec::with_capacity(net.nodes.len());
+    while let Some(tree) = pending.pop() {
+        order.push(tree);
+        pending.extend(tree.into_iter().flat_map(|id| net[id].children().rev().map(Some)));
+    }
+    order
 }
 
 /// Wires are named `a` to `z`, `aa`, `ab` and so on.

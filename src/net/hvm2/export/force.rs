@@ -14,7 +14,7 @@
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use crate::net::{Book, Definition, DefinitionId, Encoding, Label, Net, NetBuilder, Node, NodeId, Role, WireId};
+use crate::net::{Book, Definition, DefinitionId, Encoding, Label, Net, NetBuilder, Node, NodeId, Role, Sites, WireId};
 
 pub(super) fn run(book: &mut Book) {
     let mut forcer = Forcer::new(book);
@@ -223,6 +223,12 @@ fn closed_tree(net: &Net, top: NodeId) -> Option<Net> {
             _ => node.map_children(|child| NodeId(child.0 - first.0)),
         });
     }
-    let net = Net { nodes, root: NodeId(top.0 - first.0), redexes: Vec::new(), wire_count: wires.len() as u32 };
+    let net = Net {
+        nodes,
+        root: NodeId(top.0 - first.0),
+        redexes: Vec::new(),
+        wire_count: wires.len() as u32,
+        sites: Sites::default(),
+    };
     (open_wires == 0).then_some(net)
 }
