@@ -6,6 +6,7 @@ mod builder;
 mod builtin;
 mod data_type;
 mod definition_id;
+mod duplication;
 mod format;
 pub(crate) mod hvm2;
 pub(crate) mod hvm_core;

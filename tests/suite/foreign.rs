@@ -114,7 +114,7 @@ fn an_hvm_core_result_prints_whole() {
     for (flags, book, result) in [
         (&[][..], tree, "(((* (* (a a))) (* (* (b b)))) ((* (* (c c))) (* (* (d d)))))"),
         (&[], "@main = ((x (#7 x)) #3)", "((a (#7 a)) #3)"),
-        (&[], "@main = ({9 (x x) y} y)", "({9 (a a) b} b)"),
+        (&[], "@main = [({9 x y} [y x]) [z z]]", "[({9 a b} [b a]) [c c]]"),
         (&["-l"], "@main = ({7 (a b) (b c)} (a c))", "λa λb let #7{c d} = a; (d (c b))"),
     ] {
         for engine in ["native", "general"] {
@@ -198,6 +198,9 @@ fn the_hvm2_target_refuses_and_warns_with_places() {
 #[test]
 fn compiling_says_what_hvm_core_lacks() {
     netc(&["compile", "-"], "main = (HVM.log 1 2)").says(0, &["hvm-core will not print"]);
+    let church = "Two = λf λx (f (f x))\nmain = (Two Two)";
+    netc(&["compile", "-"], church).says(0, &["<stdin>:2:1", "`Two` as a value", "hvm-core"]);
+    netc(&["compile", "-D", "hvm-core", "-"], church).says(1, &["`Two` as a value"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `.net` file: hvm-core's text format, with what netc knows beyond the nets in `//!` comments.
 
 mod directives;
+mod duplication;
 mod grammar;
 mod names;
 mod print;
@@ -53,6 +54,7 @@ pub(crate) fn notes(book: &Book) -> Vec<Remark> {
         Some(Remark { mention: Mention::Text(mention.to_owned()), ..Remark::new(Topic::HvmCore, book, user, message) })
     };
     let mut notes: Vec<Remark> = book.users_of_builtins().into_iter().filter_map(note).collect();
+    notes.extend(duplication::hazards(book));
     let nodes = book.definitions.iter().flat_map(|definition| &definition.net.nodes);
     let duplicators = nodes.filter(|node| matches!(node, Node::Duplicator { .. })).count();
     let labels = usize::from(u16::MAX - book.first_free_label().0) + 1;

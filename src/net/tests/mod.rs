@@ -2,6 +2,7 @@
 
 mod core_format;
 mod export;
+mod fixed_labels;
 mod hvm2_format;
 mod inference;
 mod oracle;
