@@ -1,7 +1,8 @@
 //! Reduces a book again, by the plain rules, for what the runtime does not keep of a result.
 //!
-//! The runtime cannot reach a vicious circle from the root, and it shares a parameter among its uses without the
-//! book's duplicators. The plain rules keep both, but they are slow, so only a short run can be repeated.
+//! The runtime cannot reach a vicious circle from the root, shares a parameter among its uses without the book's
+//! duplicators, and unfolds a reference to a leaf. The plain rules keep all that, but they are slow, so only a short run
+//! can be repeated.
 
 use super::{Book, Builtin, Node, Reducer, Rule};
 

@@ -90,13 +90,20 @@ fn an_hvm2_result_is_the_net_that_hvm2_leaves() {
         ("@main = ({$([-] $(y out)) y} out)", "({$([-] $(a b)) a} b)"),
         ("@main = ({{x *} {y z}} (z (x y)))", "({{a *} {b c}} (c (a b)))"),
         ("@f = (k ({x y} (k (y x)))) @main = r & @f ~ (7 r)", "({a b} (7 (b a)))"),
-        ("@n = 5 @e = * @main = (@n @e)", "(@n @e)"),
+        ("@n = 5 @main = (@n 5)", "(@n 5)"),
+        ("@e = * @f = @g @g = (a a) @main = (@e @f)", "(@e @f)"),
         ("@n = 5 @id = (a a) @main = (r (s t)) & @id ~ (@n {r u}) & u ~ $([+1] s) & @n ~ ?((* (p p)) t)", "(@n (6 4))"),
     ] {
         for engine in ["native", "general"] {
             assert_eq!(run(&["--format", "hvm2", "--engine", engine], book).result(), format!("Result: {result}"));
         }
     }
+}
+
+#[test]
+fn a_long_hvm2_run_keeps_the_runtimes_result() {
+    let book = "@n = 5 @down = (?((0 @down) r) r) @main = (@n r) & @down ~ (100000 r)";
+    assert_eq!(run(&[], book).result(), "Result: (5 0)");
 }
 
 /// By HVM2's own rules these duplicators would annihilate.

@@ -7,12 +7,13 @@ mod arguments;
 mod call;
 mod files;
 mod reply;
+mod spelling;
 
 use std::time::{Duration, Instant};
 
 use crate::engine::runtime::{Session, Stop};
 use crate::net::hvm2::number::{self, PAYLOAD_MASK};
-use crate::net::{Book, NormalForm, replay};
+use crate::net::{Book, NormalForm};
 use arguments::{Decoder, Value};
 use call::{Call, Step};
 use files::Files;
@@ -26,10 +27,7 @@ const SLEEP_SLICE: Duration = Duration::from_millis(20);
 pub(crate) fn run(session: &mut Session, book: &Book, streams: Streams) -> Result<NormalForm, Stop> {
     let mut value = session.reference(book.entry);
     if !call::has_magic(book) {
-        let result = session.read(value)?;
-        // HVM2 prints the net itself, so each duplicator should stand as the book has it.
-        let replayed = if result.is_rewired { replay(book) } else { None };
-        return Ok(replayed.map_or(result, |reducer| reducer.normal_form()));
+        return session.read(value).map(|result| spelling::as_hvm2_leaves_it(result, book));
     }
     let mut driver = Driver { decoder: Decoder::new(book), files: Files::new(streams), start: Instant::now() };
     loop {
