@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::names::Names;
 use super::sugar::{Dynamic, Sequence, Sugar, character};
-use super::term::{BindingKind, FanLabel, Term, TermId, Terms, VariableId};
+use super::term::{FanLabel, Split, SplitKind, Term, TermId, Terms, VariableId};
 use crate::net::{Book, ConstructorId, Label};
 
 /// A term, ready for display.
@@ -183,13 +183,13 @@ impl Printer<'_> {
             Term::Let { binding, body } => {
                 let binding = self.terms.binding(binding);
                 self.text.push_str("let ");
-                match binding.kind {
-                    BindingKind::Pair => self.two_variables(["(", ", ", ")"], binding.variables),
-                    BindingKind::Duplication(label) => {
+                match binding.split {
+                    Some(Split { kind: SplitKind::Pair, variables }) => self.two_variables(["(", ", ", ")"], variables),
+                    Some(Split { kind: SplitKind::Duplication(label), variables }) => {
                         self.fan_tag(label)?;
-                        self.two_variables(["{", " ", "}"], binding.variables);
+                        self.two_variables(["{", " ", "}"], variables);
                     }
-                    BindingKind::Discard => self.text.push('*'),
+                    None => self.text.push('*'),
                 }
                 self.pending.push(Piece::Body(body));
                 self.prefixed(" = ", binding.value);

@@ -17,7 +17,7 @@ use super::graph::{Graph, Meaning, Part, Port, Side};
 use super::paths::Paths;
 use super::request::{Halt, Request};
 use super::scopes::{Anchor, Scopes};
-use super::term::{Binding, BindingId, BindingKind, FanLabel, Term, TermId, Terms};
+use super::term::{Binding, BindingId, FanLabel, Split, SplitKind, Term, TermId, Terms, VariableId};
 use crate::net::{Book, DefinitionId, Encoding, Label, Role, Shape, ShapeId};
 
 #[derive(Clone, Copy)]
@@ -72,6 +72,7 @@ enum Task {
 #[derive(Clone, Copy)]
 struct KnownLet {
     binding: BindingId,
+    variables: [VariableId; 2],
     stretch: u64,
     /// Absent while the value is being read.
     anchor: Option<Anchor>,
@@ -180,8 +181,8 @@ impl Reader<'_> {
         }
         let terms = &mut self.reading.terms;
         terms.bind_scopeless_by_lambdas();
-        for binding in &terms.bindings {
-            if let BindingKind::Duplication(label) = binding.kind
+        for split in terms.bindings.iter().filter_map(|binding| binding.split) {
+            if let SplitKind::Duplication(label) = split.kind
                 && self.reading.superposed.contains(&label)
             {
                 terms.paired_labels.insert(label);
@@ -329,7 +330,7 @@ impl Reader<'_> {
                 let [function, argument] = self.subterms([subject, left], target);
                 Term::Application { label, function, argument }
             }
-            (Some(Meaning::Pair), ..) => self.read_let(node, BindingKind::Pair, side, target),
+            (Some(Meaning::Pair), ..) => self.read_let(node, SplitKind::Pair, side, target),
             (Some(Meaning::Fan(label)), ..) => return self.read_copy(node, label, side, target),
             (None, Shape::Operator { operator, .. }, Side::Right) => {
                 let [first, second] = self.subterms([subject, left], target);
@@ -367,7 +368,7 @@ impl Reader<'_> {
     ) -> Result<Option<Term>, Unreadable> {
         self.reading.met_duplicator = true;
         let Sharing::Expand { superposed } = self.sharing else {
-            return Ok(Some(self.read_let(node, BindingKind::Duplication(label), side, target)));
+            return Ok(Some(self.read_let(node, SplitKind::Duplication(label), side, target)));
         };
         if superposed.contains(&label) {
             self.paths.push(label, side);
@@ -392,36 +393,35 @@ impl Reader<'_> {
     }
 
     /// Gives one of the two variables that `node` binds, and reads its value unless an earlier `let` still serves.
-    fn read_let(&mut self, node: ShapeId, kind: BindingKind, side: Side, target: Target) -> Term {
+    fn read_let(&mut self, node: ShapeId, kind: SplitKind, side: Side, target: Target) -> Term {
         let terms = &mut self.reading.terms;
         if let Some(known) = self.lets.get(&node).filter(|known| known.stretch == self.paths.stretch()) {
             let is_in_own_value = known.anchor.is_none();
             let in_scope = known.anchor.is_some_and(|anchor| self.scopes.use_anchor(anchor));
             if in_scope || is_in_own_value || !self.reading.met_duplicator || matches!(self.sharing, Sharing::Keep) {
-                let variable = terms.binding(known.binding).variables[side as usize];
+                let variable = known.variables[side as usize];
                 terms.variables[variable.0 as usize].scopeless |= !in_scope;
                 return terms.occurrence(variable);
             }
         }
         let variables = [terms.new_variable(), terms.new_variable()];
         let binding = BindingId(terms.bindings.len() as u32);
-        let known = KnownLet { binding, stretch: self.paths.stretch(), anchor: None };
+        let known = KnownLet { binding, variables, stretch: self.paths.stretch(), anchor: None };
         self.lets.insert(node, known);
         let started = self.scopes.tick();
         let resolved = self.paths.resolved();
         self.unfinished_lets.push(UnfinishedLet { node, known, started, resolved });
         self.tasks.push(Task::PlaceLet);
         let [value] = self.subterms([self.graph.facing(node)], target);
-        self.reading.terms.bindings.push(Binding { kind, variables, value });
+        self.reading.terms.bindings.push(Binding { split: Some(Split { kind, variables }), value });
         self.reading.terms.occurrence(variables[side as usize])
     }
 
     fn read_discard(&mut self, port: Port) {
         let terms = &mut self.reading.terms;
         let binding = BindingId(terms.bindings.len() as u32);
-        let variables = [terms.new_variable(), terms.new_variable()];
         let value = terms.reserve(1);
-        terms.bindings.push(Binding { kind: BindingKind::Discard, variables, value });
+        terms.bindings.push(Binding { split: None, value });
         self.tasks.push(Task::PlaceDiscard { binding, started: self.scopes.tick() });
         self.tasks.push(Task::Read(port, Target { term: value, steps: 0 }));
     }

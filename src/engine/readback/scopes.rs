@@ -174,7 +174,8 @@ impl Scopes {
             && let Some((_, Binder::Open { variable: outer_variable, depth: outer_depth })) = scope.binder
             && scope.path_mark.is_some_and(|mark| !paths.agrees_with(mark))
         {
-            (variable, depth) = (outer_variable, outer_depth);
+            variable = outer_variable;
+            depth = outer_depth;
         }
         (variable, depth)
     }

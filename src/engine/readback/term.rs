@@ -88,20 +88,25 @@ pub(super) struct Variable {
     pub(super) alias: Option<VariableId>,
 }
 
-/// What a `let` takes apart.
+/// The head of a `let`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Binding {
-    pub(super) kind: BindingKind,
-    pub(super) variables: [VariableId; 2],
+    /// Absent in `let * = value`.
+    pub(super) split: Option<Split>,
     pub(super) value: TermId,
 }
 
+/// How a `let` takes its value apart.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Split {
+    pub(super) kind: SplitKind,
+    pub(super) variables: [VariableId; 2],
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum BindingKind {
+pub(super) enum SplitKind {
     Pair,
     Duplication(FanLabel),
-    /// `let * = value`, whose variables are unused.
-    Discard,
 }
 
 /// One term, whose root is the first entry.
@@ -170,16 +175,17 @@ impl Terms {
     pub(super) fn bind_scopeless_by_lambdas(&mut self) {
         for id in (0..self.terms.len() as u32).map(TermId) {
             let Term::Let { binding, mut body } = self[id] else { continue };
-            for (side, variable) in self.binding(binding).variables.into_iter().enumerate() {
-                if self.variable(variable).scopeless {
-                    let passed = self.new_variable();
-                    self.bindings[binding.0 as usize].variables[side] = passed;
-                    let occurrence = self.occurrence(passed);
+            let Some(mut split) = self.binding(binding).split else { continue };
+            for bound in &mut split.variables {
+                if self.variable(*bound).scopeless {
+                    let variable = std::mem::replace(bound, self.new_variable());
+                    let occurrence = self.occurrence(*bound);
                     let argument = self.push(occurrence);
                     let function = self.push(Term::Lambda { label: Label::FUNCTION, variable, body });
                     body = self.push(Term::Application { label: Label::FUNCTION, function, argument });
                 }
             }
+            self.bindings[binding.0 as usize].split = Some(split);
             self[id] = Term::Let { binding, body };
         }
     }

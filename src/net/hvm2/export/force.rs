@@ -102,7 +102,8 @@ impl<'book> Forcer<'book> {
                     {
                         within_match.insert(rest.0 as usize);
                         found.arms.push((left, constructor.fields.iter().map(|field| field.label).collect()));
-                        (found.last, rest) = (rest, right);
+                        found.last = rest;
+                        rest = right;
                     }
                     if found.arms.len() == constructors.len() {
                         matches.push(found);
