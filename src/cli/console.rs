@@ -43,12 +43,16 @@ impl Console {
 
     /// A message that has no place in a file.
     pub(super) fn line(self, severity: Severity, message: &str) {
-        self.write(&match (self.format, self.is_coloured, severity) {
+        self.write(&self.render_line(severity, message));
+    }
+
+    pub(super) fn render_line(self, severity: Severity, message: &str) -> String {
+        match (self.format, self.is_coloured, severity) {
             (MessageFormat::Json, ..) => format!("{}\n", json!({"severity": severity.to_string(), "message": message})),
             (MessageFormat::Human, false, _) => format!("{severity}: {message}\n"),
             (MessageFormat::Human, true, Severity::Error) => format!("\x1b[31m{severity}:\x1b[0m {message}\n"),
             (MessageFormat::Human, true, Severity::Warning) => format!("\x1b[33m{severity}:\x1b[0m {message}\n"),
-        });
+        }
     }
 
     pub(super) fn fail(self, failure: &Failure) {
