@@ -26,6 +26,7 @@ mod diagnostics;
 mod draw;
 mod engine;
 mod graph;
+mod memory;
 mod net;
 mod parallel;
 mod stack;

@@ -1,30 +1,44 @@
-//! How much memory a run may take when nobody says.
+//! How much memory a run or a compilation may take when nobody says.
 
 use std::path::Path;
 
 /// For systems that tell nothing about their memory.
 const FALLBACK: u64 = 4 << 30;
 
+type Reader<'a> = &'a dyn Fn(&Path) -> Option<String>;
+
 /// Half of what the machine or the container has, and at most a third of the address space that the process may map.
 pub(crate) fn default_limit() -> usize {
-    let read = |path: &Path| std::fs::read_to_string(path).ok();
-    usize::try_from(limit_from(&read)).unwrap_or(usize::MAX / 4)
+    usize::try_from(limit_from(&read_file)).unwrap_or(usize::MAX / 4)
 }
 
-fn limit_from(read: &dyn Fn(&Path) -> Option<String>) -> u64 {
-    let number_after = |file: &str, prefix: &str| {
-        let text = read(Path::new(file))?;
-        text.lines().find_map(|line| line.strip_prefix(prefix)?.split_whitespace().next()?.parse::<u64>().ok())
-    };
-    let machine = number_after("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes * 1024);
-    let physical = machine.into_iter().chain(container_limit(read)).min().map_or(FALLBACK, |bytes| bytes / 2);
+/// Half of what the machine or the container has.
+pub(crate) fn machine_limit() -> usize {
+    usize::try_from(physical_limit(&read_file)).unwrap_or(usize::MAX / 4)
+}
+
+fn read_file(path: &Path) -> Option<String> {
+    std::fs::read_to_string(path).ok()
+}
+
+fn limit_from(read: Reader<'_>) -> u64 {
     // Stacks, the allocator's arenas and growing tables all take address space beyond the memory that is counted.
-    let mapped = ["Max address space", "Max data size"].map(|limit| number_after("/proc/self/limits", limit));
-    mapped.into_iter().flatten().map(|bytes| bytes / 3).fold(physical, u64::min)
+    let mapped = ["Max address space", "Max data size"].map(|limit| number_after(read, "/proc/self/limits", limit));
+    mapped.into_iter().flatten().map(|bytes| bytes / 3).fold(physical_limit(read), u64::min)
+}
+
+fn physical_limit(read: Reader<'_>) -> u64 {
+    let machine = number_after(read, "/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes * 1024);
+    machine.into_iter().chain(container_limit(read)).min().map_or(FALLBACK, |bytes| bytes / 2)
+}
+
+fn number_after(read: Reader<'_>, file: &str, prefix: &str) -> Option<u64> {
+    let text = read(Path::new(file))?;
+    text.lines().find_map(|line| line.strip_prefix(prefix)?.split_whitespace().next()?.parse().ok())
 }
 
 /// The tightest limit of the process's control group and those above it, in either version of the hierarchy.
-fn container_limit(read: &dyn Fn(&Path) -> Option<String>) -> Option<u64> {
+fn container_limit(read: Reader<'_>) -> Option<u64> {
     let groups = read(Path::new("/proc/self/cgroup"))?;
     let limits = groups.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;

@@ -20,4 +20,5 @@ pub use value::{Value, ValueKind};
 
 pub(crate) use error::activity;
 pub(crate) use execute::{Execution, Streams};
+pub(crate) use memory::machine_limit;
 pub(crate) use program::rejected;

@@ -114,8 +114,8 @@ impl Desugar {
             }
         };
         let source = read_source(&self.file, &options)?;
-        let (text, warnings) =
-            compiler::desugar(&source, &options.compiler, stage).map_err(|errors| rejected(errors, &source))?;
+        let desugared = self.input.limited(console, || compiler::desugar(&source, &options.compiler, stage));
+        let (text, warnings) = desugared.map_err(|errors| rejected(errors, &source))?;
         console.diagnostics(&Diagnostic::all(warnings, &source));
         files::write(None, text)
     }
@@ -138,14 +138,14 @@ pub(super) struct Explain {
 }
 
 impl Explain {
-    pub(super) fn execute(self) -> Result<(), Failure> {
+    pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
         let output = self.output.as_deref();
         files::protect_input(&self.file, output)?;
         let language = pictures::language_of(output.filter(|path| path.extension().is_none_or(|it| it != "txt")))?;
         let options = self.input.options()?;
         let source = read_source(&self.file, &options)?;
-        let explanation =
-            compiler::explain(&source, &options.compiler, &self.name).map_err(|errors| rejected(errors, &source))?;
+        let explanation = self.input.limited(console, || compiler::explain(&source, &options.compiler, &self.name));
+        let explanation = explanation.map_err(|errors| rejected(errors, &source))?;
         match language {
             Some(language) => files::write(output, draw::decisions(&explanation.matches, language)?),
             None => files::write(output, explanation.to_string()),

@@ -7,9 +7,8 @@ use clap::{Args, ValueEnum};
 
 use super::console::Console;
 use super::failure::Failure;
-use super::files;
-use super::optimizations;
 use super::warnings::WarningFlags;
+use super::{files, optimizations, shortage, units};
 use crate::api::{CompileOptions, MatchStrategy, Program};
 use crate::compiler::{self, Stage};
 use crate::diagnostics::Source;
@@ -33,6 +32,10 @@ pub(super) struct InputFlags {
     /// What the file holds [default: whatever its content suggests]
     #[arg(long)]
     format: Option<FormatName>,
+
+    /// Stop at this much memory, such as 500M or 2G [default: half of the machine's or the container's]
+    #[arg(short = 'm', long, value_name = "SIZE", value_parser = units::parse_size, help_heading = None)]
+    pub(super) mem: Option<usize>,
 
     /// Print the program's linear terms on standard error
     #[arg(short, long)]
@@ -92,6 +95,15 @@ impl InputFlags {
 
     /// Compiles or loads a file, and prints its warnings. `options` are [`Self::options`], perhaps adjusted.
     pub(super) fn load(&self, file: &Path, options: &CompileOptions, console: Console) -> Result<Program, Failure> {
+        self.limited(console, || self.load_unlimited(file, options, console))
+    }
+
+    /// Runs a compilation within the memory limit.
+    pub(super) fn limited<T>(&self, console: Console, compile: impl FnOnce() -> T) -> T {
+        shortage::while_compiling(self.mem, console, compile)
+    }
+
+    fn load_unlimited(&self, file: &Path, options: &CompileOptions, console: Console) -> Result<Program, Failure> {
         let program = Program::from_source(read(file)?, options)?;
         console.diagnostics(program.warnings());
         if self.verbose

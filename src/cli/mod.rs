@@ -13,6 +13,7 @@ mod pictures;
 mod profile;
 mod progress;
 mod run;
+mod shortage;
 mod statistics;
 mod steps;
 mod units;
@@ -22,6 +23,7 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 
+pub use crate::engine::runtime::Allocator;
 use arguments::{Arguments, Command};
 use console::Console;
 use failure::Failure;
@@ -49,7 +51,7 @@ fn dispatch(command: Command, console: Console) -> Result<(), Failure> {
         Command::Compile(compile) => compile.execute(console),
         Command::Check(check) => check.execute(console),
         Command::Desugar(desugar) => desugar.execute(console),
-        Command::Explain(explain) => explain.execute(),
+        Command::Explain(explain) => explain.execute(console),
         Command::Graph(graph) => graph.execute(console),
         Command::Trace(trace) => trace.execute(console),
         Command::Bench(bench) => bench.execute(console),

@@ -94,10 +94,6 @@ pub(super) struct RunFlags {
     #[arg(long)]
     exact: bool,
 
-    /// Stop at this much memory, such as 500M or 2G [default: half of the machine's or the container's]
-    #[arg(short = 'm', long, value_name = "SIZE", value_parser = units::parse_size)]
-    mem: Option<usize>,
-
     /// Stop after this long, such as 10, 500ms or 2m
     #[arg(long, value_name = "SECONDS", value_parser = units::parse_duration)]
     timeout: Option<Duration>,
@@ -116,14 +112,14 @@ enum EngineName {
 
 impl RunFlags {
     /// The runtime's settings, with Ctrl-C set to cancel. No threads means one for each core.
-    pub(super) fn settings(&self, threads: usize, console: Console) -> Settings {
+    pub(super) fn settings(&self, threads: usize, memory_limit: Option<usize>, console: Console) -> Settings {
         let engine = match self.engine {
             EngineName::Auto => Engine::Auto,
             EngineName::Native => Engine::Native,
             EngineName::General => Engine::General,
         };
         let mut options = RunOptions::new().engine(engine).threads(threads).exact(self.exact);
-        if let Some(bytes) = self.mem {
+        if let Some(bytes) = memory_limit {
             options = options.memory_limit(bytes);
         }
         if let Some(timeout) = self.timeout {
@@ -151,7 +147,7 @@ impl Run {
             profiles: self.profile,
             simulates: self.simulate,
             stress_seed: self.stress_seed,
-            ..self.flags.settings(threads, console)
+            ..self.flags.settings(threads, self.input.mem, console)
         };
         if let Some(timeout) = settings.timeout {
             interrupt::enforce(timeout, console);

@@ -14,6 +14,7 @@
 //! A promise is always kept, so steps simply wait for it. A *shared wire* may never get a value, as when it is the
 //! parameter of a function in the result, so steps never wait for one: they leave their node on it and go on.
 
+mod allocator;
 mod general;
 mod memory;
 mod output;
@@ -28,6 +29,8 @@ mod tally;
 mod trace;
 mod worker;
 
+pub use allocator::Allocator;
+pub(crate) use allocator::exit_at_once;
 pub(crate) use general::{Exit, Handover, Hole, Next};
 pub(crate) use memory::{Tag, Value, layout, spare_address_space};
 pub(crate) use registers::Registers;
