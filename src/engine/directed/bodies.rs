@@ -11,7 +11,7 @@ impl Program<'_> {
     #[inline]
     pub(crate) fn body(&self, id: ProcedureId) -> &Block {
         // The caller may be near the end of its stack.
-        self.procedure(id).body.get_or_init(|| stacker::maybe_grow(2 << 20, 8 << 20, || self.make_body(id)))
+        self.procedure(id).body.get_or_init(|| crate::stack::with_room(2 << 20, || self.make_body(id)))
     }
 
     fn make_body(&self, id: ProcedureId) -> Block {

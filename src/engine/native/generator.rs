@@ -39,7 +39,7 @@ impl<'run> Generator<'run> {
 
 /// The Cranelift form of every procedure that the entry can reach.
 pub(crate) fn listing(program: &Program) -> Result<String, String> {
-    stacker::maybe_grow(2 << 20, 8 << 20, || Ok(Backend::new(program, 1)?.listing()))
+    crate::stack::with_room(2 << 20, || Ok(Backend::new(program, 1)?.listing()))
 }
 
 impl Compiler for Generator<'_> {
@@ -51,7 +51,7 @@ impl Compiler for Generator<'_> {
         }
         let started = Instant::now();
         // The caller may be near the end of its stack.
-        let entry = stacker::maybe_grow(2 << 20, 8 << 20, || {
+        let entry = crate::stack::with_room(2 << 20, || {
             let backend = state.backend.get_or_insert_with(|| Backend::new(self.program, self.workers));
             let backend = backend.as_mut().map_err(|message| message.clone())?;
             self.gates.get_or_init(|| backend.gates);
