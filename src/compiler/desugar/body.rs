@@ -131,6 +131,12 @@ impl<Stage> Body<Stage> {
         self.variable_names[variable.0 as usize]
     }
 
+    /// Makes a term the first root.
+    pub(crate) fn set_definition(&mut self, term: TermId) {
+        debug_assert!(self.roots.is_empty());
+        self.roots.push(Root { term, purpose: String::new() });
+    }
+
     /// Makes a closed term a root, and gives the reference to it.
     pub(crate) fn lift(&mut self, term: TermId, purpose: &str) -> Term<Stage> {
         self.roots.push(Root { term, purpose: purpose.to_owned() });

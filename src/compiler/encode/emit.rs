@@ -12,12 +12,12 @@ struct Emitter<'a> {
     first_root: DefinitionId,
     builder: NetBuilder,
     /// For each variable in scope, the tree that gives its value.
-    values: Vec<NodeId>,
+    values: Vec<Option<NodeId>>,
 }
 
 /// One net for each root. They will be stored from `first_root` on.
 pub(super) fn emit(Linear(body): &Linear, first_root: DefinitionId, placement: &[Option<DefinitionId>]) -> Vec<Net> {
-    let values = vec![NodeId(0); body.variable_names.len()];
+    let values = vec![None; body.variable_names.len()];
     let mut emitter = Emitter { body, placement, first_root, builder: NetBuilder::default(), values };
     let net = |root: &Root| {
         let top = emitter.term(root.term);
@@ -33,7 +33,7 @@ impl Emitter<'_> {
 
     fn term_here(&mut self, id: TermId) -> NodeId {
         let node = match self.body[id] {
-            Term::Variable(variable) => return self.values[variable.0 as usize],
+            Term::Variable(variable) => return self.values[variable.0 as usize].expect("roots are closed"),
             Term::Number(number) => Node::Number(number),
             Term::Eraser => Node::Eraser,
             Term::Global(symbol) => self.reference(symbol),
@@ -74,7 +74,8 @@ impl Emitter<'_> {
                 return self.term(body);
             }
             Term::Split { label, parts, value, body } => {
-                let (value, [left, right]) = (self.term(value), parts.map(|part| self.receiver(part)));
+                let value = self.term(value);
+                let [left, right] = parts.map(|part| self.receiver(part));
                 let splitter =
                     label.map_or(Node::Duplicator { left, right }, |label| Node::Combinator { label, left, right });
                 let splitter = self.builder.add(splitter);
@@ -96,7 +97,7 @@ impl Emitter<'_> {
 
     fn bind(&mut self, binder: Binder, tree: NodeId) {
         match binder {
-            Some(variable) => self.values[variable.0 as usize] = tree,
+            Some(variable) => self.values[variable.0 as usize] = Some(tree),
             None => {
                 let eraser = self.builder.add(Node::Eraser);
                 self.builder.link(tree, eraser);
@@ -107,8 +108,8 @@ impl Emitter<'_> {
     /// The tree that takes a binder's value in.
     fn receiver(&mut self, binder: Binder) -> NodeId {
         let Some(variable) = binder else { return self.builder.add(Node::Eraser) };
-        let receiver;
-        (receiver, self.values[variable.0 as usize]) = self.builder.wire();
+        let (receiver, value) = self.builder.wire();
+        self.values[variable.0 as usize] = Some(value);
         receiver
     }
 

@@ -86,7 +86,8 @@ impl Floater<'_> {
             && (is_function || (facts.is_recursive && !self.is_data(&term)))
         {
             let floated = self.body.add(term);
-            (term, facts) = (self.body.lift(floated, if is_function { "fn" } else { "term" }), Facts::CLOSED);
+            term = self.body.lift(floated, if is_function { "fn" } else { "term" });
+            facts = Facts::CLOSED;
         }
         self.body[id] = term;
         facts

@@ -11,7 +11,7 @@ const MOST_ERRORS: usize = 10;
 const LARGEST_SOURCE: usize = 1 << 30;
 
 pub(super) struct Lexed {
-    /// Ends with [`Kind::End`].
+    /// Ends with [`TokenKind::End`].
     pub(super) tokens: Vec<Token>,
     pub(super) strings: Vec<Vec<u32>>,
 }
@@ -83,8 +83,14 @@ impl<'a> Lexer<'a> {
         let mut depth = 0usize;
         loop {
             match self.source.text().as_bytes()[self.offset..] {
-                [b'/', b'*', ..] => (self.offset, depth) = (self.offset + 2, depth + 1),
-                [b'*', b'/', ..] => (self.offset, depth) = (self.offset + 2, depth - 1),
+                [b'/', b'*', ..] => {
+                    self.offset += 2;
+                    depth += 1;
+                }
+                [b'*', b'/', ..] => {
+                    self.offset += 2;
+                    depth -= 1;
+                }
                 [_, ..] => self.offset += 1,
                 [] => return Err(Diagnostic::error("this comment is never closed").at(start..start + 2)),
             }

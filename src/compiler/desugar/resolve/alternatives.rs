@@ -11,8 +11,8 @@
 use hashbrown::HashMap;
 
 use super::Resolver;
+use super::context::{Context, Place};
 use super::failure::Pending;
-use super::patterns::{Context, Place};
 use super::scope::Local;
 use crate::compiler::desugar::{Match, MatchKind, Pattern, PatternId, Premise, Row, Term, TermId, Variable};
 use crate::compiler::syntax::{self, Identifier, Name};

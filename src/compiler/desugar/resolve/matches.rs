@@ -1,8 +1,8 @@
 //! Resolves rows and their premises, and the terms that have them: `match`, `let` and `(? term pattern)`.
 
 use super::Resolver;
+use super::context::{Context, Place};
 use super::failure::{Block, OnFailure, Pending};
-use super::patterns::{Context, Place};
 use crate::compiler::desugar::{Match, MatchKind, Pattern, PatternId, Premise, Resolved, Row, Term, TermId};
 use crate::compiler::syntax::{self, Arm, Identifier, Name, Origin, Subject};
 use crate::diagnostics::{Diagnostic, Span, Warning};
@@ -79,7 +79,8 @@ impl Resolver<'_> {
     }
 
     pub(super) fn match_function(&mut self, term: syntax::TermId, pattern: syntax::PatternId, span: Span) -> TermId {
-        let (mark, (whole, value)) = (self.pending.len(), self.capture(span));
+        let mark = self.pending.len();
+        let (whole, value) = self.capture(span);
         self.scoped(|resolver| resolver.require_match(term, pattern, Some(whole), span));
         if !self.allows_failure(|_| "`(? term pattern)`".to_owned(), span) {
             self.pending.truncate(mark);

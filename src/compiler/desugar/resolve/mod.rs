@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod calls;
+mod context;
 mod failure;
 mod matches;
 mod patterns;
@@ -13,8 +14,8 @@ use super::{
 };
 use crate::compiler::syntax::{self, Origin, Program, Rule};
 use crate::diagnostics::{Diagnostic, Span, counted};
+use context::Place;
 use failure::{OnFailure, Pending};
-use patterns::Place;
 use scope::Scope;
 
 struct Resolver<'a> {
@@ -63,7 +64,7 @@ pub(crate) fn resolve(
         most_suggestions,
     };
     let root = resolver.definition(&rules);
-    resolver.body.lift(root, "");
+    resolver.body.set_definition(root);
     ResolvedBody { body: resolver.body, patterns: resolver.patterns }
 }
 

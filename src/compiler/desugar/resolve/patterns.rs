@@ -1,43 +1,12 @@
 //! Resolves patterns. One that computes, such as `^x`, becomes a variable and a pending premise.
 
 use super::Resolver;
+use super::context::{Context, Place};
 use crate::compiler::desugar::{Pattern, PatternId, Term, TermId};
 use crate::compiler::syntax::{self, Identifier, Name};
 use crate::diagnostics::{Diagnostic, Span, Warning, counted};
 use crate::net::ConstructorId;
 use crate::stack::deeper;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
-    Inner,
-    /// Directly against a subject of a `match`, where fields may be implicit. They are bound if it has a name.
-    Subject(Option<Name>),
-    /// Within a successor pattern.
-    Number,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Context {
-    /// The first of the locals that this row binds.
-    row_start: usize,
-    /// Whether a variable that is in scope is compared.
-    compares: bool,
-    pub(super) place: Place,
-}
-
-impl Context {
-    pub(super) fn binding(row_start: usize) -> Context {
-        Context { row_start, compares: false, place: Place::Inner }
-    }
-
-    pub(super) fn comparing(row_start: usize) -> Context {
-        Context { compares: true, ..Context::binding(row_start) }
-    }
-
-    pub(super) fn at(self, place: Place) -> Context {
-        Context { place, ..self }
-    }
-}
 
 impl Resolver<'_> {
     pub(super) fn pattern(&mut self, id: syntax::PatternId, context: Context) -> PatternId {

@@ -4,7 +4,6 @@ use super::Resolver;
 use super::failure::OnFailure;
 use crate::compiler::desugar::{Deferred, Resolved, Term, TermId};
 use crate::compiler::syntax::{self, Identifier, Name};
-use crate::diagnostics::Span;
 use crate::net::{Label, TagKind};
 use crate::stack::deeper;
 
@@ -111,7 +110,7 @@ impl Resolver<'_> {
         let value = self.term(value);
         self.scoped(|resolver| {
             let parts = copies.map(|copy| copy.map(|copy| resolver.bind(copy)));
-            resolver.around(body, Span::NOWHERE, |body| Term::Split { label, parts, value, body })
+            resolver.around(body, resolver.program.term_span(body), |body| Term::Split { label, parts, value, body })
         })
     }
 }

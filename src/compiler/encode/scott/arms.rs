@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::environment::{Known, Value};
 use super::lifting::Closure;
+use super::values::{Known, Value};
 use super::{Encoder, Switch};
 use crate::compiler::desugar::{Binder, Term, TermId, Variable};
 use crate::compiler::matching::Arm;

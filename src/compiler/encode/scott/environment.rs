@@ -2,52 +2,15 @@
 //!
 //! A subject that an arm uses again is rebuilt from its fields, which spares a copy of it.
 
-use hashbrown::HashMap;
-
 use super::Encoder;
-use crate::compiler::desugar::{Binder, Symbol, Term, TermId, Variable};
+use super::values::{Known, Slot, Value};
+use crate::compiler::desugar::{Binder, Term, TermId, Variable};
 use crate::compiler::syntax::Name;
 use crate::net::{ConstructorId, Label};
 
 /// Each place that needs a subject spells out all that was opened of it. A part that lies deeper than this is copied
 /// instead, or the code for a long pattern would be quadratic.
 const DEEPEST_REBUILT: u32 = 32;
-
-/// A term of the output that can be repeated freely.
-#[derive(Clone, Copy)]
-pub(super) enum Value {
-    Variable(Variable),
-    Number(u64),
-    Global(Symbol),
-    Lifted(u32),
-}
-
-#[derive(Clone)]
-pub(super) enum Known {
-    Constructor(ConstructorId, Vec<Variable>),
-    Pair([Variable; 2]),
-    Zero,
-    Successor(Variable),
-}
-
-pub(super) struct Slot {
-    /// How many closures lie around its binder.
-    pub(super) level: u32,
-    /// How many values were opened to get at it.
-    depth: u32,
-    known: Option<Known>,
-}
-
-/// The state for one root of the source, or one shared term.
-#[derive(Default)]
-pub(super) struct Frame {
-    values: HashMap<Variable, Value>,
-    /// The source's variables that are bound outside, each with the parameter that stands for it.
-    pub(super) parameters: HashMap<Variable, Variable>,
-    pub(super) level: u32,
-    /// The variables written so far, from which each closure takes its free ones.
-    pub(super) uses: Vec<Variable>,
-}
 
 impl Encoder<'_> {
     pub(super) fn fresh(&mut self, name: Option<Name>) -> Variable {

@@ -1,6 +1,7 @@
 //! Finds the free variables of terms that wait, and lifts shared and deferred terms.
 
 use super::Encoder;
+use super::values::SharedCode;
 use crate::compiler::desugar::{Deferred, Term, TermId, Variable};
 use crate::net::Label;
 
@@ -9,13 +10,6 @@ pub(super) struct Closure {
     /// In order.
     pub(super) free: Vec<Variable>,
     pub(super) does_work: bool,
-}
-
-/// A shared term as a function of the source's variables that it uses.
-#[derive(Clone)]
-pub(super) struct SharedCode {
-    root: TermId,
-    variables: Vec<Variable>,
 }
 
 impl Encoder<'_> {

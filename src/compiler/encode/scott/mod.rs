@@ -10,6 +10,7 @@
 mod arms;
 mod environment;
 mod lifting;
+mod values;
 
 use hashbrown::HashMap;
 
@@ -19,8 +20,7 @@ use crate::compiler::matching::Flat;
 use crate::diagnostics::Diagnostic;
 use crate::net::{Label, Operator};
 use crate::stack::deeper;
-use environment::{Frame, Known, Slot, Value};
-use lifting::SharedCode;
+use values::{Frame, Known, SharedCode, Slot, Value};
 
 /// The one form that nets have beyond the lambda calculus. `successor` is a function of the predecessor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
