@@ -1,8 +1,9 @@
 //! Applies a book's entry point to a term from the command line.
 
+use super::declare::declare;
+use super::options::Options;
 use super::pipeline::Pipeline;
-use super::{AdtEncoding, Options, declare};
-use crate::compiler::desugar::{Globals, Symbol, Term};
+use crate::compiler::desugar::{AdtEncoding, Globals, Symbol, Term};
 use crate::compiler::encode::{self, Linear};
 use crate::compiler::syntax::{self, Arm, Identifier, Origin, Rule};
 use crate::diagnostics::{Diagnostic, Source, Span};
@@ -14,7 +15,8 @@ pub(crate) fn apply_argument(
     source: &Source,
     options: &Options,
 ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
-    let (mut program, body) = syntax::parse_term(source)?;
+    let (mut parse, body) = syntax::parse_term(source)?;
+    let program = &mut parse.program;
     let name = format!("argument${}", book.definitions.len());
     let span = program.term_span(body);
     let arm = Arm { patterns: Vec::new(), premises: Vec::new(), body, span };
@@ -27,7 +29,7 @@ pub(crate) fn apply_argument(
         None => options.encoding,
     };
     let options = &Options { encoding, entry: Some(name.clone()), trace_matches: false, ..options.clone() };
-    let (program, globals, diagnostics) = declare(program, Some(book), options, source);
+    let (program, globals, diagnostics) = declare(parse, Some(book), options, source);
     let symbol = globals.find(&name, Origin::User).expect("it was just declared");
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry: Some(symbol), diagnostics };
     let bodies = pipeline.linear_bodies()?;

@@ -1,6 +1,6 @@
 //! Finds the entry point.
 
-use super::Options;
+use super::options::Options;
 use crate::compiler::desugar::{Globals, Meaning, Symbol};
 use crate::compiler::syntax::Origin;
 use crate::diagnostics::{Diagnostic, closest};

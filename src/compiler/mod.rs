@@ -1,13 +1,16 @@
 //! The front end as a whole: from source text to a book, or to one of the stages on the way.
 
 mod argument;
+mod declare;
 mod desugar;
 mod encode;
 mod entry;
 mod explanation;
 pub(crate) mod matching;
+mod options;
 mod pipeline;
 mod search;
+mod slips;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -18,48 +21,18 @@ pub(crate) use explanation::explain;
 pub(crate) use desugar::AdtEncoding;
 pub(crate) use encode::Linearize;
 pub(crate) use matching::Strategy;
+pub(crate) use options::Options;
 
-use crate::diagnostics::{Diagnostic, Levels, Source, Span};
+use crate::diagnostics::{Diagnostic, Source};
 use crate::net::{Book, DefinitionId, Dialect, verify};
-use desugar::{Globals, Printer};
+use declare::declare;
+use desugar::Printer;
 use encode::Linear;
 use pipeline::Pipeline;
-use syntax::{Origin, Program};
+use syntax::Origin;
 
 /// A result with its warnings, or else the errors among the warnings.
 pub(crate) type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Options {
-    /// In place of `main` or `Main`.
-    pub(crate) entry: Option<String>,
-    /// The entry point of a program that has neither.
-    pub(crate) spare_entry: Option<String>,
-    pub(crate) encoding: AdtEncoding,
-    pub(crate) strategy: Strategy,
-    pub(crate) float_combinators: bool,
-    pub(crate) linearize_matches: Linearize,
-    pub(crate) simplify_main: bool,
-    /// Whether matches with many results print their states.
-    pub(crate) trace_matches: bool,
-    pub(crate) levels: Levels,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            entry: None,
-            spare_entry: None,
-            encoding: AdtEncoding::default(),
-            strategy: Strategy::default(),
-            float_combinators: true,
-            linearize_matches: Linearize::default(),
-            simplify_main: false,
-            trace_matches: false,
-            levels: Levels::default(),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stage {
@@ -79,6 +52,7 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     let mut diagnostics = pipeline.diagnostics;
     let entry = entry.expect("a missing entry point is an error");
     drop(program);
+    diagnostics.extend(encode::find_endless_recursion(&bodies, &globals));
 
     let mut book = Book {
         dialect: Dialect::Netc,
@@ -90,12 +64,6 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     let placement = encode::link(&mut book, &globals, bodies, source);
     book.entry = placement[entry.0 as usize].expect("the entry point has rules");
     debug_assert_eq!(verify(&book), Ok(()));
-
-    let mut spans = vec![Span::NOWHERE; book.definitions.len()];
-    for (id, global) in placement.iter().zip(&globals.symbols) {
-        id.inspect(|id| spans[id.0 as usize] = global.span);
-    }
-    diagnostics.extend(encode::find_endless_recursion(&book, |id| spans[id.0 as usize]));
     Ok((book, options.levels.judge(diagnostics)?))
 }
 
@@ -123,19 +91,4 @@ pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compi
     });
     let text: String = types.chain(definitions.into_iter().map(|(_, text)| text)).collect();
     Ok((text.trim_end().to_owned() + "\n", options.levels.judge(pipeline.diagnostics)?))
-}
-
-/// Completes a parsed program, and collects its top-level names.
-fn declare(
-    mut program: Program,
-    base: Option<&Book>,
-    options: &Options,
-    source: &Source,
-) -> (Program, Globals, Vec<Diagnostic>) {
-    let mut diagnostics = Vec::new();
-    desugar::add_prelude(&mut program);
-    let traced = options.trace_matches.then_some(source);
-    search::rewrite(&mut program, options.entry.as_deref(), traced, &mut diagnostics);
-    let globals = Globals::collect(&program, base, options.encoding, &mut diagnostics);
-    (program, globals, diagnostics)
 }

@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Options, entry};
+use super::entry;
+use super::options::Options;
 use crate::compiler::desugar::{Body, CallGraph, Globals, Meaning, ResolvedBody, Symbol, resolve};
 use crate::compiler::encode::{self, Linear};
 use crate::compiler::matching::{Flat, flatten};
@@ -59,8 +60,10 @@ impl Pipeline<'_> {
             let flat = flatten(symbol, &resolved, globals, options.strategy, &mut diagnostics);
             drop(resolved);
             diagnostics.retain(|diagnostic| diagnostic.is_error() || globals[symbol].origin == Origin::User);
-            let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-            let result = is_sound.then(|| finish(symbol, flat).map_err(|error| diagnostics.push(error)).ok()).flatten();
+            if diagnostics.iter().any(Diagnostic::is_error) {
+                return (None, diagnostics);
+            }
+            let result = finish(symbol, flat).map_err(|error| diagnostics.push(error)).ok();
             (result.map(|result| (symbol, result)), diagnostics)
         });
         let (results, diagnostics): (Vec<_>, Vec<_>) = results.into_iter().unzip();
@@ -70,10 +73,14 @@ impl Pipeline<'_> {
     }
 
     pub(super) fn stop_at_errors(&mut self) -> Result<(), Vec<Diagnostic>> {
-        if self.diagnostics.iter().any(Diagnostic::is_error) {
-            self.options.levels.judge(std::mem::take(&mut self.diagnostics))?;
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            return Ok(());
         }
-        Ok(())
+        // Where the text was not read as it was meant, the other messages would only mislead.
+        let is_misreading = |diagnostic: &Diagnostic| diagnostic.warning == Some(Warning::MissingParentheses);
+        let (causes, others): (Vec<_>, Vec<_>) = self.diagnostics.drain(..).partition(is_misreading);
+        let errors = if causes.is_empty() { others } else { causes.into_iter().map(Diagnostic::into_error).collect() };
+        self.options.levels.judge(errors).map(drop)
     }
 
     /// The program's definitions and those of the prelude that they reach, and which of them have errors.
@@ -103,7 +110,9 @@ impl Pipeline<'_> {
             {
                 wave.extend(resolved.body.symbols().filter(|used| !seen.put(used.0 as usize) && has_rules(used)));
                 let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
-                broken.extend((errors > 0).then_some(symbol.0 as usize));
+                if errors > 0 {
+                    broken.grow_and_insert(symbol.0 as usize);
+                }
                 // Only now is it known which errors come first.
                 if errors > 0 && suggestions_left > 0 {
                     (_, _, diagnostics) = resolve_one(symbol, suggestions_left);

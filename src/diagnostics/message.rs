@@ -33,7 +33,16 @@ impl Diagnostic {
     }
 
     pub(crate) fn warning(warning: Warning, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Warning, warning: Some(warning), ..Diagnostic::error(message) }
+        Diagnostic::error(message).into_warning(warning)
+    }
+
+    /// An error that is no denied warning.
+    pub(crate) fn into_error(self) -> Diagnostic {
+        Diagnostic { severity: Severity::Error, warning: None, ..self }
+    }
+
+    pub(crate) fn into_warning(self, warning: Warning) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, warning: Some(warning), ..self }
     }
 
     pub(crate) fn at(self, span: impl Into<Span>) -> Diagnostic {

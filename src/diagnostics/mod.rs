@@ -1,6 +1,7 @@
 //! Sources, places in them, and messages about those places.
 
 mod decode;
+mod levels;
 mod message;
 mod render;
 mod source;
@@ -9,7 +10,8 @@ mod suggest;
 mod tests;
 mod warning;
 
+pub(crate) use levels::{Level, Levels};
 pub(crate) use message::{Diagnostic, Severity, counted};
 pub(crate) use source::{Source, Span};
 pub(crate) use suggest::closest;
-pub(crate) use warning::{Level, Levels, Warning};
+pub(crate) use warning::Warning;

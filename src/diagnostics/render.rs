@@ -50,7 +50,9 @@ impl Diagnostic {
         let labels = self.labels.iter().zip(ranges).enumerate().map(|(index, (label, range))| {
             let text = if label.message.is_empty() { "here".to_owned() } else { printable(&label.message) };
             let tint = if index == 0 { tint } else { Color::Blue };
-            ariadne::Label::new(place(range)).with_message(text).with_color(tint)
+            // In any other order than that of the lines, ariadne starts a second excerpt.
+            let line = source.position(range.start as u32).line;
+            ariadne::Label::new(place(range)).with_message(text).with_color(tint).with_order(line as i32)
         });
         let mut report = Report::build(ReportKind::Custom(kind, tint), place(&ranges[0]))
             .with_config(Config::new().with_color(colour))

@@ -56,6 +56,7 @@ struct Index {
 }
 
 const BLOCK_BYTES: usize = 256;
+const LONGEST_QUOTE: usize = 60;
 
 impl Source {
     /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and with any line endings. Bytes of another encoding
@@ -80,6 +81,12 @@ impl Source {
     /// Empty for a span that lies elsewhere.
     pub(crate) fn slice(&self, span: Span) -> &str {
         self.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// The text for a message to repeat, or `...` if it is too long for that.
+    pub(crate) fn quote(&self, span: Span) -> &str {
+        let text = self.slice(span);
+        if text.len() > LONGEST_QUOTE || text.contains('\n') { "..." } else { text }
     }
 
     /// Whether the character at `offset` stands for bytes that could not be decoded.

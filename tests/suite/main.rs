@@ -20,5 +20,6 @@ mod programs;
 mod random_rules;
 mod released;
 mod search;
+mod slips;
 mod stress;
 mod support;

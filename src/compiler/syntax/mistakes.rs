@@ -1,6 +1,6 @@
-//! Names the cause when a file was damaged by an editor, or is in another language.
+//! Names the cause when a file was damaged by an editor, or is written as in another language.
 
-use crate::diagnostics::{Diagnostic, Source};
+use crate::diagnostics::{Diagnostic, Source, Span};
 
 const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‟', '‘', '’', '«', '»'];
 /// The two bytes of `λ`, read as Windows-1252, Windows-1251, Mac Roman and code page 437, and then twice as the first.
@@ -68,6 +68,20 @@ pub(super) fn blame_curly_quote(error: Diagnostic, line: &str) -> Diagnostic {
     } else {
         error
     }
+}
+
+pub(super) const NO_NEGATIVES: &str = "numbers have no sign: `(- 0 1)` wraps round, and `(- x 1)` subtracts";
+
+/// The error for an operator after its first operand. The `operands` are known if there are just two.
+pub(super) fn infix(source: &Source, operator: Span, operands: Option<[Span; 2]>) -> Diagnostic {
+    let symbol = source.slice(operator);
+    let [left, right] = operands.map_or(["a", "b"], |operands| operands.map(|operand| source.quote(operand)));
+    let error = Diagnostic::error(format!("`{symbol}` stands between its operands"))
+        .at(operator)
+        .note(format!("an operator comes first, in parentheses: `({symbol} {left} {right})`"));
+    let is_sign =
+        symbol == "-" && operands.is_some_and(|[left, right]| left.end < operator.start && right.start == operator.end);
+    if is_sign { error.note(NO_NEGATIVES) } else { error }
 }
 
 /// Replaces the errors of a file that is evidently in a related language by one that says so.

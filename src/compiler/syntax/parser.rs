@@ -1,6 +1,7 @@
 //! The parser's state, and the steps that all its parts share.
 
-use super::lexer::{Lexed, lex};
+use super::lexer::Lexed;
+use super::run_on::Suspects;
 use super::token::{STAR, Token, TokenKind};
 use super::{Identifier, Name, Origin, Program, Quote, TermId};
 use crate::diagnostics::{Diagnostic, Source, Span};
@@ -13,8 +14,10 @@ pub(super) struct Parser<'a> {
     /// The definition being read, whose call form its arms may repeat.
     pub(super) definition: Option<Name>,
     pub(super) position: usize,
-    tokens: Vec<Token>,
-    strings: Vec<Vec<u32>>,
+    pub(super) source: &'a Source,
+    pub(super) suspects: &'a mut Suspects,
+    tokens: &'a [Token],
+    strings: &'a [Vec<u32>],
 }
 
 /// What a term or a pattern can hold inside a dynamic value.
@@ -24,12 +27,14 @@ pub(super) enum Literal {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn new(source: &Source, program: &'a mut Program, origin: Origin) -> Result<Self, Vec<Diagnostic>> {
-        let Lexed { mut tokens, strings } = lex(source, &mut program.names)?;
-        if origin == Origin::Prelude {
-            tokens.iter_mut().for_each(|token| token.span = Span::NOWHERE);
-        }
-        Ok(Parser { program, origin, definition: None, position: 0, tokens, strings })
+    pub(super) fn new(
+        source: &'a Source,
+        Lexed { tokens, strings }: &'a Lexed,
+        program: &'a mut Program,
+        suspects: &'a mut Suspects,
+        origin: Origin,
+    ) -> Parser<'a> {
+        Parser { program, origin, definition: None, position: 0, source, suspects, tokens, strings }
     }
 
     pub(super) fn lone_term(mut self) -> Parsed<TermId> {
@@ -39,6 +44,11 @@ impl<'a> Parser<'a> {
 
     pub(super) fn ahead(&self, count: usize) -> Token {
         self.tokens[(self.position + count).min(self.tokens.len() - 1)]
+    }
+
+    /// The last token read.
+    pub(super) fn behind(&self) -> Option<Token> {
+        self.tokens[..self.position].last().copied()
     }
 
     pub(super) fn peek(&self) -> TokenKind {

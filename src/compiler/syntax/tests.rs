@@ -4,7 +4,7 @@ use super::{Pattern, Program, Term, parse, parse_term};
 use crate::diagnostics::Source;
 
 fn parsed(text: &str) -> Program {
-    parse(&Source::new("test", text)).unwrap()
+    parse(&Source::new("test", text)).unwrap().program
 }
 
 fn errors(bytes: &[u8]) -> Vec<String> {
@@ -13,8 +13,8 @@ fn errors(bytes: &[u8]) -> Vec<String> {
 }
 
 fn term(text: &str) -> Term {
-    let (program, term) = parse_term(&Source::new("test", text)).unwrap();
-    program[term].clone()
+    let (parse, term) = parse_term(&Source::new("test", text)).unwrap();
+    parse.program[term].clone()
 }
 
 #[test]

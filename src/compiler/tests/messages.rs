@@ -78,7 +78,7 @@ fn each_warning_has_its_name() {
         ("main (& 0 1) = 1 main _ = 2", Warning::UnreachableRows, "unreachable"),
         ("main x x _ _ = x", Warning::RepeatedBinding, "`^x`"),
         ("A x = (+ 1 (B x)) B x = (A x) main = A", Warning::EndlessRecursion, "A -> B -> A"),
-        ("Map f xs = (xs λh λt (Map f t) h) h = 0 main = Map", Warning::EndlessRecursion, "Map -> Map"),
+        ("Down n = λx (x 0 (Down n x)) main = Down", Warning::EndlessRecursion, "Down -> Down"),
     ];
     for (text, warning, phrase) in cases {
         let mut options = Options::default();
@@ -90,7 +90,7 @@ fn each_warning_has_its_name() {
 
 #[test]
 fn recursion_that_waits_draws_no_warning() {
-    let text = "A 0 = 0 A n = (A (- n 1)) B xs = (xs λt (B t) 0) Ones = (List.cons 1 Ones) main = (A B Ones)";
+    let text = "A 0 = 0 A n = (A (- n 1)) B xs = (xs λt (B t) 0) Ones = (List.cons 1 Ones) main = (A, B, Ones)";
     assert_eq!(diagnose(text, &Options::default()), []);
 }
 

@@ -131,7 +131,6 @@ fn built_in_names_give_way() {
 }
 
 #[test]
-fn literals_within_a_dynamic_list_need_no_colon() {
     gives("F :[(| 1 true), 2+n, x@\"a\"] = (n, x) F _ = 0 main = (F :[true, 5, \"a\"])", "(3, :\"a\")");
 }
 

@@ -1,0 +1,38 @@
+//! The settings of the front end.
+
+use super::desugar::AdtEncoding;
+use super::encode::Linearize;
+use super::matching::Strategy;
+use crate::diagnostics::Levels;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    /// In place of `main` or `Main`.
+    pub(crate) entry: Option<String>,
+    /// The entry point of a program that has neither.
+    pub(crate) spare_entry: Option<String>,
+    pub(crate) encoding: AdtEncoding,
+    pub(crate) strategy: Strategy,
+    pub(crate) float_combinators: bool,
+    pub(crate) linearize_matches: Linearize,
+    pub(crate) simplify_main: bool,
+    /// Whether matches with many results print their states.
+    pub(crate) trace_matches: bool,
+    pub(crate) levels: Levels,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            entry: None,
+            spare_entry: None,
+            encoding: AdtEncoding::default(),
+            strategy: Strategy::default(),
+            float_combinators: true,
+            linearize_matches: Linearize::default(),
+            simplify_main: false,
+            trace_matches: false,
+            levels: Levels::default(),
+        }
+    }
+}
