@@ -45,14 +45,15 @@ pub(crate) enum Stage {
 }
 
 pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
-    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options, source);
+    let (program, mut globals, mut diagnostics) = declare(syntax::parse(source)?, None, options, source);
     let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
-    let bodies = pipeline.linear_bodies()?;
+    let mut bodies = pipeline.linear_bodies()?;
     let mut diagnostics = pipeline.diagnostics;
     let entry = entry.expect("a missing entry point is an error");
     drop(program);
     diagnostics.extend(encode::find_endless_recursion(&bodies, &globals));
+    encode::pack_literals(&mut bodies, &mut globals);
 
     let mut book = Book {
         dialect: Dialect::Netc,

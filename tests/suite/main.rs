@@ -4,6 +4,7 @@ mod bench;
 #[cfg(unix)]
 mod browser;
 mod cli;
+mod compile_limits;
 mod examples;
 mod files;
 mod foreign;

@@ -108,6 +108,11 @@ impl Globals {
         self.own.iter().chain(public).map(|(name, &symbol)| (name.as_str(), symbol))
     }
 
+    /// A definition that a late pass makes, and that no source can name.
+    pub(crate) fn add_helper(&mut self, name: &str) -> Symbol {
+        self.add(name, Span::NOWHERE, Origin::Prelude, Meaning::Rules(Vec::new()))
+    }
+
     fn add(&mut self, name: &str, span: Span, origin: Origin, meaning: Meaning) -> Symbol {
         let symbol = Symbol(self.symbols.len() as u32);
         let gives_way = origin == Origin::Prelude && self.own.contains_key(name);
@@ -218,8 +223,11 @@ impl Globals {
 }
 
 fn check_spelling(name: &str, span: Span) -> Option<Diagnostic> {
-    let error = || Diagnostic::error(format!("the top-level name `{name}` may not contain `-`")).at(span);
-    name.contains('-').then(|| error().suggest(Some(&name.replace('-', "_"))))
+    if !name.contains('-') {
+        return None;
+    }
+    let error = Diagnostic::error(format!("the top-level name `{name}` may not contain `-`")).at(span);
+    Some(error.suggest(Some(&name.replace('-', "_"))))
 }
 
 fn check_type_names(program: &Program, diagnostics: &mut Vec<Diagnostic>) {

@@ -9,6 +9,7 @@ mod float_combinators;
 mod linear;
 mod linearize_matches;
 mod link;
+mod literals;
 mod scott;
 mod simplify_main;
 
@@ -17,5 +18,6 @@ pub(crate) use float_combinators::float_combinators;
 pub(crate) use linear::{Linear, linearize};
 pub(crate) use linearize_matches::Linearize;
 pub(crate) use link::link;
+pub(crate) use literals::pack_literals;
 pub(crate) use scott::{Switch, encode};
 pub(crate) use simplify_main::simplify_main;

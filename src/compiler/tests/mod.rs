@@ -1,5 +1,6 @@
 //! Short programs, each for one behaviour. They run by the plain rules, so no engine has a part in the result.
 
+mod literals;
 mod messages;
 mod mutants;
 mod size;
@@ -131,6 +132,7 @@ fn built_in_names_give_way() {
 }
 
 #[test]
+fn literals_within_a_dynamic_list_need_no_colon() {
     gives("F :[(| 1 true), 2+n, x@\"a\"] = (n, x) F _ = 0 main = (F :[true, 5, \"a\"])", "(3, :\"a\")");
 }
 
