@@ -167,6 +167,8 @@ fn endless_recursion_names_its_cures() {
             ("If 0 _ b = b If _ a _ = a «F» n = (If n (* n (F (- n 1))) 1) main = (F 3)", "an arm of a `match`"),
             ("«From» n = (List.cons n (From (+ n 1))) main = (From 0)", "Lazy.delay"),
             ("«A» = B B = A main = A", "A -> B -> A"),
+            ("K _ = 7 «F» p = (K λs (s (F p))) main = (F 1)", "whose parameter it uses"),
+            ("«F» g = (F λx (g x)) main = F", "F -> F"),
             ("«N» = (+ N 1) main = N", "N -> N"),
             ("«F» x = let y = (Twice x); λz (F y z) main = F", "F -> F"),
         ],
@@ -266,6 +268,7 @@ fn right_programs_draw_no_warning() {
         "Even? n = (== (% n 2) 0) main (? Even?) = 1 main n = 2 where (Even? n) -> 1 main _ = 0",
         // Recursion that waits.
         "Walk f xs = (xs λh λt (Walk f t) 0) main = Walk",
+        "K _ = 7 F p = (K λs let t = (+ s p); (F λ_ t)) main = (F 1)",
         "Many p = λs (p s (Many p)) main = Many",
         "Count n = (Stream.cons n (Lazy.delay (Count (+ n 1)))) main = (Count 0)",
         // Layout.

@@ -1,15 +1,17 @@
 //! Warns of recursion that can never end: a cycle of calls, each of which runs whenever its caller does.
 //!
-//! A call waits if it lies in an arm, which is a root of its own, or under a lambda, or if it lacks arguments.
+//! A call waits if it lies in an arm, which is a root of its own, if it lacks arguments, or if it needs the parameter of
+//! a lambda around it. One that merely stands under a lambda runs when the lambda is made.
 
 use hashbrown::{HashMap, HashSet};
 
 use super::{Linear, Switch};
-use crate::compiler::desugar::{Body, Globals, Root, Symbol, Term, TermId};
+use crate::compiler::desugar::{Binder, Body, Globals, Root, Symbol, Term, TermId, Variable};
 use crate::compiler::syntax::Origin;
 use crate::diagnostics::{Diagnostic, Warning};
 use crate::graph::Digraph;
 use crate::net::Label;
+use crate::stack::deeper;
 
 /// A longer cycle is shown in part.
 const MOST_NAMES: usize = 12;
@@ -52,7 +54,7 @@ pub(crate) fn find_endless_recursion(bodies: &[(Symbol, Linear)], globals: &Glob
                 names.join(" -> ")
             ))
             .note("to stop at a base case, give that a rule of its own, or put the call in an arm of a `match`")
-            .note("to run the call only on demand, put it under a lambda or in `(Lazy.delay ...)`")
+            .note("to run the call only on demand, put it in `(Lazy.delay ...)`, or under a lambda whose parameter it uses")
     };
     cycles.map(warn).collect()
 }
@@ -71,57 +73,115 @@ impl<'a> Functions<'a> {
     }
 
     /// The functions that run whenever this one has all its arguments.
-    fn certain_callees(&self, function: &Function<'_>) -> Vec<usize> {
-        let body = function.body;
-        let mut callees = Vec::new();
-        // A term whose value is needed, with this many arguments.
-        let mut demand = |id: TermId, arguments: usize| {
-            let callee = match body[id] {
-                Term::Global(symbol) => self.first_roots.get(&symbol).copied(),
-                Term::Lifted(index) => Some(self.first_roots[&function.owner] + index as usize),
-                _ => None,
-            };
-            callees.extend(callee.filter(|&callee| self.all[callee].arity <= arguments));
+    fn certain_callees(&self, function: &'a Function<'a>) -> Vec<usize> {
+        let mut finder = Finder { functions: self, function, waits: HashMap::new(), callees: Vec::new() };
+        finder.demand(function.term, 0);
+        for id in spine(function.body, function.term) {
+            match function.body[id] {
+                Term::Lambda { .. } => {}
+                Term::Wire { ends, .. } => finder.bind(&ends, Wait::UNKNOWN),
+                Term::Let { value, .. } | Term::Split { value, .. } => _ = finder.visit(value, 0),
+                _ => _ = finder.visit(id, 0),
+            }
+        }
+        finder.callees
+    }
+}
+
+/// The depth of the outermost lambda whose parameter a term needs. The function's own parameters do not count.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Wait(usize);
+
+impl Wait {
+    const NONE: Wait = Wait(usize::MAX);
+    /// For scopeless variables, which may never get a value.
+    const UNKNOWN: Wait = Wait(0);
+}
+
+struct Finder<'a> {
+    functions: &'a Functions<'a>,
+    function: &'a Function<'a>,
+    /// For the variables that wait.
+    waits: HashMap<Variable, Wait>,
+    callees: Vec<usize>,
+}
+
+impl Finder<'_> {
+    /// `depth` counts the lambdas around the term.
+    fn visit(&mut self, id: TermId, depth: usize) -> Wait {
+        let terms = self.function.body;
+        deeper(|| match terms[id] {
+            Term::Variable(variable) => self.waits.get(&variable).copied().unwrap_or(Wait::NONE),
+            Term::Number(_) | Term::Eraser | Term::Global(_) | Term::Lifted(_) => Wait::NONE,
+            Term::Lambda { parameter, body, .. } => {
+                self.bind(&[parameter], Wait(depth + 1));
+                let wait = self.visit(body, depth + 1);
+                if wait > Wait(depth) { Wait::NONE } else { wait }
+            }
+            Term::Apply { .. } => self.application(id, depth),
+            Term::Operate { left, right, .. } => {
+                let wait = self.visit_all(&[left, right], depth);
+                if wait == Wait::NONE {
+                    self.demand(left, 0);
+                    self.demand(right, 0);
+                }
+                wait
+            }
+            Term::Stage(Switch { subject, zero, successor }) => self.visit_all(&[subject, zero, successor], depth),
+            Term::Combine { label: Label::FUNCTION, .. } => Wait::UNKNOWN,
+            Term::Combine { left, right, .. } => self.visit_all(&[left, right], depth),
+            Term::Sequence { ref items, .. } => self.visit_all(items, depth),
+            Term::Let { variable, value, body } => {
+                let wait = self.visit(value, depth);
+                self.bind(&[variable], wait);
+                self.visit(body, depth)
+            }
+            Term::Split { parts, value, body, .. } => {
+                let wait = self.visit(value, depth);
+                self.bind(&parts, wait);
+                self.visit(body, depth)
+            }
+            Term::Wire { ends, body } => {
+                self.bind(&ends, Wait::UNKNOWN);
+                self.visit(body, depth)
+            }
+        })
+    }
+
+    fn visit_all(&mut self, ids: &[TermId], depth: usize) -> Wait {
+        ids.iter().fold(Wait::NONE, |wait, &id| wait.min(self.visit(id, depth)))
+    }
+
+    /// A chain of applications is one call.
+    fn application(&mut self, mut head: TermId, depth: usize) -> Wait {
+        let mut wait = Wait::NONE;
+        let mut count = 0;
+        while let Term::Apply { function, ref arguments, .. } = self.function.body[head] {
+            wait = wait.min(self.visit_all(arguments, depth));
+            count += arguments.len();
+            head = function;
+        }
+        if wait == Wait::NONE {
+            self.demand(head, count);
+        }
+        wait.min(self.visit(head, depth))
+    }
+
+    fn bind(&mut self, binders: &[Binder], wait: Wait) {
+        if wait != Wait::NONE {
+            self.waits.extend(binders.iter().flatten().map(|&variable| (variable, wait)));
+        }
+    }
+
+    /// Notes that a term's value is needed, with this many arguments.
+    fn demand(&mut self, id: TermId, arguments: usize) {
+        let Functions { all, first_roots } = self.functions;
+        let callee = match self.function.body[id] {
+            Term::Global(symbol) => first_roots.get(&symbol).copied(),
+            Term::Lifted(index) => Some(first_roots[&self.function.owner] + index as usize),
+            _ => None,
         };
-        demand(function.term, 0);
-        let mut pending = Vec::new();
-        for id in spine(body, function.term) {
-            match body[id] {
-                Term::Lambda { .. } | Term::Wire { .. } => {}
-                Term::Let { value, .. } | Term::Split { value, .. } => pending.push(value),
-                _ => pending.push(id),
-            }
-        }
-        while let Some(id) = pending.pop() {
-            match body[id] {
-                Term::Apply { .. } => {
-                    let mut head = id;
-                    let mut count = 0;
-                    while let Term::Apply { function, ref arguments, .. } = body[head] {
-                        pending.extend(arguments);
-                        count += arguments.len();
-                        head = function;
-                    }
-                    demand(head, count);
-                    pending.push(head);
-                }
-                Term::Operate { left, right, .. } => {
-                    demand(left, 0);
-                    demand(right, 0);
-                    pending.extend([left, right]);
-                }
-                Term::Stage(Switch { subject, .. }) => {
-                    demand(subject, 0);
-                    pending.push(subject);
-                }
-                Term::Combine { label, left, right } if label != Label::FUNCTION => pending.extend([left, right]),
-                Term::Sequence { ref items, .. } => pending.extend(items),
-                Term::Let { value, body, .. } | Term::Split { value, body, .. } => pending.extend([value, body]),
-                Term::Wire { body, .. } => pending.push(body),
-                _ => {}
-            }
-        }
-        callees
+        self.callees.extend(callee.filter(|&callee| all[callee].arity <= arguments));
     }
 }
 
