@@ -147,7 +147,7 @@ impl Explain {
         let explanation = self.input.limited(console, || compiler::explain(&source, &options.compiler, &self.name));
         let explanation = explanation.map_err(|errors| rejected(errors, &source))?;
         match language {
-            Some(language) => files::write(output, draw::decisions(&explanation.matches, language)?),
+            Some(language) => files::write(output, draw::decisions(&explanation, language)?),
             None => files::write(output, explanation.to_string()),
         }
     }

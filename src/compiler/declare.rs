@@ -4,7 +4,7 @@ use super::desugar::{self, Globals, resolve};
 use super::matching::flatten;
 use super::options::Options;
 use super::syntax::{Parse, Program};
-use super::{search, slips};
+use super::{search, slips, strategies};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::net::Book;
 
@@ -16,12 +16,14 @@ pub(super) fn declare(
     source: &Source,
 ) -> (Program, Globals, Vec<Diagnostic>) {
     desugar::add_prelude(&mut program);
+    search::separate_aliases(&mut program);
     // Slips are sought in what the user wrote, so before searches are rewritten. Errors are reported afterwards.
     let written = Globals::collect(&program, base, options.encoding, &mut Vec::new());
     let (warnings, conditions) = slips::find(&program, &written, options.encoding, source);
     drop(written);
     diagnostics.extend(warnings);
 
+    strategies::rewrite(&mut program, options.entry.as_deref(), &mut diagnostics);
     let traced = options.trace_matches.then_some(source);
     search::rewrite(&mut program, options.entry.as_deref(), traced, &mut diagnostics);
     let globals = Globals::collect(&program, base, options.encoding, &mut diagnostics);

@@ -3,9 +3,10 @@
 use std::fmt;
 
 use super::pipeline::Pipeline;
-use super::{Options, declare, entry};
-use crate::compiler::desugar::Printer;
+use super::{Options, declare, entry, strategies};
+use crate::compiler::desugar::{self, Printer};
 use crate::compiler::matching::{self, ExplainedMatch, Wording};
+use crate::compiler::search::{self, SearchDiagram};
 use crate::compiler::syntax::{self, Origin};
 use crate::diagnostics::{Diagnostic, Source};
 
@@ -13,6 +14,7 @@ use crate::diagnostics::{Diagnostic, Source};
 pub(crate) struct Explanation {
     /// Never empty: even a definition without patterns has its one row.
     pub(crate) matches: Vec<ExplainedMatch>,
+    pub(crate) searches: Vec<SearchDiagram>,
     /// If the definition has matches with many results: it and the rules that they became.
     rewritten: String,
 }
@@ -41,7 +43,18 @@ pub(crate) fn explain(source: &Source, options: &Options, name: &str) -> Result<
             rewritten += &Printer::definition(*member, &flat, &globals, &program.names);
         }
     }
-    Ok(Explanation { matches, rewritten })
+    let searches = if rewritten.is_empty() { Vec::new() } else { searches(source, options, name)? };
+    Ok(Explanation { matches, searches, rewritten })
+}
+
+/// Compiling keeps nothing of a search but its rules, so this starts from the source again.
+fn searches(source: &Source, options: &Options, name: &str) -> Result<Vec<SearchDiagram>, Vec<Diagnostic>> {
+    let entry = options.entry.as_deref();
+    let mut program = syntax::parse(source)?.program;
+    desugar::add_prelude(&mut program);
+    search::separate_aliases(&mut program);
+    strategies::rewrite(&mut program, entry, &mut Vec::new());
+    Ok(search::diagrams(program, entry, source, name))
 }
 
 impl fmt::Display for Explanation {

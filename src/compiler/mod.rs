@@ -11,12 +11,14 @@ mod options;
 mod pipeline;
 mod search;
 mod slips;
+mod strategies;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use argument::apply_argument;
-pub(crate) use explanation::explain;
+pub(crate) use explanation::{Explanation, explain};
+pub(crate) use search::{SearchDiagram, SearchNodeKind};
 
 pub(crate) use desugar::AdtEncoding;
 pub(crate) use encode::Linearize;

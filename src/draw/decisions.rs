@@ -1,11 +1,35 @@
-//! The decision trees and automata of a definition's matches.
+//! The decision trees and automata of a definition's matches, and the loops and tests of its searches.
 
 use super::diagram::{self, Diagram, Edge, Vertex, VertexKind};
 use super::{Language, TooLarge};
 use crate::compiler::matching::{DiagramNode, ExplainedMatch, NodeKind};
+use crate::compiler::{Explanation, SearchDiagram, SearchNodeKind};
 
-pub(crate) fn decisions(matches: &[ExplainedMatch], language: Language) -> Result<String, TooLarge> {
-    diagram::draw(&matches.iter().map(convert).collect::<Vec<_>>(), language)
+pub(crate) fn decisions(explanation: &Explanation, language: Language) -> Result<String, TooLarge> {
+    let Explanation { matches, searches, .. } = explanation;
+    // A row that tests nothing is worth a box only if there is nothing else to draw.
+    let matches = matches.iter().filter(|explained| searches.is_empty() || explained.diagram.nodes.len() > 1);
+    diagram::draw(&matches.map(convert).chain(searches.iter().map(convert_search)).collect::<Vec<_>>(), language)
+}
+
+fn convert_search(search: &SearchDiagram) -> Diagram {
+    let vertices = search.nodes.iter().map(|node| {
+        let kind = match node.kind {
+            SearchNodeKind::Choice => VertexKind::Binding,
+            SearchNodeKind::Test => VertexKind::Test,
+            SearchNodeKind::Call => VertexKind::Definition,
+            SearchNodeKind::Result => VertexKind::Success,
+            SearchNodeKind::DeadEnd => VertexKind::Failure,
+        };
+        Vertex { text: node.text.clone(), details: node.detail.iter().cloned().collect(), kind }
+    });
+    let edges = search.edges.iter().map(|edge| Edge {
+        from: edge.from,
+        to: edge.to,
+        label: edge.label.clone(),
+        is_recursive: edge.goes_back,
+    });
+    Diagram { title: search.title.clone(), vertices: vertices.collect(), edges: edges.collect() }
 }
 
 fn convert(explained: &ExplainedMatch) -> Diagram {

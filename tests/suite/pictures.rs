@@ -172,6 +172,7 @@ fn the_pictures_in_the_manual_are_current() {
         ("net", "graph nets/tree_sum.hvm --def Sum"),
         ("calls", "graph nets/sort.hvm --calls"),
         ("tree", "explain nets/derivative.hvm Times"),
+        ("search", "explain nets/queens.hvm Solutions"),
     ] {
         let folder = Folder::with(&[]);
         let file = format!("{name}.svg");

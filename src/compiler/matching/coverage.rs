@@ -94,8 +94,8 @@ impl<'a> Search<'a> {
         }
         let matrix = self.specialiser.matrix;
         let found = self.witnesses.len();
-        let first = self.specialiser.remnants(rows).next().map(|remnant| remnant.row);
-        let aim = self.specialiser.remnants(rows).last().filter(|last| Some(last.row) == self.target);
+        let first = self.specialiser.residuals(rows).next().map(|residual| residual.row);
+        let aim = self.specialiser.residuals(rows).last().filter(|last| Some(last.row) == self.target);
         if self.target.is_some() && aim.is_none() {
             return Ok(());
         }

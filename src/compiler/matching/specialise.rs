@@ -18,7 +18,7 @@ pub(super) struct Exhausted;
 
 /// What is left of a row, or of one choice among its alternatives.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Remnant {
+pub(super) struct ResidualRow {
     pub(super) row: u32,
     pub(super) goals: SmallVec<[GoalId; 4]>,
     /// The alternatives taken so far that bind something.
@@ -26,9 +26,9 @@ pub(super) struct Remnant {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct RemnantId(u32);
+pub(super) struct ResidualId(u32);
 
-/// A list of remnants. `None` is the empty one.
+/// A list of residual rows. `None` is the empty one.
 pub(super) type Rows = Option<CellId>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,14 +52,14 @@ struct Way {
 pub(super) struct Specialiser<'a> {
     pub(super) matrix: &'a Matrix,
     globals: &'a Globals,
-    remnants: Interner<Remnant>,
-    cells: Interner<(RemnantId, Rows)>,
+    residuals: Interner<ResidualRow>,
+    cells: Interner<(ResidualId, Rows)>,
     steps_left: usize,
 }
 
 impl<'a> Specialiser<'a> {
     pub(super) fn new(matrix: &'a Matrix, globals: &'a Globals, steps: usize) -> Self {
-        Specialiser { matrix, globals, remnants: Interner::default(), cells: Interner::default(), steps_left: steps }
+        Specialiser { matrix, globals, residuals: Interner::default(), cells: Interner::default(), steps_left: steps }
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
@@ -71,39 +71,39 @@ impl<'a> Specialiser<'a> {
     pub(super) fn rows(&mut self, is_wanted: impl Fn(u32) -> bool) -> Result<Rows, Exhausted> {
         self.spend(self.matrix.rows.len())?;
         let rows = self.matrix.possible_rows().filter(|&(row, _)| is_wanted(row));
-        let rows = rows.map(|(row, needs)| Remnant { row, goals: needs.goals[..].into(), chosen: Vec::new() });
-        let remnants: Vec<_> = rows.map(|remnant| RemnantId(self.remnants.intern(remnant))).collect();
-        Ok(self.list(&remnants))
+        let rows = rows.map(|(row, needs)| ResidualRow { row, goals: needs.goals[..].into(), chosen: Vec::new() });
+        let residuals: Vec<_> = rows.map(|residual| ResidualId(self.residuals.intern(residual))).collect();
+        Ok(self.list(&residuals))
     }
 
-    fn list(&mut self, remnants: &[RemnantId]) -> Rows {
-        remnants.iter().rfold(None, |rest, &first| Some(CellId(self.cells.intern((first, rest)))))
+    fn list(&mut self, residuals: &[ResidualId]) -> Rows {
+        residuals.iter().rfold(None, |rest, &first| Some(CellId(self.cells.intern((first, rest)))))
     }
 
-    fn cells(&self, rows: Rows) -> impl Iterator<Item = (CellId, &Remnant)> {
+    fn cells(&self, rows: Rows) -> impl Iterator<Item = (CellId, &ResidualRow)> {
         let cells = std::iter::successors(rows, |cell| self.cells.values[cell.0 as usize].1);
-        cells.map(|cell| (cell, &self.remnants.values[self.cells.values[cell.0 as usize].0.0 as usize]))
+        cells.map(|cell| (cell, &self.residuals.values[self.cells.values[cell.0 as usize].0.0 as usize]))
     }
 
-    pub(super) fn remnants(&self, rows: Rows) -> impl Iterator<Item = &Remnant> {
-        self.cells(rows).map(|(_, remnant)| remnant)
+    pub(super) fn residuals(&self, rows: Rows) -> impl Iterator<Item = &ResidualRow> {
+        self.cells(rows).map(|(_, residual)| residual)
     }
 
     /// Drops the first row with all its alternatives: once one of them matches, the others are not tried.
     pub(super) fn without(&self, rows: Rows, row: u32) -> Rows {
-        self.cells(rows).find(|(_, remnant)| remnant.row != row).map(|(cell, _)| cell)
+        self.cells(rows).find(|(_, residual)| residual.row != row).map(|(cell, _)| cell)
     }
 
     /// Of the columns that the first row tests, the leftmost of those that the longest run of rows from the top tests.
     pub(super) fn choose_column(&self, rows: Rows) -> Option<Occurrence> {
-        let columns = |remnant: &Remnant| -> SmallVec<[Occurrence; 8]> {
-            remnant.goals.iter().map(|&goal| self.matrix[goal].occurrence).collect()
+        let columns = |residual: &ResidualRow| -> SmallVec<[Occurrence; 8]> {
+            residual.goals.iter().map(|&goal| self.matrix[goal].occurrence).collect()
         };
-        let mut remnants = self.remnants(rows);
-        let mut candidates = columns(remnants.next()?);
+        let mut residuals = self.residuals(rows);
+        let mut candidates = columns(residuals.next()?);
         let mut best = *candidates.first()?;
-        while let Some(remnant) = remnants.next().filter(|_| candidates.len() > 1) {
-            let mut tested = columns(remnant);
+        while let Some(residual) = residuals.next().filter(|_| candidates.len() > 1) {
+            let mut tested = columns(residual);
             tested.sort_unstable();
             candidates.retain(|candidate| tested.binary_search(candidate).is_ok());
             best = candidates.first().copied().unwrap_or(best);
@@ -118,9 +118,9 @@ impl<'a> Specialiser<'a> {
         let mut pieces = Vec::new();
         let mut rest = rows;
         while let Some(cell) = rest {
-            let remnant;
-            (remnant, rest) = self.cells.values[cell.0 as usize];
-            self.pass_column(remnant, column, every_case, &mut pieces)?;
+            let residual;
+            (residual, rest) = self.cells.values[cell.0 as usize];
+            self.pass_column(residual, column, every_case, &mut pieces)?;
         }
         let mut firsts: Vec<u64> =
             pieces.iter().flat_map(|(cases, _)| [cases.first, cases.last + 1]).chain([0]).collect();
@@ -136,8 +136,8 @@ impl<'a> Specialiser<'a> {
                 ..firsts.partition_point(|&first| first <= cases.last);
             let covered: SmallVec<[usize; 4]> = open.range(covered).copied().collect();
             self.spend(covered.len())?;
-            let remnant = &self.remnants.values[id.0 as usize];
-            let is_certain = remnant.goals.is_empty() && !self.matrix.rows[remnant.row as usize].is_guarded;
+            let residual = &self.residuals.values[id.0 as usize];
+            let is_certain = residual.goals.is_empty() && !self.matrix.rows[residual.row as usize].is_guarded;
             for run in covered {
                 if runs[run].last() != Some(&id) {
                     runs[run].push(id);
@@ -155,30 +155,30 @@ impl<'a> Specialiser<'a> {
         Ok(specialised.collect())
     }
 
-    /// Adds what becomes of one remnant, with the cases in which it does.
+    /// Adds what becomes of one residual, with the cases in which it does.
     fn pass_column(
         &mut self,
-        id: RemnantId,
+        id: ResidualId,
         column: Occurrence,
         every_case: Cases,
-        pieces: &mut Vec<(Cases, RemnantId)>,
+        pieces: &mut Vec<(Cases, ResidualId)>,
     ) -> Result<(), Exhausted> {
-        self.spend(1 + self.remnants.values[id.0 as usize].goals.len() / 8)?;
+        self.spend(1 + self.residuals.values[id.0 as usize].goals.len() / 8)?;
         let matrix = self.matrix;
-        let remnant = &self.remnants.values[id.0 as usize];
+        let residual = &self.residuals.values[id.0 as usize];
         let is_here = |goal: &GoalId| matrix[*goal].occurrence == column;
-        let Some(position) = remnant.goals.iter().position(is_here) else {
+        let Some(position) = residual.goals.iter().position(is_here) else {
             pieces.push((every_case, id));
             return Ok(());
         };
         let (here, elsewhere): (SmallVec<[GoalId; 4]>, SmallVec<[GoalId; 4]>) =
-            remnant.goals.iter().copied().partition(is_here);
-        let row = remnant.row;
-        let start = Way { cases: every_case, field_goals: SmallVec::new(), chosen: remnant.chosen.clone() };
+            residual.goals.iter().copied().partition(is_here);
+        let row = residual.row;
+        let start = Way { cases: every_case, field_goals: SmallVec::new(), chosen: residual.chosen.clone() };
         for Way { cases, field_goals, chosen } in self.ways(start, &here)? {
             let mut goals = elsewhere.clone();
             goals.insert_from_slice(position, &field_goals);
-            pieces.push((cases, RemnantId(self.remnants.intern(Remnant { row, goals, chosen }))));
+            pieces.push((cases, ResidualId(self.residuals.intern(ResidualRow { row, goals, chosen }))));
         }
         Ok(())
     }

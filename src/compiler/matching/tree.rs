@@ -64,7 +64,7 @@ impl Builder<'_> {
             let branches = branches.collect::<Result<_, _>>()?;
             return Ok(self.graph.switch(column, matrix.kind(column), branches));
         }
-        let Some(first) = self.specialiser.remnants(rows).next().cloned() else {
+        let Some(first) = self.specialiser.residuals(rows).next().cloned() else {
             return Ok(self.graph.add(Decision::Fail));
         };
         let below = matrix.rows[first.row as usize].is_guarded.then(|| self.specialiser.without(rows, first.row));

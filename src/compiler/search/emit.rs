@@ -2,17 +2,18 @@
 
 use hashbrown::HashMap;
 
-use super::Rewriter;
 use super::code::{Code, Global, Shape};
-use super::gathering::{Gathering, Trail, finish, found};
+use super::collector::{Collector, History, finish, found};
 use super::goal::{Choices, Each, Goal, GoalId, Goals, Note, ProcedureId, Step};
-use crate::compiler::syntax::{Name, Order, TermId};
+use super::library;
+use super::rewriter::Rewriter;
+use crate::compiler::syntax::{Name, Order, Premise, TermId};
 use crate::net::Operator;
 use crate::stack::deeper;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Mode {
-    gathering: Gathering,
+    collector: Collector,
     /// Whether this is a not-pattern's search.
     seeks_witness: bool,
 }
@@ -39,26 +40,26 @@ impl<'r, 'a> Emitter<'r, 'a> {
     }
 
     /// A call that gives the goal's results: a list, an option or a stream.
-    pub(super) fn results(&mut self, goal: GoalId, gathering: Gathering) -> Code {
-        let mode = Mode { gathering, seeks_witness: false };
-        let call = self.shared(goal, "search", mode, &self.first_trail(gathering));
-        finish(call, gathering)
+    pub(super) fn results(&mut self, goal: GoalId, collector: Collector) -> Code {
+        let mode = Mode { collector, seeks_witness: false };
+        let call = self.shared(goal, "search", mode, &self.first_history(collector));
+        finish(call, collector)
     }
 
-    fn first_trail(&self, gathering: Gathering) -> Trail {
-        match gathering {
-            _ if self.rewriter.traced.is_some() => Trail::Path(Code::nil()),
-            Gathering::Ranking => Trail::Cost(Code::Number(0)),
-            _ => Trail::None,
+    fn first_history(&self, collector: Collector) -> History {
+        match collector {
+            _ if self.rewriter.traced.is_some() => History::Path(Code::nil()),
+            Collector::Ranking => History::Cost(Code::Number(0)),
+            _ => History::None,
         }
     }
 
-    /// The trail within a rule, and the parameter that holds it.
-    fn trail_parameter(&mut self, outer: &Trail) -> (Trail, Option<Name>) {
-        let (hint, wrap): (_, fn(Code) -> Trail) = match outer {
-            Trail::None => return (Trail::None, None),
-            Trail::Cost(_) => ("cost", Trail::Cost),
-            Trail::Path(_) => ("path", Trail::Path),
+    /// The history within a rule, and the parameter that holds it.
+    fn history_parameter(&mut self, outer: &History) -> (History, Option<Name>) {
+        let (hint, wrap): (_, fn(Code) -> History) = match outer {
+            History::None => return (History::None, None),
+            History::Cost(_) => ("cost", History::Cost),
+            History::Path(_) => ("path", History::Path),
         };
         let name = self.rewriter.variable(hint);
         (wrap(Code::Variable(name)), Some(name))
@@ -79,18 +80,18 @@ impl<'r, 'a> Emitter<'r, 'a> {
         &mut self,
         name: Name,
         mut shapes: Vec<Shape>,
-        outer: &Trail,
-        body: impl FnOnce(&mut Self, &Trail) -> TermId,
+        outer: &History,
+        body: impl FnOnce(&mut Self, &History) -> TermId,
     ) {
-        let (trail, parameter) = self.trail_parameter(outer);
+        let (history, parameter) = self.history_parameter(outer);
         shapes.extend(parameter.map(Shape::Variable));
-        let body = deeper(|| body(self, &trail));
+        let body = deeper(|| body(self, &history));
         self.rewriter.add_rule(name, &shapes, body);
     }
 
-    fn shared(&mut self, goal: GoalId, role: &str, mode: Mode, trail: &Trail) -> Code {
-        self.closed(Source::Shared(goal), goal, role, mode, trail, |emitter, trail| {
-            emitter.goal(goal, mode, trail, None)
+    fn shared(&mut self, goal: GoalId, role: &str, mode: Mode, history: &History) -> Code {
+        self.closed(Source::Shared(goal), goal, role, mode, history, |emitter, history| {
+            emitter.goal(goal, mode, history, None)
         })
     }
 
@@ -101,8 +102,8 @@ impl<'r, 'a> Emitter<'r, 'a> {
         goal: GoalId,
         role: &str,
         mode: Mode,
-        outer: &Trail,
-        body: impl FnOnce(&mut Self, &Trail) -> TermId,
+        outer: &History,
+        body: impl FnOnce(&mut Self, &History) -> TermId,
     ) -> Code {
         let free = || self.goals[goal].free.iter().copied();
         let mut shapes = Shape::variables(free());
@@ -118,44 +119,44 @@ impl<'r, 'a> Emitter<'r, 'a> {
     }
 
     /// The results of a goal, and then those of `rest`, which is small enough to be repeated.
-    fn goal(&mut self, id: GoalId, mode: Mode, trail: &Trail, rest: Option<&Code>) -> TermId {
+    fn goal(&mut self, id: GoalId, mode: Mode, history: &History, rest: Option<&Code>) -> TermId {
         let goals = self.goals;
-        let gathering = mode.gathering;
+        let collector = mode.collector;
         let code = deeper(|| match (&goals[id].goal, rest) {
-            (Goal::Step(step, next), _) if rest.is_none() || gathering.skips_ahead(step) => {
-                Code::Term(self.step(step, *next, mode, trail, rest))
+            (Goal::Step(step, next), _) if rest.is_none() || collector.skips_ahead(step) => {
+                Code::Term(self.step(step, *next, mode, history, rest))
             }
-            (Goal::Found(value), _) if !mode.seeks_witness => found(value.clone(), gathering, trail, rest),
-            (Goal::Witness, _) if mode.seeks_witness => found(Code::Number(0), gathering, trail, rest),
+            (Goal::Found(value), _) if !mode.seeks_witness => found(value.clone(), collector, history, rest),
+            (Goal::Witness, _) if mode.seeks_witness => found(Code::Number(0), collector, history, rest),
             (_, Some(rest)) => {
-                let first = self.goal(id, mode, trail, None);
-                self.both(Code::Term(first), rest.clone(), gathering)
+                let first = self.goal(id, mode, history, None);
+                self.both(Code::Term(first), rest.clone(), collector)
             }
             // A recursive pattern function returns to the callers of both searches, but only one has called it.
-            (Goal::Found(_) | Goal::Witness | Goal::Step(..), None) => gathering.nothing(),
-            (Goal::Each(each), None) => self.each(id, each, mode, trail),
-            (Goal::Either(sides), None) => Code::Term(self.either(id, sides, 0, mode, &trail.choose())),
-            (&Goal::Shared(goal), None) => self.shared(goal, "then", mode, trail),
+            (Goal::Found(_) | Goal::Witness | Goal::Step(..), None) => collector.nothing(),
+            (Goal::Each(each), None) => self.each(id, each, mode, history),
+            (Goal::Either(sides), None) => Code::Term(self.either(id, sides, 0, mode, &history.choose())),
+            (&Goal::Shared(goal), None) => self.shared(goal, "then", mode, history),
             (&Goal::Call { procedure, ref arguments, descends }, None) => {
-                self.call(procedure, arguments.clone(), descends, mode, trail)
+                self.call(procedure, arguments.clone(), descends, mode, history)
             }
         });
         self.rewriter.term(&code)
     }
 
-    fn both(&mut self, first: Code, rest: Code, gathering: Gathering) -> Code {
-        match gathering {
-            Gathering::List => Code::prelude("Search.append", [first, rest]),
-            Gathering::Ranking => Code::prelude("Search.append_ranked", [first, rest]),
-            Gathering::Tree(_) => Code::prelude("Search.fork", [first, rest.delayed()]),
-            Gathering::First => {
+    fn both(&mut self, first: Code, rest: Code, collector: Collector) -> Code {
+        match collector {
+            Collector::List => Code::library(library::APPEND, [first, rest]),
+            Collector::Ranking => Code::library(library::APPEND_RANKED, [first, rest]),
+            Collector::Tree(_) => Code::library(library::FORK, [first, rest.delayed()]),
+            Collector::First => {
                 let rewriter = &mut *self.rewriter;
                 let value = rewriter.variable("result");
-                let result = rewriter.term(&Code::prelude("Search.some", [Code::Variable(value)]));
+                let result = rewriter.term(&Code::library(library::SOME, [Code::Variable(value)]));
                 let rest = rewriter.term(&rest);
                 Code::Term(rewriter.branch(
                     &first,
-                    Shape::prelude("Search.some", [Shape::Variable(value)]),
+                    Shape::library(library::SOME, [Shape::Variable(value)]),
                     result,
                     rest,
                 ))
@@ -163,14 +164,19 @@ impl<'r, 'a> Emitter<'r, 'a> {
         }
     }
 
-    fn step(&mut self, step: &Step, next: GoalId, mode: Mode, trail: &Trail, rest: Option<&Code>) -> TermId {
-        let then = self.goal(next, mode, trail, rest);
-        let mut otherwise = self.rewriter.term(rest.unwrap_or(&mode.gathering.nothing()));
+    fn step(&mut self, step: &Step, next: GoalId, mode: Mode, history: &History, rest: Option<&Code>) -> TermId {
+        let then = self.goal(next, mode, history, rest);
+        let mut otherwise = self.rewriter.term(rest.unwrap_or(&mode.collector.nothing()));
         if self.rewriter.traced.is_some() {
-            otherwise = self.note(&Note::successors("0"), trail, otherwise);
+            otherwise = self.note(&Note::successors("0"), history, otherwise);
         }
         match step {
             Step::Let(variable, value) => self.rewriter.bind(*variable, value, then),
+            Step::Try(variable, value) => {
+                let pattern = Some(self.rewriter.pattern(&Shape::Variable(*variable)));
+                let premise = Premise { term: self.rewriter.term(value), pattern };
+                self.rewriter.guard(vec![premise], then, otherwise)
+            }
             Step::Test(condition, _) => self.rewriter.branch(condition, Shape::Number(0), otherwise, then),
             Step::Open(subject, shape) => self.rewriter.branch(subject, shape.clone(), then, otherwise),
             Step::Premises(aliases, premises, _) => {
@@ -178,35 +184,35 @@ impl<'r, 'a> Emitter<'r, 'a> {
                 self.rewriter.aliased(aliases, guarded)
             }
             &Step::Unless(goal) => {
-                let witness = self.witness(goal, trail);
-                self.rewriter.branch(&witness, Shape::prelude("Search.none", []), then, otherwise)
+                let witness = self.witness(goal, history);
+                self.rewriter.branch(&witness, Shape::library(library::NONE, []), then, otherwise)
             }
-            Step::Note(note) => self.note(note, trail, then),
+            Step::Note(note) => self.note(note, history, then),
         }
     }
 
     /// Any witness will do, so the order matters only where it decides whether one is found.
-    fn witness(&mut self, goal: GoalId, outer: &Trail) -> Code {
+    fn witness(&mut self, goal: GoalId, outer: &History) -> Code {
         let planned = &self.goals[goal];
         let is_wide = self.order == Order::BreadthFirst && planned.may_be_endless && planned.choices == Choices::Many;
-        let gathering = if is_wide { Gathering::Tree(Order::BreadthFirst) } else { Gathering::First };
-        let trail = if let Trail::Path(_) = outer { outer.clone() } else { Trail::None };
-        let search = Code::Term(self.goal(goal, Mode { gathering, seeks_witness: true }, &trail, None));
-        if is_wide { Code::prelude("Search.first", [finish(search, gathering)]) } else { search }
+        let collector = if is_wide { Collector::Tree(Order::BreadthFirst) } else { Collector::First };
+        let history = if let History::Path(_) = outer { outer.clone() } else { History::None };
+        let search = Code::Term(self.goal(goal, Mode { collector, seeks_witness: true }, &history, None));
+        if is_wide { Code::library(library::FIRST, [finish(search, collector)]) } else { search }
     }
 
-    fn note(&mut self, note: &Note, trail: &Trail, then: TermId) -> TermId {
-        let path = trail.code().filter(|_| note.is_state);
-        let heading = path.map(|path| ("state ".to_owned(), Code::prelude("Search.reverse", [path, Code::nil()])));
-        let mut line = self.rewriter.term(&Code::prelude("Search.note_end", [Code::Text(note.end.clone())]));
+    fn note(&mut self, note: &Note, history: &History, then: TermId) -> TermId {
+        let path = history.code().filter(|_| note.is_state);
+        let heading = path.map(|path| ("state ".to_owned(), Code::library(library::REVERSE, [path, Code::nil()])));
+        let mut line = self.rewriter.term(&Code::library(library::NOTE_END, [Code::Text(note.end.clone())]));
         for (text, value) in heading.iter().chain(&note.values).rev() {
-            let part = Code::prelude("Search.note", [Code::Text(text.clone()), value.clone(), Code::Term(line)]);
+            let part = Code::library(library::NOTE, [Code::Text(text.clone()), value.clone(), Code::Term(line)]);
             line = self.rewriter.term(&part);
         }
-        self.rewriter.term(&Code::prelude("HVM.log", [Code::Term(line), Code::Term(then)]))
+        self.rewriter.term(&Code::library(library::LOG, [Code::Term(line), Code::Term(then)]))
     }
 
-    fn each(&mut self, id: GoalId, each: &Each, mode: Mode, outer: &Trail) -> Code {
+    fn each(&mut self, id: GoalId, each: &Each, mode: Mode, outer: &History) -> Code {
         let cursor = each.cursor;
         let used = &self.goals[each.body].free;
         let [head, index, passed] = [cursor.head, cursor.index, cursor.passed].map(Code::Variable);
@@ -216,61 +222,76 @@ impl<'r, 'a> Emitter<'r, 'a> {
             parameters.push((cursor.index, Code::Number(0), Code::operate(Operator::Add, index, Code::Number(1))));
         }
         if used.contains(&cursor.passed) {
-            parameters.push((cursor.passed, Code::nil(), Code::prelude("List.cons", [head, passed])));
+            parameters.push((cursor.passed, Code::nil(), Code::library(library::LIST_CONS, [head, passed])));
         }
         let constants = used.iter().chain(&each.skips).filter(|name| !cursor.variables().contains(name));
         parameters.extend(constants.map(|&name| (name, Code::Variable(name), Code::Variable(name))));
-        let body = |emitter: &mut Self, name, trail: &Trail| {
-            let next = |trail: &Trail| {
-                let arguments = parameters.iter().map(|parameter| parameter.2.clone()).chain(trail.code());
+        let body = |emitter: &mut Self, name, history: &History| {
+            let next = |history: &History| {
+                let arguments = parameters.iter().map(|parameter| parameter.2.clone()).chain(history.code());
                 Code::Call(Global::Own(name), arguments.collect())
             };
-            let mut at_cell = emitter.goal(each.body, mode, trail, Some(&next(&trail.advance())));
+            let here = each.gap.map_or(history.clone(), |gap| history.skip(Code::Variable(gap)));
+            let mut at_cell = emitter.goal(each.body, mode, &here, Some(&next(&here.advance())));
+            if let (Some(gap), Collector::Tree(Order::BreadthFirst)) = (each.gap, mode.collector) {
+                let lower = Code::library(library::GAP, [Code::Variable(gap), Code::Term(at_cell).delayed()]);
+                at_cell = emitter.rewriter.term(&lower);
+            }
             if let Some(skipped) = each.skips {
                 let is_skipped = Code::operate(Operator::Equal, Code::Variable(cursor.index), Code::Variable(skipped));
-                let onward = emitter.rewriter.term(&next(trail));
+                let onward = emitter.rewriter.term(&next(history));
                 at_cell = emitter.rewriter.branch(&is_skipped, Shape::Number(0), at_cell, onward);
             }
             let at_end = match each.includes_end {
-                true => emitter.goal(each.body, mode, trail, None),
-                false => emitter.rewriter.term(&mode.gathering.nothing()),
+                true => emitter.goal(each.body, mode, history, None),
+                false => emitter.rewriter.term(&mode.collector.nothing()),
             };
-            let cell = each.sequence.cons(cursor.head, cursor.tail);
+            let element = Shape::Tuple(Shape::variables(each.gap.into_iter().chain([cursor.head])));
+            let cell = each.sequence.cons(element, cursor.tail);
             emitter.rewriter.branch(&Code::Variable(cursor.suffix), cell, at_cell, at_end)
         };
         let shapes = Shape::variables(parameters.iter().map(|parameter| parameter.0));
         let write = |emitter: &mut Self, name| {
-            emitter.add_rule(name, shapes, outer, |emitter, trail| body(emitter, name, trail))
+            emitter.add_rule(name, shapes, outer, |emitter, history| body(emitter, name, history))
         };
         let function = self.rules(Source::Loop(id), "each", mode, write);
         Code::Call(function, parameters.into_iter().map(|parameter| parameter.1).chain(outer.choose().code()).collect())
     }
 
     /// The results of the sides from `position` on.
-    fn either(&mut self, id: GoalId, sides: &[GoalId], position: usize, mode: Mode, trail: &Trail) -> TermId {
+    fn either(&mut self, id: GoalId, sides: &[GoalId], position: usize, mode: Mode, history: &History) -> TermId {
         let rest = (position + 1 < sides.len()).then(|| {
-            let body = |emitter: &mut Self, trail: &Trail| emitter.either(id, sides, position + 1, mode, trail);
-            self.closed(Source::Sides(id, position + 1), id, "or", mode, &trail.advance(), body)
+            let body = |emitter: &mut Self, history: &History| emitter.either(id, sides, position + 1, mode, history);
+            self.closed(Source::Sides(id, position + 1), id, "or", mode, &history.advance(), body)
         });
-        self.goal(sides[position], mode, trail, rest.as_ref())
+        self.goal(sides[position], mode, history, rest.as_ref())
     }
 
-    fn call(&mut self, id: ProcedureId, mut arguments: Vec<Code>, descends: bool, mode: Mode, trail: &Trail) -> Code {
+    fn call(
+        &mut self,
+        id: ProcedureId,
+        mut arguments: Vec<Code>,
+        descends: bool,
+        mode: Mode,
+        history: &History,
+    ) -> Code {
         let procedure = &self.goals[id];
         let function = self.rules(Source::Procedure(id), &procedure.role, mode, |emitter, name| {
             for (shapes, goal) in &procedure.rows {
-                emitter.add_rule(name, shapes.clone(), trail, |emitter, trail| emitter.goal(*goal, mode, trail, None));
+                emitter.add_rule(name, shapes.clone(), history, |emitter, history| {
+                    emitter.goal(*goal, mode, history, None)
+                });
             }
         });
-        arguments.extend(if descends && matches!(trail, Trail::Cost(_)) {
-            trail.advance().code()
+        arguments.extend(if descends && matches!(history, History::Cost(_)) {
+            history.advance().code()
         } else {
-            trail.code()
+            history.code()
         });
         let call = Code::Call(function, arguments);
-        match mode.gathering {
-            gathering @ Gathering::Tree(Order::BreadthFirst) if descends => {
-                self.both(gathering.nothing(), call, gathering)
+        match mode.collector {
+            collector @ Collector::Tree(Order::BreadthFirst) if descends => {
+                self.both(collector.nothing(), call, collector)
             }
             _ => call,
         }

@@ -1,13 +1,15 @@
 //! Replaces one search by calls of the rules that its arms become.
 
 use super::code::{Code, Global, Shape};
+use super::collector::Collector;
 use super::emit::Emitter;
-use super::gathering::Gathering;
-use super::goal::Choices;
-use super::parts::{Part, unshared, unshared_arm};
+use super::goal::{Choices, Sequence};
+use super::library;
+use super::matchers::{Collection, Matcher};
 use super::plan::{Outcome, Plan, Request, plan};
-use super::sites::{MayFail, Scope};
-use super::{Checked, Rewriter};
+use super::rewriter::{Checked, Rewriter};
+use super::scope::{MayFail, Scope};
+use crate::compiler::syntax::parts::{Part, unshared, unshared_arm};
 use crate::compiler::syntax::{Arm, Name, Order, Results, Search, Term, TermId};
 
 /// An arm's results: a list, a stream or an option.
@@ -37,6 +39,7 @@ impl Rewriter<'_> {
         };
         let whole = self.bind(target, &Code::Term(value), results);
         self.program[id] = self.program[whole].clone();
+        self.expanded.insert(id, search.results);
     }
 
     fn search_arm(
@@ -47,7 +50,13 @@ impl Rewriter<'_> {
         scope: &Scope,
         failure: MayFail,
     ) -> Checked<Searched> {
-        let matcher = self.matcher(search.matcher, &self.parameters.clone())?;
+        let mut matcher = self.matcher(search.matcher, &self.parameters.clone())?;
+        let sequence = self.sequence_of(search.target, scope);
+        if let (Some(Sequence::Stream), &Matcher::Collection(Collection::Multiset, element)) =
+            (sequence, &self.matchers[matcher].matcher)
+        {
+            matcher = self.collection_of(Collection::StreamMultiset, element, self.span)?;
+        }
         let arm = unshared_arm(self.program, arm);
         // A body that stays outside the search can fail, and keeps its place as a tail call.
         let outcome = match search.results {
@@ -55,21 +64,25 @@ impl Rewriter<'_> {
             Results::All if self.may_fail(arm.body, failure) => Outcome::Bindings,
             Results::All | Results::Stream => Outcome::Body,
         };
-        let request = Request { arm: &arm, target, matcher, scope, failure, outcome };
+        let written_target = self.program.term_span(search.target);
+        let request = Request { arm: &arm, target, written_target, sequence, matcher, scope, failure, outcome };
         let Plan { goals, root, captured, returned } = plan(self, &request)?;
+        if let Some(drawing) = self.drawing.as_mut().filter(|drawing| drawing.definition == self.parent) {
+            drawing.add(self.program, &self.matchers, &arm, &goals, root);
+        }
         let order = if goals[root].choices == Choices::Many { search.order } else { Order::DepthFirst };
         let is_traced = self.traced.is_some();
-        let gathering = match (search.results, order) {
-            _ if is_traced => Gathering::Tree(search.order),
-            (Results::All, Order::DepthFirst) => Gathering::List,
-            (Results::All, Order::BreadthFirst) => Gathering::Ranking,
-            (Results::First, Order::DepthFirst) => Gathering::First,
-            (Results::First | Results::Stream, _) => Gathering::Tree(order),
+        let collector = match (search.results, order) {
+            _ if is_traced => Collector::Tree(search.order),
+            (Results::All, Order::DepthFirst) => Collector::List,
+            (Results::All, Order::BreadthFirst) => Collector::Ranking,
+            (Results::First, Order::DepthFirst) => Collector::First,
+            (Results::First | Results::Stream, _) => Collector::Tree(order),
         };
-        let results = Emitter::new(self, &goals, search.order).results(root, gathering);
-        let results = match (search.results, gathering) {
-            (Results::All, Gathering::Tree(_)) => Code::prelude("Search.collect", [results]),
-            (Results::First, Gathering::Tree(_)) => Code::prelude("Search.first", [results]),
+        let results = Emitter::new(self, &goals, search.order).results(root, collector);
+        let results = match (search.results, collector) {
+            (Results::All, Collector::Tree(_)) => Code::library(library::COLLECT, [results]),
+            (Results::First, Collector::Tree(_)) => Code::library(library::FIRST, [results]),
             _ => results,
         };
         let used = captured.into_iter().filter(|(_, variable)| goals[root].free.contains(variable));
@@ -90,8 +103,8 @@ impl Rewriter<'_> {
                 rest = self.add(Term::Eraser);
             }
             let (variables, body) = pending.expect("the body of a match-first stays outside");
-            let found = Shape::prelude("Search.some", [Shape::Tuple(Shape::variables(variables))]);
-            let arms = vec![self.row(&[found], body), self.row(&[Shape::prelude("Search.none", [])], rest)];
+            let found = Shape::library(library::SOME, [Shape::Tuple(Shape::variables(variables))]);
+            let arms = vec![self.row(&[found], body), self.row(&[Shape::library(library::NONE, [])], rest)];
             rest = self.match_on(&[results], arms);
         }
         rest
@@ -105,8 +118,8 @@ impl Rewriter<'_> {
             }
             rest = Some(self.term(&match rest.map(Code::Term) {
                 None => results,
-                Some(rest) if kind == Results::All => Code::prelude("Search.append", [results, rest]),
-                Some(rest) => Code::prelude("Search.chain", [results, rest.delayed()]),
+                Some(rest) if kind == Results::All => Code::library(library::APPEND, [results, rest]),
+                Some(rest) => Code::library(library::CHAIN, [results, rest.delayed()]),
             }));
         }
         rest.unwrap_or_else(|| self.add(Term::Eraser))
@@ -124,8 +137,9 @@ impl Rewriter<'_> {
             |list| Code::Call(Global::Own(name), [list].into_iter().chain(Code::variables(captured.clone())).collect());
         let row = |list| [list].into_iter().chain(Shape::variables(captured.clone())).collect::<Vec<_>>();
         let tail = self.variable("tail");
-        let cell = Shape::prelude("List.cons", [Shape::Tuple(Shape::variables(variables)), Shape::Variable(tail)]);
-        let mapped = self.term(&Code::prelude("List.cons", [Code::Term(body), call(Code::Variable(tail))]));
+        let cell =
+            Shape::library(library::LIST_CONS, [Shape::Tuple(Shape::variables(variables)), Shape::Variable(tail)]);
+        let mapped = self.term(&Code::library(library::LIST_CONS, [Code::Term(body), call(Code::Variable(tail))]));
         self.add_rule(name, &row(cell), mapped);
         let empty = self.term(&Code::nil());
         self.add_rule(name, &row(Shape::Any), empty);

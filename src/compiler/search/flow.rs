@@ -5,26 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use super::declarations::{Declarations, Form};
-use super::parts::{Part, subpatterns};
+use super::declarations::{Declarations, Flow, Form, Positions};
+use crate::compiler::syntax::parts::{Part, subpatterns};
 use crate::compiler::syntax::{Identifier, Name, Pattern, PatternFunction, PatternId, Program};
 use crate::graph::Digraph;
 use crate::stack::deeper;
-
-/// Positions among a pattern function's parameters.
-type Positions = BTreeSet<usize>;
-
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Flow {
-    /// Matched on the way to every result.
-    pub(super) surely: Positions,
-    /// For each parameter, those that have been matched whenever it is reached.
-    pub(super) before: Vec<Positions>,
-    /// Whether it must become rules of its own. Every cycle of calls has such a function, so all others can be inlined.
-    pub(super) is_recursive: bool,
-    /// Set if it recurses only by ending in a call of itself on its own parameters: those that may be matched first.
-    pub(super) matched_before_repeating: Option<Positions>,
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Leaf {
@@ -84,7 +69,7 @@ impl Declarations {
         while let Some((id, mut earlier)) = pending.pop() {
             let mut parts = subpatterns(program, id);
             let last = match (form(id), &program[id]) {
-                (Form::Call { function, arguments }, _) if function == index => {
+                (Form::Call { function, arguments, .. }, _) if function == index => {
                     arguments.into_iter().enumerate().all(is_own).then(|| matched.extend(earlier))?;
                     continue;
                 }
@@ -98,7 +83,7 @@ impl Declarations {
             for part in parts.into_iter().flat_map(|part| Part::Pattern(part).descendants(program)) {
                 match if let Part::Pattern(id) = part { form(id) } else { Form::Other } {
                     Form::Call { function, .. } if function == index => return None,
-                    Form::Parameter(parameter) => _ = earlier.insert(parameter),
+                    Form::Parameter(parameter) | Form::Output { parameter, .. } => _ = earlier.insert(parameter),
                     _ => {}
                 }
             }
@@ -119,8 +104,8 @@ impl Declarations {
         match (self.form(program, id, parameters), &program[id]) {
             (Form::Variable(name) | Form::Compared { name, .. }, _) => leaf(Leaf::Variable(name)),
             (Form::Named { name, pattern }, _) => &leaf(Leaf::Variable(name)) | &inner(&pattern),
-            (Form::Parameter(index), _) => leaf(Leaf::Parameter(index)),
-            (Form::Call { function, arguments }, _) => {
+            (Form::Parameter(index) | Form::Output { parameter: index, .. }, _) => leaf(Leaf::Parameter(index)),
+            (Form::Call { function, arguments, .. }, _) => {
                 self.flows[function].surely.iter().filter_map(|&index| arguments.get(index)).flat_map(inner).collect()
             }
             (_, Pattern::Not(_)) => BTreeSet::new(),
@@ -147,8 +132,8 @@ impl Declarations {
     ) {
         let after = |&id: &PatternId| self.parameters_matched(program, id, parameters);
         deeper(|| match self.form(program, id, parameters) {
-            Form::Parameter(index) => before[index] = &before[index] & &matched,
-            Form::Call { function, arguments } => {
+            Form::Parameter(index) | Form::Output { parameter: index, .. } => before[index] = &before[index] & &matched,
+            Form::Call { function, arguments, .. } => {
                 for (&argument, earlier) in arguments.iter().zip(&self.flows[function].before) {
                     let earlier = earlier.iter().filter_map(|&index| arguments.get(index)).flat_map(after);
                     self.narrow_before(program, argument, parameters, &matched | &earlier.collect(), before);

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 use std::ops::Index;
 
 use super::code::{Aliases, Code, Shape};
-use crate::compiler::syntax::{Name, Premise};
+use super::library;
+use super::matchers::MatcherId;
+use crate::compiler::syntax::{Name, Pattern, PatternId, Premise, Program};
+use crate::diagnostics::{Source, Span};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +41,8 @@ pub(super) enum Goal {
 #[derive(Clone)]
 pub(super) enum Step {
     Let(Name, Code),
+    /// Goes on, with the value in the variable, if it does not fail.
+    Try(Name, Code),
     /// Goes on if the value is not 0.
     Test(Code, Effort),
     /// Goes on if the value has the shape.
@@ -82,6 +87,8 @@ pub(super) struct Each {
     pub(super) includes_end: bool,
     /// The index of an element that does not count as a position.
     pub(super) skips: Option<Name>,
+    /// If set, each element is a pair whose first half counts the positions that were left out before it.
+    pub(super) gap: Option<Name>,
     pub(super) body: GoalId,
 }
 
@@ -107,8 +114,18 @@ pub(super) enum Choices {
     Many,
 }
 
+/// The written pattern that a goal was planned for.
+#[derive(Clone, Copy)]
+pub(super) struct Cause {
+    pub(super) pattern: PatternId,
+    /// How many items of a list pattern have been matched already.
+    pub(super) items_matched: usize,
+    pub(super) matcher: MatcherId,
+}
+
 pub(super) struct Planned {
     pub(super) goal: Goal,
+    pub(super) cause: Option<Cause>,
     pub(super) free: BTreeSet<Name>,
     pub(super) choices: Choices,
     /// Whether it reads a stream or recurses, so that a depth-first search might never get to some result.
@@ -125,6 +142,27 @@ pub(super) struct Procedure {
 pub(super) struct Goals {
     goals: Vec<Planned>,
     procedures: Vec<Procedure>,
+    /// That of the goals which are added now.
+    pub(super) cause: Option<Cause>,
+}
+
+impl Cause {
+    pub(super) fn spelling(self, program: &Program, source: &Source) -> String {
+        let text = |id| on_one_line(source, program.pattern_span(id));
+        match &program[self.pattern] {
+            Pattern::List(items) if self.items_matched > 0 => {
+                format!(
+                    "[{}]",
+                    items[self.items_matched..].iter().map(|&item| text(item)).collect::<Vec<_>>().join(", ")
+                )
+            }
+            _ => text(self.pattern),
+        }
+    }
+}
+
+pub(super) fn on_one_line(source: &Source, span: Span) -> String {
+    source.slice(span).lines().map(str::trim).collect::<Vec<_>>().join(" ")
 }
 
 impl Note {
@@ -134,20 +172,24 @@ impl Note {
 }
 
 impl Sequence {
-    pub(super) fn cons(self, head: Name, tail: Name) -> Shape {
-        let name = if self == Sequence::List { "List.cons" } else { "Stream.cons" };
-        Shape::prelude(name, [head, tail].map(Shape::Variable))
+    pub(super) fn cons(self, head: Shape, tail: Name) -> Shape {
+        let constructor = if self == Sequence::List { library::LIST_CONS } else { library::STREAM_CONS };
+        Shape::library(constructor, [head, Shape::Variable(tail)])
     }
 
     pub(super) fn nil(self) -> Shape {
-        Shape::prelude(if self == Sequence::List { "List.nil" } else { "Stream.nil" }, [])
+        Shape::library(if self == Sequence::List { library::LIST_NIL } else { library::STREAM_NIL }, [])
+    }
+
+    pub(super) fn empty(self) -> Code {
+        Code::library(if self == Sequence::List { library::LIST_NIL } else { library::STREAM_NIL }, [])
     }
 
     /// The sequence that a cell's tail stands for.
     pub(super) fn rest(self, tail: Name) -> Code {
         match self {
             Sequence::List => Code::Variable(tail),
-            Sequence::Stream => Code::prelude("Lazy.force", [Code::Variable(tail)]),
+            Sequence::Stream => Code::library(library::FORCE, [Code::Variable(tail)]),
         }
     }
 }
@@ -155,7 +197,7 @@ impl Sequence {
 impl Each {
     /// Has one position for each element.
     pub(super) fn new(sequence: Sequence, source: Code, cursor: Cursor, body: GoalId) -> Each {
-        Each { sequence, source, cursor, includes_end: false, skips: None, body }
+        Each { sequence, source, cursor, includes_end: false, skips: None, gap: None, body }
     }
 }
 
@@ -196,7 +238,7 @@ impl Goals {
             _ => (choices, false),
         };
         let may_be_endless = is_endless || below().any(|it| it.may_be_endless);
-        self.goals.push(Planned { goal, free, choices, may_be_endless });
+        self.goals.push(Planned { goal, cause: self.cause, free, choices, may_be_endless });
         GoalId(self.goals.len() - 1)
     }
 
@@ -210,7 +252,9 @@ impl Goals {
             _ if !self[next].free.contains(&variable) => next,
             Goal::Step(step, after) if !self.uses(&step).contains(&variable) => {
                 let after = deeper(|| self.lazily(variable, value, after));
-                self.step(step, after)
+                let moved = self.step(step, after);
+                self.goals[moved.0].cause = self[next].cause;
+                moved
             }
             _ => self.step(Step::Let(variable, value), next),
         }
@@ -218,7 +262,7 @@ impl Goals {
 
     fn uses(&self, step: &Step) -> Vec<Name> {
         match step {
-            Step::Let(_, code) | Step::Test(code, _) | Step::Open(code, _) => code.uses(),
+            Step::Let(_, code) | Step::Try(_, code) | Step::Test(code, _) | Step::Open(code, _) => code.uses(),
             Step::Premises(aliases, ..) => aliases.iter().map(|alias| alias.1).collect(),
             Step::Unless(goal) => self[*goal].free.iter().copied().collect(),
             Step::Note(note) => note.values.iter().flat_map(|value| value.1.uses()).collect(),
@@ -246,7 +290,7 @@ impl Goals {
 
 fn binds(step: &Step) -> Vec<Name> {
     match step {
-        Step::Let(variable, _) => vec![*variable],
+        Step::Let(variable, _) | Step::Try(variable, _) => vec![*variable],
         Step::Open(_, shape) => shape.binds(),
         Step::Test(..) | Step::Premises(..) | Step::Unless(_) | Step::Note(_) => Vec::new(),
     }

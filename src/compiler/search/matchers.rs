@@ -1,14 +1,12 @@
-//! Resolves matchers, which are written like terms.
+//! Matchers with their arguments known, each stored once.
 
 use std::ops::Index;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::{Checked, Rewriter, error_at};
-use crate::compiler::syntax::{Name, Term, TermId};
-use crate::diagnostics::{Span, closest, counted};
-use crate::stack::deeper;
+use crate::compiler::syntax::Name;
+use crate::diagnostics::{Diagnostic, Span};
 
 /// A recursive matcher whose arguments keep changing would otherwise unfold for ever.
 const MOST_MATCHERS: usize = 10_000;
@@ -35,18 +33,24 @@ pub(super) enum Collection {
     Multiset,
     Set,
     Stream,
+    StreamMultiset,
     StreamSet,
 }
 
-const COLLECTIONS: [(&str, Collection); 5] = [
+pub(super) const COLLECTIONS: [(&str, Collection); 6] = [
     ("list", Collection::List),
     ("multiset", Collection::Multiset),
     ("set", Collection::Set),
     ("stream", Collection::Stream),
+    ("stream-multiset", Collection::StreamMultiset),
     ("stream-set", Collection::StreamSet),
 ];
-const ATOMS: [(&str, Matcher); 3] =
+pub(super) const ATOMS: [(&str, Matcher); 3] =
     [("something", Matcher::Something), ("integer", Matcher::Integer), ("eq", Matcher::Eq)];
+
+pub(super) fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
+    COLLECTIONS.map(|collection| collection.0).into_iter().chain(ATOMS.map(|atom| atom.0))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Argument {
@@ -57,6 +61,7 @@ pub(super) enum Argument {
 /// The parameters of a declared matcher, with their values.
 pub(super) type Parameters = Rc<[(Name, Argument)]>;
 
+#[derive(Clone)]
 pub(super) struct Resolved {
     pub(super) matcher: Matcher,
     pub(super) spelling: String,
@@ -81,116 +86,59 @@ impl Index<MatcherId> for Matchers {
 }
 
 impl Collection {
+    pub(super) fn name(self) -> &'static str {
+        COLLECTIONS.into_iter().find(|collection| collection.1 == self).expect("all are listed").0
+    }
+
+    /// The same collection over the other kind of sequence.
+    pub(super) fn counterpart(self) -> Collection {
+        match self {
+            Collection::List => Collection::Stream,
+            Collection::Multiset => Collection::StreamMultiset,
+            Collection::Set => Collection::StreamSet,
+            Collection::Stream => Collection::List,
+            Collection::StreamMultiset => Collection::Multiset,
+            Collection::StreamSet => Collection::Set,
+        }
+    }
+
     pub(super) fn is_stream(self) -> bool {
-        matches!(self, Collection::Stream | Collection::StreamSet)
+        matches!(self, Collection::Stream | Collection::StreamMultiset | Collection::StreamSet)
     }
 }
 
-impl Rewriter<'_> {
-    pub(super) fn matcher(&mut self, term: TermId, parameters: &Parameters) -> Checked<MatcherId> {
-        match deeper(|| self.argument(term, parameters))? {
-            Argument::Matcher(matcher) => Ok(matcher),
-            Argument::Number(number) => {
-                Err(error_at(self.program.term_span(term), format!("expected a matcher, found the number {number}")))
-            }
-        }
+impl Matchers {
+    pub(super) fn find(&self, matcher: &Matcher) -> Option<MatcherId> {
+        self.ids.get(matcher).copied()
     }
 
-    pub(super) fn list_of(&mut self, element: MatcherId, span: Span) -> Checked<MatcherId> {
-        let spelling = format!("(list {})", self.matchers[element].spelling);
-        self.intern(Matcher::Collection(Collection::List, element), spelling, span)
+    /// Until [`Matchers::define_alias`], nothing is known of an alias but that it may hold a stream.
+    pub(super) fn assume_stream(&mut self, alias: MatcherId) {
+        self.resolved[alias.0].has_stream = true;
     }
 
-    fn argument(&mut self, term: TermId, parameters: &Parameters) -> Checked<Argument> {
-        let span = self.program.term_span(term);
-        let not_a_matcher = || error_at(span, "expected a matcher, such as `(list integer)`".to_owned());
-        let (name, arguments) = match self.program[term].clone() {
-            Term::Number(number) => return Ok(Argument::Number(number)),
-            Term::Operate { operator, left, right } => {
-                return match deeper(|| [left, right].map(|operand| self.argument(operand, parameters))) {
-                    [Ok(Argument::Number(left)), Ok(Argument::Number(right))] => {
-                        Ok(Argument::Number(operator.apply(left, right)))
-                    }
-                    [Err(error), _] | [_, Err(error)] => Err(error),
-                    _ => Err(error_at(span, format!("`{}` takes numbers, not matchers", operator.symbol()))),
-                };
-            }
-            Term::Pair(left, right) => {
-                let sides = [self.matcher(left, parameters)?, self.matcher(right, parameters)?];
-                let spelling = format!("({}, {})", self.matchers[sides[0]].spelling, self.matchers[sides[1]].spelling);
-                return self.intern(Matcher::Pair(sides), spelling, span).map(Argument::Matcher);
-            }
-            Term::Name(name) => match parameters.iter().find(|parameter| parameter.0 == name) {
-                Some(&(_, argument)) => return Ok(argument),
-                None => (name, Vec::new()),
-            },
-            Term::Apply { tag: None, function, arguments } => match self.program[function] {
-                Term::Name(name) => (name, arguments),
-                _ => return Err(not_a_matcher()),
-            },
-            _ => return Err(not_a_matcher()),
-        };
-        let (matcher, arguments) = self.named_matcher(name, &arguments, parameters, span)?;
-        let mut spelling = self.program[name].to_owned();
-        for argument in &arguments {
-            spelling += &match *argument {
-                Argument::Matcher(matcher) => format!(" {}", self.matchers[matcher].spelling),
-                Argument::Number(number) => format!(" {number}"),
-            };
-        }
-        self.intern(matcher, if arguments.is_empty() { spelling } else { format!("({spelling})") }, span)
-            .map(Argument::Matcher)
+    /// So that the next use of a faulty alias finds the same fault.
+    pub(super) fn forget(&mut self, alias: MatcherId) {
+        self.ids.remove(&self.resolved[alias.0].matcher);
     }
 
-    fn named_matcher(
+    /// Makes an alias stand for `meaning`, both from now on and within `meaning` itself.
+    pub(super) fn define_alias(&mut self, alias: MatcherId, meaning: MatcherId) {
+        self.ids.insert(self[alias].matcher.clone(), meaning);
+        self.resolved[alias.0] = self[meaning].clone();
+    }
+
+    pub(super) fn intern(
         &mut self,
-        name: Name,
-        written: &[TermId],
-        parameters: &Parameters,
+        matcher: Matcher,
+        spelling: String,
         span: Span,
-    ) -> Checked<(Matcher, Vec<Argument>)> {
-        let spelling = self.program[name].to_owned();
-        let takes = |count: usize| {
-            let wanted = counted(count, "argument");
-            let given = written.len();
-            let message = format!("the matcher `{spelling}` takes {wanted}, but has {given}");
-            if count == given { Ok(()) } else { Err(error_at(span, message)) }
-        };
-        if let Some(&index) = self.declarations.matchers.get(&name) {
-            let names: Vec<Name> = self.program.matchers[index].parameters.iter().map(|it| it.name).collect();
-            takes(names.len())?;
-            let arguments = written.iter().map(|&term| deeper(|| self.argument(term, parameters)));
-            let arguments = arguments.collect::<Checked<Vec<_>>>()?;
-            return Ok((Matcher::Declared(index, names.into_iter().zip(arguments.clone()).collect()), arguments));
-        }
-        if let Some((_, atom)) = ATOMS.into_iter().find(|atom| atom.0 == spelling) {
-            return takes(0).map(|()| (atom, Vec::new()));
-        }
-        let collection = COLLECTIONS.into_iter().find(|collection| collection.0 == spelling);
-        let count = collection.map(|_| 1).or_else(|| self.declarations.constructors.get(&name).map(Vec::len));
-        let Some(count) = count else {
-            let declared = self.declarations.matchers.keys().chain(parameters.iter().map(|parameter| &parameter.0));
-            let built_in = COLLECTIONS.map(|it| it.0).into_iter().chain(ATOMS.map(|it| it.0));
-            let suggestion = closest(&spelling, declared.map(|&name| &self.program[name]).chain(built_in));
-            let error = error_at(span, format!("unknown matcher `{spelling}`")).suggest(suggestion);
-            return Err(Box::new(error.note("matchers and their arguments are resolved at compile time")));
-        };
-        takes(count)?;
-        let parts = written.iter().map(|&term| self.matcher(term, parameters)).collect::<Checked<Vec<_>>>()?;
-        let arguments = parts.iter().copied().map(Argument::Matcher).collect();
-        Ok(match collection {
-            Some((_, collection)) => (Matcher::Collection(collection, parts[0]), arguments),
-            None => (Matcher::Constructor(name, parts), arguments),
-        })
-    }
-
-    fn intern(&mut self, matcher: Matcher, spelling: String, span: Span) -> Checked<MatcherId> {
-        let matchers = &mut self.matchers;
-        if let Some(&id) = matchers.ids.get(&matcher) {
+    ) -> Result<MatcherId, Box<Diagnostic>> {
+        if let Some(&id) = self.ids.get(&matcher) {
             return Ok(id);
         }
-        if spelling.len() > LONGEST_SPELLING || matchers.resolved.len() == MOST_MATCHERS {
-            let error = error_at(span, "this matcher grows too large".to_owned());
+        if spelling.len() > LONGEST_SPELLING || self.resolved.len() == MOST_MATCHERS {
+            let error = Diagnostic::error("this matcher grows too large").at(span);
             return Err(Box::new(error.note("a recursive matcher must come back to the same arguments")));
         }
         let (is_structural, parts) = match &matcher {
@@ -204,12 +152,12 @@ impl Rewriter<'_> {
                 (false, parameters.iter().filter_map(part).collect())
             }
         };
-        let is_structural = is_structural && parts.iter().all(|&part| matchers[part].is_structural);
+        let is_structural = is_structural && parts.iter().all(|&part| self[part].is_structural);
         let has_stream = matches!(matcher, Matcher::Collection(collection, _) if collection.is_stream())
-            || parts.iter().any(|&part| matchers[part].has_stream);
-        let id = MatcherId(matchers.resolved.len());
-        matchers.ids.insert(matcher.clone(), id);
-        matchers.resolved.push(Resolved { matcher, spelling, is_structural, has_stream });
+            || parts.iter().any(|&part| self[part].has_stream);
+        let id = MatcherId(self.resolved.len());
+        self.ids.insert(matcher.clone(), id);
+        self.resolved.push(Resolved { matcher, spelling, is_structural, has_stream });
         Ok(id)
     }
 }

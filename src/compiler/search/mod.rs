@@ -12,52 +12,41 @@
 //!
 //! [`sites`] finds each such match and the variables around it. [`plan`] runs the matching-state machine on an arm
 //! with its target unknown, which leaves a [`goal`]: tests and loops, with no pattern or matcher in them. [`emit`]
-//! writes a goal as rules, in one of several ways of gathering results, and [`expand`] chooses the way.
+//! writes a goal as rules, in one of several ways of collecting results, and [`expand`] chooses the way.
 
+mod aliases;
+mod builder;
 mod clauses;
 mod code;
+mod collector;
 mod declarations;
+mod diagram;
 mod emit;
+mod equality;
 mod expand;
 mod flow;
-mod gathering;
 mod goal;
+mod heads;
+mod library;
+mod matcher_terms;
 mod matchers;
-mod parts;
 mod plan;
+mod rewriter;
+mod scope;
+mod sequences;
 mod sites;
 
 use hashbrown::HashMap;
 
-use crate::compiler::syntax::{Name, Origin, Program, Rule, Term, TermId};
+use crate::compiler::syntax::parts::Part;
+use crate::compiler::syntax::{Origin, Program, Rule, Term};
 use crate::diagnostics::{Diagnostic, Source, Span};
-use clauses::Service;
-use declarations::Declarations;
-use matchers::{MatcherId, Matchers, Parameters};
-use parts::Part;
-
-type Checked<T> = Result<T, Box<Diagnostic>>;
-
-const DELAY: &str = "Lazy.delay";
-
-struct Rewriter<'a> {
-    program: &'a mut Program,
-    diagnostics: &'a mut Vec<Diagnostic>,
-    declarations: &'a Declarations,
-    matchers: Matchers,
-    /// The rules that compare or take apart for a matcher, by the definition that they were made for.
-    services: HashMap<(Name, MatcherId, Service), Name>,
-    /// Rules that may still hold a search, each with the matcher parameters that it sees.
-    unvisited: Vec<(usize, Parameters)>,
-    /// The entry point, if it is not `main`.
-    entry: Option<&'a str>,
-    /// The program's text, if its matches are to print their states.
-    traced: Option<&'a Source>,
-    // The rest describes the match that is being rewritten.
-    parent: Name,
-    parameters: Parameters,
-    span: Span,
-}
+pub(super) use aliases::separate_aliases;
+use declarations::{DELAY, Declarations, delayed_term};
+use diagram::Drawing;
+pub(crate) use diagram::{SearchDiagram, SearchNodeKind};
+use matchers::{Matchers, Parameters};
+use rewriter::Rewriter;
 
 /// Leaves no [`Term::Search`] in any rule, and gives `Lazy.delay` its meaning. Searches print their states if `traced` is
 /// the program's text. `entry` is the entry point, if it is not `main`.
@@ -67,6 +56,25 @@ pub(super) fn rewrite(
     traced: Option<&Source>,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
+    rewrite_and_draw(program, entry, traced, None, diagnostics);
+}
+
+/// The diagrams of the searches in one definition, in source order. The program must be free of errors.
+pub(super) fn diagrams(mut program: Program, entry: Option<&str>, source: &Source, name: &str) -> Vec<SearchDiagram> {
+    let drawing = Drawing { source, definition: program.names.intern(name), diagrams: Vec::new() };
+    let mut diagrams = rewrite_and_draw(&mut program, entry, None, Some(drawing), &mut Vec::new());
+    diagrams.sort_by_key(|diagram| diagram.span);
+    diagrams.dedup_by_key(|diagram| diagram.span);
+    diagrams
+}
+
+fn rewrite_and_draw(
+    program: &mut Program,
+    entry: Option<&str>,
+    traced: Option<&Source>,
+    drawing: Option<Drawing<'_>>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<SearchDiagram> {
     let delay = program.names.intern(DELAY);
     let mut is_needed = !program.matchers.is_empty() || !program.pattern_functions.is_empty();
     for id in program.term_ids() {
@@ -78,9 +86,10 @@ pub(super) fn rewrite(
         }
     }
     if !is_needed {
-        return;
+        return Vec::new();
     }
-    let declarations = Declarations::collect(program, diagnostics);
+    let mut declarations = Declarations::collect(program, diagnostics);
+    declarations.analyse_flows(program);
     let written = (0..program.rules.len()).rev().filter(|&index| program.rules[index].origin != Origin::Prelude);
     let mut rewriter = Rewriter {
         unvisited: written.map(|index| (index, Parameters::default())).collect(),
@@ -88,9 +97,11 @@ pub(super) fn rewrite(
         diagnostics,
         declarations: &declarations,
         matchers: Matchers::default(),
-        services: HashMap::new(),
+        operations: HashMap::new(),
         entry,
         traced,
+        drawing,
+        expanded: HashMap::new(),
         parent: delay,
         parameters: Parameters::default(),
         span: Span::NOWHERE,
@@ -99,6 +110,7 @@ pub(super) fn rewrite(
         rewriter.parameters = parameters;
         rewriter.visit_rule(index);
     }
+    rewriter.drawing.map(|drawing| drawing.diagrams).unwrap_or_default()
 }
 
 /// What to tell the user when a generated `?` definition fails. Only the body of a `match-all` becomes one.
@@ -110,14 +122,4 @@ pub(super) fn describe_failure(program: &Program, rule: &Rule) -> String {
     } else {
         format!("the body of a `match-all`, which calls `{}`, failed", callees.join("`, `"))
     }
-}
-
-/// The `term` of `(Lazy.delay term)`.
-fn delayed_term(program: &Program, id: TermId, delay: Name) -> Option<TermId> {
-    let Term::Apply { tag: None, function, ref arguments } = program[id] else { return None };
-    (matches!(program[function], Term::Name(name) if name == delay) && arguments.len() == 1).then(|| arguments[0])
-}
-
-fn error_at(span: Span, message: String) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error(message).at(span))
 }

@@ -1,47 +1,11 @@
 //! Walks a rule in order to learn, at each search, which variables are in scope and whether it may fail.
 
-use hashbrown::HashMap;
-
-use super::parts::{Part, subpatterns};
-use super::{Rewriter, delayed_term};
+use super::declarations::delayed_term;
+use super::rewriter::Rewriter;
+use super::scope::{MayFail, Scope};
+use crate::compiler::syntax::parts::{Part, subpatterns};
 use crate::compiler::syntax::{Arm, Name, Origin, Pattern, PatternId, Results, Subject, Term, TermId};
 use crate::stack::deeper;
-
-/// What may fail where a search stands.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum MayFail {
-    Forbidden,
-    /// In the entry point: calls of `?` definitions, and `(? term pattern)`.
-    Calls,
-    /// In a premise: a `match-first` as well.
-    Searches,
-    /// In a `?` definition: a `let` or a `match` as well.
-    Matches,
-}
-
-#[derive(Default)]
-pub(super) struct Scope {
-    /// Outermost first.
-    locals: Vec<Name>,
-    counts: HashMap<Name, usize>,
-}
-
-impl Scope {
-    pub(super) fn contains(&self, name: Name) -> bool {
-        self.counts.get(&name).is_some_and(|&count| count > 0)
-    }
-
-    fn bind(&mut self, name: Name) {
-        self.locals.push(name);
-        *self.counts.entry(name).or_default() += 1;
-    }
-
-    fn take_from(&mut self, mark: usize) -> Vec<Name> {
-        let ended = self.locals.split_off(mark);
-        ended.iter().for_each(|&name| *self.counts.entry(name).or_default() -= 1);
-        ended
-    }
-}
 
 struct Walk<'r, 'a> {
     rewriter: &'r mut Rewriter<'a>,
@@ -64,7 +28,7 @@ impl Rewriter<'_> {
     pub(super) fn may_fail(&self, term: TermId, failure: MayFail) -> bool {
         let needs = |term: &Term| match term {
             &Term::Name(name) if self.program[name].ends_with('?') => Some(MayFail::Calls),
-            Term::Matches { .. } => Some(MayFail::Calls),
+            Term::Matches { .. } | Term::Unwrap { .. } => Some(MayFail::Calls),
             Term::Search(search) if search.results == Results::First => Some(MayFail::Searches),
             &Term::Let { pattern, .. } if !self.is_irrefutable(pattern) => Some(MayFail::Matches),
             Term::Match { .. } => Some(MayFail::Matches),
@@ -86,7 +50,7 @@ impl Rewriter<'_> {
 
 impl Walk<'_, '_> {
     fn scoped(&mut self, walk: impl FnOnce(&mut Self)) -> Vec<Name> {
-        let mark = self.scope.locals.len();
+        let mark = self.scope.mark();
         walk(self);
         self.scope.take_from(mark)
     }
@@ -110,9 +74,16 @@ impl Walk<'_, '_> {
                 self.term(body, MayFail::Forbidden);
             }
             Term::ScopelessLambda { body, .. } | Term::Suspend(body) => self.term(body, MayFail::Forbidden),
+            Term::Catch(term) => self.term(term, MayFail::Matches),
             Term::Let { pattern, value, body } => {
                 self.term(value, failure);
-                self.pattern(pattern, None, failure);
+                match self.rewriter.program[pattern] {
+                    Pattern::Name(name) if !self.rewriter.declarations.constructors.contains_key(&name) => {
+                        let sequence = self.rewriter.sequence_of(value, &self.scope);
+                        self.scope.bind_sequence(name, sequence);
+                    }
+                    _ => self.pattern(pattern, None, failure),
+                }
                 self.term(body, failure);
             }
             Term::Duplicate { copies, value, body, .. } => {

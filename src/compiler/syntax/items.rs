@@ -1,11 +1,8 @@
-//! Parses the top level: data types, rules with their premises, matchers and pattern functions.
+//! Parses the top level: data types, and rules with their premises.
 
 use super::parser::{Parsed, Parser};
-use super::token::{BAR, CARET, Gap, TokenKind};
-use super::{
-    Arm, Clause, ClauseHead, ConstructorDeclaration, DataDeclaration, Identifier, MatcherDeclaration, PatternFunction,
-    PatternId, Premise, Rule,
-};
+use super::token::{BAR, Gap, TokenKind};
+use super::{Arm, ConstructorDeclaration, DataDeclaration, Identifier, PatternId, Premise, Rule};
 use crate::diagnostics::{Diagnostic, Span};
 
 const MOST_ERRORS: usize = 20;
@@ -38,12 +35,6 @@ impl Parser<'_> {
             && line.find(|token| ends_head(token.kind)).is_some_and(|token| token.kind == TokenKind::Mark('='))
     }
 
-    /// Whether the keyword ahead is followed by a signature and `{`. Otherwise it is the name of a rule.
-    fn at_declaration(&self) -> bool {
-        let in_signature = |kind: &TokenKind| matches!(kind, TokenKind::Name(_) | TokenKind::Mark('(' | ')'));
-        (1..).map(|count| self.ahead(count).kind).find(|kind| !in_signature(kind)) == Some(TokenKind::Mark('{'))
-    }
-
     fn item(&mut self) -> Parsed<()> {
         self.definition = None;
         match self.word() {
@@ -55,7 +46,7 @@ impl Parser<'_> {
     }
 
     /// `name` or `(name parameter ...)`.
-    fn signature(&mut self) -> Parsed<(Identifier, Vec<Identifier>)> {
+    pub(super) fn signature(&mut self) -> Parsed<(Identifier, Vec<Identifier>)> {
         let opener = self.span();
         if !self.eat('(') {
             return Ok((self.identifier()?, Vec::new()));
@@ -125,48 +116,6 @@ impl Parser<'_> {
                 TokenKind::Mark(':') => self.ahead(1).gap != Gap::None,
                 _ => self.ahead(0).gap < Gap::Indent || !self.at_rule_head(),
             }
-    }
-
-    fn matcher(&mut self) -> Parsed<()> {
-        self.advance();
-        let (name, parameters) = self.signature()?;
-        let clauses = self.braced(Self::clause)?;
-        self.program.matchers.push(MatcherDeclaration { name, parameters, clauses });
-        Ok(())
-    }
-
-    fn clause(&mut self) -> Parsed<Clause> {
-        let start = self.span();
-        let head = if self.eat_kind(CARET) {
-            ClauseHead::Value(self.identifier()?)
-        } else if self.eat('(') {
-            ClauseHead::Constructor { name: self.identifier()?, holes: self.until(')', start, Self::term)? }
-        } else if self.eat('[') {
-            self.close(']', start)?;
-            let name = Identifier { name: self.program.names.intern("[]"), span: self.since(start) };
-            ClauseHead::Constructor { name, holes: Vec::new() }
-        } else {
-            let name = self.identifier().map_err(|_| self.expected("a clause, such as `(pair m m):` or `^v:`"))?;
-            ClauseHead::Constructor { name, holes: Vec::new() }
-        };
-        self.expect(':')?;
-        let target = self.pattern()?;
-        let span = self.since(start);
-        if !self.eat_kind(TokenKind::Arrow) {
-            return Err(self.expected("`->`"));
-        }
-        Ok(Clause { head, arm: self.finish_arm(vec![target], span)? })
-    }
-
-    fn pattern_function(&mut self) -> Parsed<()> {
-        self.advance();
-        let (name, parameters) = self.signature()?;
-        let opener = self.span();
-        self.expect('{')?;
-        let body = self.pattern()?;
-        self.close('}', opener)?;
-        self.program.pattern_functions.push(PatternFunction { name, parameters, body });
-        Ok(())
     }
 
     /// Reads `{ row ... }`, where a row may follow a `|` and end in `;` or `,`.

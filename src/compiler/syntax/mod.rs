@@ -1,11 +1,13 @@
 //! From source text to a syntax tree.
 
+mod declarations;
 mod items;
 mod lexer;
 mod literal;
 mod mistakes;
 mod names;
 mod parser;
+pub(crate) mod parts;
 mod patterns;
 mod run_on;
 mod terms;
@@ -16,8 +18,9 @@ mod tree;
 
 pub(crate) use names::{Name, Names};
 pub(crate) use tree::{
-    Arm, Clause, ClauseHead, ConstructorDeclaration, DataDeclaration, Identifier, MatcherDeclaration, Order, Origin,
-    Pattern, PatternFunction, PatternId, Premise, Program, Quote, Results, Rule, Search, Subject, Term, TermId,
+    Arm, Clause, ClauseHead, ConstructorDeclaration, DataDeclaration, HeadValue, Identifier, MatcherBody,
+    MatcherDeclaration, Order, Origin, Pattern, PatternFunction, PatternId, Premise, Program, Quote, Results, Rule,
+    Search, Subject, Term, TermId, ValueParameter,
 };
 
 use crate::diagnostics::{Diagnostic, Source, Span};

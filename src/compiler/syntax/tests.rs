@@ -50,7 +50,7 @@ fn matchers_and_pattern_functions_are_items() {
          pattern (twin p rest) { (cons (& p x) (cons ^x rest)) }
          main = match-all-dfs [] as (list nat) { (twin x _): x where x }",
     );
-    assert_eq!((program.matchers[0].clauses.len(), program.pattern_functions[0].parameters.len()), (3, 2));
+    assert_eq!((program.matchers[0].clauses().len(), program.pattern_functions[0].parameters.len()), (3, 2));
     assert!(matches!(program[program.rules[0].arm.body], Term::Search(_)));
 }
 

@@ -144,6 +144,13 @@ pub(crate) enum Term {
     Suspend(TermId),
     /// Only rewrites make this: it fails in a `?` definition or a premise, and elsewhere stops the run with the message.
     Fail(String),
+    /// Only rewrites make this: the `Outcome` of a term, which may fail as the body of a `?` definition may.
+    Catch(TermId),
+    /// Only rewrites make this: the value in the `Outcome` that a call of the variable `callee` gives. It may fail.
+    Unwrap {
+        callee: Name,
+        outcome: TermId,
+    },
 }
 
 /// A dynamic value's kind, with the number, string or list that it holds.
@@ -240,7 +247,23 @@ pub(crate) enum Order {
 pub(crate) struct MatcherDeclaration {
     pub(crate) name: Identifier,
     pub(crate) parameters: Vec<Identifier>,
-    pub(crate) clauses: Vec<Clause>,
+    pub(crate) body: MatcherBody,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum MatcherBody {
+    Clauses(Vec<Clause>),
+    /// Another matcher.
+    Alias(TermId),
+}
+
+impl MatcherDeclaration {
+    pub(crate) fn clauses(&self) -> &[Clause] {
+        match &self.body {
+            MatcherBody::Clauses(clauses) => clauses,
+            MatcherBody::Alias(_) => &[],
+        }
+    }
 }
 
 /// `head: target -> body`. The arm's one pattern is the target.
@@ -252,17 +275,52 @@ pub(crate) struct Clause {
 
 #[derive(Clone, Debug)]
 pub(crate) enum ClauseHead {
-    /// `(name matcher ...)`. The head `[]` has the name `[]`.
-    Constructor { name: Identifier, holes: Vec<TermId> },
+    /// `(name part ...)`. The head `[]` has the name `[]`.
+    Constructor {
+        name: Identifier,
+        /// Matchers and nested patterns, which are both written like terms.
+        parts: Vec<TermId>,
+        /// Each `^name` within the parts, from left to right.
+        values: Vec<HeadValue>,
+        /// Whether `stream` precedes it.
+        is_stream: bool,
+    },
     /// `^name`
     Value(Identifier),
+}
+
+impl ClauseHead {
+    /// The variables that it binds, from left to right.
+    pub(crate) fn value_names(&self) -> Vec<Name> {
+        match self {
+            ClauseHead::Constructor { values, .. } => values.iter().map(|value| value.name).collect(),
+            ClauseHead::Value(value) => vec![value.name],
+        }
+    }
+}
+
+/// `^name` in a clause's head, where `term` stands for it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HeadValue {
+    pub(crate) name: Name,
+    pub(crate) term: TermId,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct PatternFunction {
     pub(crate) name: Identifier,
+    /// Those that take patterns.
     pub(crate) parameters: Vec<Identifier>,
+    pub(crate) values: Vec<ValueParameter>,
     pub(crate) body: PatternId,
+}
+
+/// `^name` among the parameters of a pattern function.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ValueParameter {
+    pub(crate) name: Identifier,
+    /// Among the parameters of both kinds.
+    pub(crate) position: usize,
 }
 
 impl Program {
@@ -278,6 +336,10 @@ impl Program {
 
     pub(crate) fn term_ids(&self) -> impl Iterator<Item = TermId> + use<> {
         (0..self.terms.len() as u32).map(TermId)
+    }
+
+    pub(crate) fn pattern_ids(&self) -> impl Iterator<Item = PatternId> + use<> {
+        (0..self.patterns.len() as u32).map(PatternId)
     }
 
     pub(crate) fn term_span(&self, id: TermId) -> Span {

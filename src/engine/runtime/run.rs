@@ -36,7 +36,10 @@ pub(crate) fn run<'run, T: Send>(
     let threads = if settings.rounds { 1 } else { settings.threads.clamp(1, MOST_WORKERS) };
     let agendas: Vec<Agenda> = (0..threads).map(|_| Agenda::new()).collect();
     let Ok(shared) = Shared::new(program, compiler, settings, host, &agendas) else {
-        return (Err(Stop::Limit { limit: Limit::Memory, running: Vec::new(), while_printing: false }), Statistics::default());
+        return (
+            Err(Stop::Limit { limit: Limit::Memory, running: Vec::new(), while_printing: false }),
+            Statistics::default(),
+        );
     };
     let run = Run { shared, totals: Mutex::default(), ended: OnceLock::new() };
     let outcome = run.execute(agendas, drive);

@@ -5,17 +5,17 @@ mod model;
 
 use netc::{Engine, Error, Program, RunOptions};
 
-use crate::support::{netc, run};
-use generator::{Case, DECLARATIONS};
-use model::Value;
+use crate::support::{Folder, netc, run};
+use generator::{DECLARATIONS, Style};
+use model::{Case, Value};
 
-const BATCHES: u64 = 12;
+const BATCHES: u64 = 15;
 const CASES_IN_A_BATCH: usize = 20;
 
 /// Every way to run a case, in the order in which [`check`] reads them.
-fn all_searches(case: &Case) -> String {
-    let Case { target, matcher, pattern, variables } = case;
-    let head = format!("{target} as {matcher}");
+fn all_searches(case: &Case, style: Style) -> String {
+    let Case { pattern, variables, .. } = case;
+    let head = style.spell(case);
     let result = format!("[{}]", variables.join(", "));
     let of_order = |suffix: &str| {
         format!(
@@ -27,13 +27,13 @@ fn all_searches(case: &Case) -> String {
     format!("[{}, {}]", of_order("-dfs"), of_order(""))
 }
 
-fn check(case: &Case, found: &[Vec<String>]) {
+fn check(case: &Case, style: Style, found: &[Vec<String>]) {
     let shown =
         |results: Vec<Vec<Value>>| results.into_iter().map(|it| Value::List(it).to_string()).collect::<Vec<_>>();
     let deep = shown(model::depth_first(case));
     let mut wide = shown(model::breadth_first(case));
-    let context = all_searches(case);
-    if !case.pattern.has_stated_order() {
+    let context = all_searches(case, style);
+    if !case.pattern.has_stated_order() || style == Style::Clauses {
         let mut sorted = found[3].clone();
         let all = found[3].clone();
         sorted.sort();
@@ -49,26 +49,44 @@ fn check(case: &Case, found: &[Vec<String>]) {
     );
 }
 
+/// Runs the cases as one program, and gives how many of them tell the two orders apart.
+fn check_batch(cases: &[Case], style: Style, seed: u64) -> usize {
+    let searches: Vec<String> = cases.iter().map(|case| all_searches(case, style)).collect();
+    let source = format!("{DECLARATIONS}\nmain = [\n{}\n]", searches.join(",\n"));
+    let program = Program::compile(&source).unwrap_or_else(|error| panic!("{error}"));
+    let engine = if seed.is_multiple_of(7) { Engine::Native } else { Engine::General };
+    let outcome = program.run_with(&RunOptions::new().engine(engine).threads(1 + seed as usize % 4)).unwrap();
+    let all = outcome.value().as_list().unwrap();
+    assert_eq!(all.len(), cases.len());
+    let mut orders_differ = 0;
+    for (case, found) in cases.iter().zip(all) {
+        let lists = found.as_list().unwrap().into_iter().map(|results| results.as_list().unwrap());
+        let found: Vec<Vec<String>> = lists.map(|results| results.iter().map(ToString::to_string).collect()).collect();
+        check(case, style, &found);
+        orders_differ += usize::from(case.pattern.has_stated_order() && found[0] != found[3]);
+    }
+    orders_differ
+}
+
 #[test]
 fn random_searches_agree_with_the_matching_state_machine() {
+    let styles = [Style::BuiltIn, Style::Aliases, Style::Clauses, Style::BuiltIn, Style::Stream];
     let mut orders_differ = 0;
-    for seed in 0..BATCHES {
+    for (seed, style) in (0..BATCHES).zip(styles.into_iter().cycle()) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let cases: Vec<Case> = (0..CASES_IN_A_BATCH).map(|_| Case::random(&mut random)).collect();
-        let searches: Vec<String> = cases.iter().map(all_searches).collect();
-        let source = format!("{DECLARATIONS}\nmain = [\n{}\n]", searches.join(",\n"));
-        let program = Program::compile(&source).unwrap_or_else(|error| panic!("{error}"));
-        let engine = if seed % 6 == 0 { Engine::Native } else { Engine::General };
-        let outcome = program.run_with(&RunOptions::new().engine(engine).threads(1 + seed as usize % 4)).unwrap();
-        let all = outcome.value().as_list().unwrap();
-        assert_eq!(all.len(), cases.len());
-        for (case, found) in cases.iter().zip(all) {
-            let lists = found.as_list().unwrap().into_iter().map(|results| results.as_list().unwrap());
-            let found: Vec<Vec<String>> =
-                lists.map(|results| results.iter().map(ToString::to_string).collect()).collect();
-            check(case, &found);
-            orders_differ += usize::from(case.pattern.has_stated_order() && found[0] != found[3]);
-        }
+        let cases: Vec<Case> = (0..CASES_IN_A_BATCH).map(|_| generator::case(&mut random, style)).collect();
+        orders_differ += check_batch(&cases, style, seed);
+    }
+    assert!(orders_differ >= 10, "only {orders_differ} cases tell the two orders apart");
+}
+
+#[test]
+fn a_join_with_a_value_keeps_the_order_of_all_subsequences() {
+    let mut orders_differ = 0;
+    for seed in 1..=BATCHES / 5 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let cases: Vec<Case> = (0..CASES_IN_A_BATCH).map(|_| generator::join_with_a_value(&mut random)).collect();
+        orders_differ += check_batch(&cases, Style::BuiltIn, seed);
     }
     assert!(orders_differ >= 10, "only {orders_differ} cases tell the two orders apart");
 }
@@ -79,7 +97,12 @@ fn rejects(source: &str, words: &str, place: &str) {
     let Err(Error::Rejected { diagnostics, .. }) = Program::compile(source) else { panic!("accepted: {source}") };
     let error = diagnostics.iter().find(|diagnostic| diagnostic.severity() == netc::Severity::Error).unwrap();
     assert!(error.message().contains(words), "{}", error.message());
-    assert_eq!(error.start().unwrap().column, source.find(place).unwrap() + 1, "{}", error.message());
+    assert_eq!(
+        error.start().unwrap().column,
+        source[..source.find(place).unwrap()].chars().count() + 1,
+        "{}",
+        error.message()
+    );
 }
 
 fn search(matcher: &str, pattern: &str) -> String {
@@ -130,6 +153,90 @@ fn faulty_declarations_are_errors() {
     rejects("pattern (f) { _ } pattern (f p) { p } main = 0", "`f` is declared twice", "f p");
     let growing = "matcher (m e) { (in (m (e, e))): x -> [x] } pattern (f) { (in (f)) }";
     rejects(&format!("{growing} {}", search("(m eq)", "(f)")), "grows too large", "(e, e)");
+}
+
+#[test]
+fn a_value_parameter_takes_only_a_value() {
+    let skip = "pattern (skip ^n p) { (& ^n p) }";
+    rejects(&format!("{skip} {}", search("eq", "(skip k _)")), "`^n` takes a value", "k _");
+    rejects(&format!("{skip} {}", search("eq", "(skip 1)")), "takes 2 arguments, but has 1", "(skip 1");
+    rejects(&format!("{skip} {}", search("eq", "(skip ^y y)")), "unbound name `y`", "y y");
+    rejects("pattern (f ^n n) { _ } main = 0", "`n` is declared twice", "n n");
+}
+
+#[test]
+fn faulty_aliases_are_errors() {
+    rejects(&format!("matcher a = b matcher b = a {}", search("a", "_")), "`a` stands only for itself", "a main");
+    rejects(&format!("matcher (g n) = (set n) {}", search("g", "_")), "takes 1 argument, but has 0", "g {");
+    rejects(&format!("matcher (g n) = (sett n) {}", search("(g eq)", "_")), "unknown matcher `sett`", "(sett");
+    rejects(&format!("matcher (g k) = (set (g (+ k 1))) {}", search("(g 0)", "_")), "grows too large", "(g (+");
+}
+
+#[test]
+fn a_rule_for_matcher_stays_a_rule() {
+    assert_eq!(run(&[], "set x = (+ x 1)  matcher list = (list, (set list))  main = (matcher 4)").result(), "(4, 5)");
+}
+
+#[test]
+fn a_pattern_that_fits_no_head_is_an_error() {
+    let matcher = "matcher m { (two eq ^v): x -> [x] }";
+    rejects(&format!("{matcher} {}", search("m", "(two a b)")), "no `two` clause of `m` fits", "(two a");
+    rejects(&format!("{matcher} {}", search("m", "(two a ^a)")), "no `two` clause of `m` fits", "(two a");
+}
+
+#[test]
+fn the_wrong_kind_of_sequence_is_an_error() {
+    let odd = "Odd = (Stream.filter λn (% n 2) (Stream.from 0))";
+    rejects(&format!("{odd} main = match-first Odd as (list eq) {{ (cons x _): x }}"), "is a `Stream`", "Odd as");
+    rejects("main = let xs = [1]; match-all xs as (stream-set eq) { (cons x _): x }", "is a `List`", "xs as");
+    let hidden = format!("{odd} F Odd = match-first Odd as (list eq) {{ (cons x _): x }} main = (F [4])");
+    assert_eq!(run(&[], &hidden).result(), "4");
+}
+
+#[test]
+fn a_definition_that_may_fail_goes_only_where_its_failure_is_seen() {
+    let rejects = |rest: &str, words, place| {
+        let shared = "Zero? 0 = 0 Same? x ^x = x Try s? x = y where (s? x) -> y Try _ x = x Used = (Try Zero? 0)";
+        rejects(&format!("{shared} {rest}"), words, place);
+    };
+    rejects("Id f = f main = (Id Zero? )", "must be called with all its arguments", "Zero? )");
+    rejects("Leak s? = [s? ] main = (Leak Zero?)", "must be called with all its arguments", "s? ]");
+    rejects("Later s? = λx (s?  x) main = (Later Zero?)", "not allowed under a lambda", "(s?  x)");
+    rejects("main = (Try Same?  1)", "lack different numbers of arguments", "Same?  1");
+    rejects("main = [Try ]", "`Try` must be given its `s?`", "Try ]");
+    rejects("F s? = 0 F (a, b) = 1 main = (F Zero?)", "no pattern can look into it", "(a, b)");
+    let test = "Test s? = 1 where (s? 0) Test _ = 0 Via s? = (Test s?)";
+    rejects(&format!("{test} main = ((Test Zero?), (Via λn n))"), "would always hold", "λn");
+}
+
+#[test]
+fn a_join_on_a_multiset_compiles_for_hvm2() {
+    let source = include_str!("../../programs/search/multiset_join.hvm");
+    netc(&["compile", "-", "--target", "hvm2"], source).says(0, &[]);
+}
+
+#[test]
+fn a_search_is_drawn_with_its_loops_and_tests() {
+    let source = "Twins xs = match-all xs as (multiset eq) { (cons x (cons ^x _)): x where (> x 1) }";
+    let folder = Folder::with(&[("twins.hvm", source)]);
+    folder.netc(&["explain", "twins.hvm", "Twins", "-o", "twins.dot"]).says(0, &[]);
+    let picture = std::fs::read_to_string(folder.path("twins.dot")).unwrap();
+    let labels = picture.lines().filter(|line| line.contains("fillcolor")).map(|line| line.split('"').nth(1).unwrap());
+    let texts: Vec<&str> = labels.map(|label| label.split("\\n").next().unwrap()).collect();
+    let loops = ["loop (cons x (cons ^x _))", "loop (cons ^x _)"];
+    assert_eq!(texts, [loops[0], loops[1], "^x", "where (> x 1)", "result", "no more results"]);
+    assert!(picture.contains("d0n2 -> d0n1 [label=\"no\"]") && picture.contains("d0n1 -> d0n0 [label=\"done\"]"));
+}
+
+#[test]
+fn explain_shows_characters_as_characters() {
+    let source = "F 'a' 97 _ = 0  F '\\n' _ \"hi\" = 1  F _ _ _ = 2";
+    let explained = netc(&["explain", "-", "F"], source);
+    let edges: Vec<&str> =
+        explained.result().lines().filter_map(|line| Some(line.trim().split_once(": ")?.0)).collect();
+    for label in ["'a'", "97", "'\\n'", "'h'", "'i'"] {
+        assert!(edges.contains(&label), "{label} is not in {edges:?}");
+    }
 }
 
 #[test]
@@ -195,6 +302,8 @@ fn a_trace_does_not_change_the_result() {
         include_str!("../../programs/search/endless_searches_are_fair.hvm"),
         include_str!("../../programs/search/failure_in_a_search.hvm"),
         include_str!("../../programs/search/matchers_that_search.hvm"),
+        include_str!("../../programs/search/patterns_that_count.hvm"),
+        include_str!("../../programs/search/values_that_fail.hvm"),
     ] {
         let traced = run(&["--trace-matches", "--timeout", "60"], source);
         assert!(traced.result().starts_with("state []\n"));

@@ -2,7 +2,12 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::generator::Case;
+pub struct Case {
+    pub target: Value,
+    pub matcher: Matcher,
+    pub pattern: Pattern,
+    pub variables: Vec<String>,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -54,7 +59,7 @@ impl Pattern {
     /// Whether the language fixes the breadth-first order of its results.
     pub fn has_stated_order(&self) -> bool {
         match self {
-            Pattern::Apply("|" | "member" | "within" | "every", _) => false,
+            Pattern::Apply("|" | "member" | "within" | "every" | "skip" | "drop" | "size", _) => false,
             Pattern::Apply("!", _) => true,
             Pattern::Apply(_, parts) => parts.iter().all(Pattern::has_stated_order),
             Pattern::Pair(sides) => sides.iter().all(Pattern::has_stated_order),
@@ -157,6 +162,21 @@ fn step(mut state: State) -> Vec<State> {
         (Pattern::Apply("|", sides), ..) => sides.iter().map(|side| with(vec![here(side)])).collect(),
         (Pattern::Apply("!", parts), ..) => {
             only_if(explore(State { stack: vec![here(&parts[0])], ..state.clone() }).is_empty())
+        }
+        (Pattern::Apply(function @ ("skip" | "drop" | "size"), arguments), Value::List(items), _) => {
+            let [Pattern::Literal(Value::Number(count)), inner] = &arguments[..] else {
+                unreachable!("it has a count")
+            };
+            let again = |count| {
+                let call = Pattern::Apply(function, vec![Pattern::Literal(Value::Number(count)), inner.clone()]);
+                here(&Pattern::Apply("cons", vec![Pattern::Wildcard, call]))
+            };
+            vec![with(vec![match (*function, *count) {
+                ("size", _) if items.is_empty() => (inner.clone(), Value::Number(*count), Matcher::Integer),
+                ("size", _) => again(count + 1),
+                (_, 0) => here(inner),
+                _ => again(count - 1),
+            }])]
         }
         (Pattern::Apply(function @ ("twin" | "member" | "within" | "every"), arguments), ..) => {
             vec![with(vec![here(&unfold(function, arguments, format!("private{}", state.bindings.len())))])]

@@ -1,6 +1,7 @@
 //! Resolves names and untagged applications, among them the calls that may fail and those of built-ins.
 
 use super::Resolver;
+use super::failure::Callee;
 use crate::compiler::desugar::{Deferred, Meaning, Resolved, Symbol, Term, TermId};
 use crate::compiler::syntax::{self, Name, Origin};
 use crate::diagnostics::{Diagnostic, Span, closest, counted};
@@ -28,12 +29,20 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn is_failing_call(&self, id: syntax::TermId) -> bool {
-        self.as_global(self.head_and_arguments(id).0).is_some_and(|symbol| self.failing_arity(symbol).is_some())
+        let (head, _) = self.head_and_arguments(id);
+        matches!(self.program[head], syntax::Term::Unwrap { .. })
+            || self.as_global(head).is_some_and(|symbol| self.failing_arity(symbol).is_some())
     }
 
     /// Resolves `id`, applied to `last` as one more argument if there is one.
     pub(super) fn call(&mut self, id: syntax::TermId, last: Option<TermId>) -> TermId {
-        let ((head, written), span) = (self.head_and_arguments(id), self.program.term_span(id));
+        let span = self.program.term_span(id);
+        if let syntax::Term::Unwrap { callee, outcome } = self.program[id] {
+            let mark = self.pending.len();
+            let outcome = self.call(outcome, last);
+            return self.unwrap_call(Callee::Variable(callee), outcome, mark, span);
+        }
+        let (head, written) = self.head_and_arguments(id);
         let symbol = self.as_global(head);
         let builtin = symbol.and_then(|symbol| match self.globals[symbol].meaning {
             Meaning::Builtin(builtin) => Some(builtin),
@@ -67,12 +76,13 @@ impl<'a> Resolver<'a> {
             let name = &self.globals[symbol].name;
             let wanted = counted(arity, "argument");
             let error = Diagnostic::error(format!("`{name}` may fail, so it must be called with all its arguments"));
-            self.report(error.label(span, format!("it takes {wanted}, and has {} here", arguments.len())));
+            let error = error.label(span, format!("it takes {wanted}, and has {} here", arguments.len()));
+            self.report(error.note("only a parameter or a `let` whose name ends in `?` can take it with fewer"));
             return function;
         }
         let further = arguments.split_off(arity);
         let outcome = self.body.apply(function, arguments);
-        let value = self.unwrap_call(symbol, outcome, mark, span);
+        let value = self.unwrap_call(Callee::Definition(symbol), outcome, mark, span);
         self.body.apply(value, further)
     }
 

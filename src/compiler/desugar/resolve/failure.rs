@@ -13,7 +13,7 @@ use crate::compiler::desugar::{
     Binder, Match, MatchKind, Meaning, Pattern, Premise, Resolved, Row, Symbol, Term, TermId, Variable,
 };
 use crate::compiler::search;
-use crate::compiler::syntax::{self, Origin};
+use crate::compiler::syntax::{self, Name, Origin};
 use crate::diagnostics::{Diagnostic, Span};
 
 /// What becomes of a failure.
@@ -42,8 +42,15 @@ pub(super) enum Pending {
 }
 
 #[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Definition(Symbol),
+    /// A variable that holds a definition which may fail.
+    Variable(Name),
+}
+
+#[derive(Clone, Copy)]
 pub(super) struct Call {
-    callee: Symbol,
+    callee: Callee,
     /// Whether its arguments are free of failure, so that it can run alongside the calls before it.
     is_independent: bool,
 }
@@ -111,14 +118,29 @@ impl Resolver<'_> {
         self.declare_wires(&wires, term)
     }
 
-    fn describe_failure(&self, callee: Symbol) -> String {
-        let global = &self.globals[callee];
-        match (&global.meaning, global.origin) {
-            (Meaning::Rules(rules), Origin::Generated { .. }) => {
-                search::describe_failure(self.program, &self.program.rules[rules[0]])
-            }
-            _ => format!("`{}` failed", global.name),
+    /// The `Outcome` of a term.
+    pub(super) fn catch(&mut self, term: syntax::TermId) -> TermId {
+        self.with_failure(OnFailure::Propagates { matches_may_miss: true }, |resolver| {
+            let block = resolver.block(|resolver| resolver.term(term));
+            resolver.close(block, true)
+        })
+    }
+
+    fn callee_name(&self, callee: Callee) -> &str {
+        match callee {
+            Callee::Definition(symbol) => &self.globals[symbol].name,
+            Callee::Variable(name) => &self.program[name],
         }
+    }
+
+    fn describe_failure(&self, callee: Callee) -> String {
+        if let Callee::Definition(symbol) = callee
+            && let (Meaning::Rules(rules), Origin::Generated { .. }) =
+                (&self.globals[symbol].meaning, self.globals[symbol].origin)
+        {
+            return search::describe_failure(self.program, &self.program.rules[rules[0]]);
+        }
+        format!("`{}` failed", self.callee_name(callee))
     }
 
     fn guard(&mut self, premises: Vec<Premise>, body: TermId, otherwise: impl FnOnce(&mut Self) -> TermId) -> TermId {
@@ -133,7 +155,7 @@ impl Resolver<'_> {
 
     /// Each premise, with the definition whose failure it tests for. Neighbouring independent calls all start before
     /// the first is tested, so that they can run in parallel.
-    pub(super) fn premises(&mut self, pending: &[Pending]) -> Vec<(Premise, Option<Symbol>)> {
+    pub(super) fn premises(&mut self, pending: &[Pending]) -> Vec<(Premise, Option<Callee>)> {
         let together = |first: &Pending, second: &Pending| {
             matches!(first, Pending::Unwrap { call: Some(_), .. })
                 && matches!(second, Pending::Unwrap { call: Some(Call { is_independent: true, .. }), .. })
@@ -169,9 +191,9 @@ impl Resolver<'_> {
     }
 
     /// `mark` is how much was pending before the call's arguments.
-    pub(super) fn unwrap_call(&mut self, callee: Symbol, outcome: TermId, mark: usize, span: Span) -> TermId {
+    pub(super) fn unwrap_call(&mut self, callee: Callee, outcome: TermId, mark: usize, span: Span) -> TermId {
         let is_independent = self.pending.len() == mark;
-        if !self.allows_failure(|resolver| format!("`{}`", resolver.globals[callee].name), span) {
+        if !self.allows_failure(|resolver| format!("`{}`", resolver.callee_name(callee)), span) {
             return outcome;
         }
         self.unwrap(outcome, Some(Call { callee, is_independent }), span)

@@ -16,7 +16,9 @@ impl Resolver<'_> {
         let program = self.program;
         let span = self.program.term_span(id);
         let term = match program[id] {
-            syntax::Term::Name(_) | syntax::Term::Apply { tag: None, .. } => return self.call(id, None),
+            syntax::Term::Name(_) | syntax::Term::Apply { tag: None, .. } | syntax::Term::Unwrap { .. } => {
+                return self.call(id, None);
+            }
             syntax::Term::Scopeless(name) => Term::Variable(self.use_scopeless(name, span)),
             syntax::Term::Number(number) => Term::Number(number),
             syntax::Term::Eraser => Term::Eraser,
@@ -65,6 +67,7 @@ impl Resolver<'_> {
             syntax::Term::Suspend(term) => {
                 Term::Stage(Resolved::Deferred(Deferred { action: None, term: self.function_body(term) }))
             }
+            syntax::Term::Catch(term) => return self.catch(term),
             syntax::Term::Fail(ref message) => return self.fail(message, span),
             // The rewrite that leaves one behind has reported why.
             syntax::Term::Search(_) => Term::Eraser,

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::Wording;
+use super::{Wording, characters};
 use crate::compiler::desugar::{Body, Resolved};
 use crate::compiler::matching::decision::{Branch, Decision, DecisionId, Graph, with_cases};
 use crate::compiler::matching::matrix::{Binding, Cases, ColumnKind, Matrix, Occurrence};
@@ -40,9 +40,11 @@ pub(crate) enum NodeKind {
     Failure,
 }
 
-struct Artist<'a> {
+struct Describer<'a> {
     matrix: &'a Matrix,
     subjects: &'a [String],
+    /// The columns that hold characters.
+    characters: &'a HashSet<Occurrence>,
     body: &'a Body<Resolved>,
     wording: Wording<'a>,
     indices: HashMap<DecisionId, usize>,
@@ -52,15 +54,16 @@ pub(super) fn draw(
     graph: &Graph,
     matrix: &Matrix,
     subjects: &[String],
+    characters: &HashSet<Occurrence>,
     body: &Body<Resolved>,
     wording: Wording<'_>,
 ) -> Diagram {
     let indices = graph.reachable().enumerate().map(|(index, (id, _))| (id, index)).collect();
-    let artist = Artist { matrix, subjects, body, wording, indices };
-    Diagram { nodes: graph.reachable().map(|(_, decision)| artist.node(decision)).collect() }
+    let describer = Describer { matrix, subjects, characters, body, wording, indices };
+    Diagram { nodes: graph.reachable().map(|(_, decision)| describer.node(decision)).collect() }
 }
 
-impl Artist<'_> {
+impl Describer<'_> {
     fn node(&self, decision: &Decision) -> DiagramNode {
         let edge = |label: &str, next: DecisionId| (label.to_owned(), self.indices[&next]);
         let (kind, lines, edges) = match *decision {
@@ -123,7 +126,7 @@ impl Artist<'_> {
         let default = groups.iter().map(|(_, runs)| widest(runs)).max();
         groups.sort_by_key(|(_, runs)| (Some(widest(runs)) == default, runs[0].first));
         let edge = |(next, runs): &(DecisionId, Vec<Cases>)| {
-            let mut names = runs.iter().flat_map(|&run| self.case_names(kind, run));
+            let mut names = runs.iter().flat_map(|&run| self.case_names(occurrence, run));
             let named: Vec<_> = names.by_ref().take(MOST_RUNS_NAMED).collect();
             let is_default = Some(widest(runs)) == default && (named.len() > 1);
             let label = match names.count() {
@@ -136,11 +139,15 @@ impl Artist<'_> {
         groups.iter().map(edge).collect()
     }
 
-    fn case_names(&self, kind: ColumnKind, Cases { first, last }: Cases) -> Vec<String> {
+    fn case_names(&self, occurrence: Occurrence, Cases { first, last }: Cases) -> Vec<String> {
+        let kind = self.matrix.kind(occurrence);
+        let spell = |number: u64| {
+            if self.characters.contains(&occurrence) { characters::spell(number) } else { number.to_string() }
+        };
         match kind {
-            ColumnKind::Number if first == last => vec![first.to_string()],
-            ColumnKind::Number if last == NUMBER_MASK => vec![format!("{first}+")],
-            ColumnKind::Number => vec![format!("{first}..{last}")],
+            ColumnKind::Number if first == last => vec![spell(first)],
+            ColumnKind::Number if last == NUMBER_MASK => vec![format!("{}+", spell(first))],
+            ColumnKind::Number => vec![format!("{}..{}", spell(first), spell(last))],
             ColumnKind::Pair => vec!["(_, _)".to_owned()],
             ColumnKind::Data(_) => (first..=last)
                 .filter_map(|case| kind.constructor(case))

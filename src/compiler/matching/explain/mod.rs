@@ -1,5 +1,6 @@
 //! Shows how the matches of a definition are decided.
 
+mod characters;
 mod diagram;
 mod table;
 
@@ -98,9 +99,10 @@ fn explain_match(
             format!("The match in {name} at {}:{}", position.line, position.column)
         }
     };
+    let characters = characters::columns(form, &resolved.patterns, &matrix, source);
     Ok(ExplainedMatch {
         title,
-        diagram: diagram::draw(graph, &matrix, &subjects, &resolved.body, wording),
+        diagram: diagram::draw(graph, &matrix, &subjects, &characters, &resolved.body, wording),
         strategy,
         table: table::write(form, &subjects, &resolved.patterns, source),
         tree: tree.as_ref().map(Measures::of),

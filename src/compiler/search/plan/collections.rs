@@ -1,27 +1,27 @@
-//! `[]`, `cons`, `snoc` and `join` on the built-in collections.
+//! `[]`, `cons` and `snoc` on the built-in collections, and `join` on those that keep their order.
 //!
 //! A loop keeps only a cursor into the target. A prefix, or the other elements of a multiset, are computed from that
 //! when some pattern or term first needs them.
 
-use super::Planner;
+use super::planner::{Planner, Request};
 use super::state::{Item, MatchingState, Piece};
-use crate::compiler::search::Checked;
 use crate::compiler::search::code::{Code, Shape};
 use crate::compiler::search::declarations::Form;
 use crate::compiler::search::goal::{Cursor, Each, Goal, GoalId, Sequence, Step};
+use crate::compiler::search::library;
 use crate::compiler::search::matchers::{Collection, MatcherId};
+use crate::compiler::search::rewriter::{Checked, error_at};
 use crate::compiler::syntax::{Name, Pattern};
-use crate::net::NUMBER_MASK;
 
 /// A pattern's argument, with its matcher and what it matches.
 type Part = (Piece, MatcherId, Code);
 
-fn call<const COUNT: usize>(name: &'static str, arguments: [Name; COUNT]) -> Code {
-    Code::prelude(name, arguments.map(Code::Variable))
+fn call<const COUNT: usize>(item: library::Item<COUNT>, arguments: [Name; COUNT]) -> Code {
+    Code::library(item, arguments.map(Code::Variable))
 }
 
-fn reversed(list: Name) -> Code {
-    Code::prelude("Search.reverse", [Code::Variable(list), Code::nil()])
+pub(super) fn reversed(list: Name) -> Code {
+    Code::library(library::REVERSE, [Code::Variable(list), Code::nil()])
 }
 
 impl Planner<'_, '_> {
@@ -34,6 +34,7 @@ impl Planner<'_, '_> {
         state: MatchingState,
     ) -> Checked<GoalId> {
         let sequence = if collection.is_stream() { Sequence::Stream } else { Sequence::List };
+        self.check_sequence(collection, sequence, item)?;
         let whole = Code::Variable(item.target);
         let &[first, mut second] = pieces else {
             let next = self.proceed(state)?;
@@ -44,27 +45,41 @@ impl Planner<'_, '_> {
             ("join", Collection::List | Collection::Stream) => {
                 return self.splits(sequence, element, [first, second], item, state);
             }
-            ("join", _) => return self.subsequences(collection, [first, second], item, state),
-            ("snoc", _) => (call("Search.last", [head, tail]), call("Search.all_but_last", [head, tail])),
+            ("join", _) => return self.subsequences((collection, element), [first, second], item, state),
+            ("snoc", _) => (call(library::LAST, [head, tail]), call(library::ALL_BUT_LAST, [head, tail])),
             (_, Collection::List | Collection::Stream) => (Code::Variable(head), sequence.rest(tail)),
-            (_, Collection::Multiset) if self.takes_one_element(second, item) => {
+            (_, Collection::Multiset | Collection::StreamMultiset) if self.takes_one_element(second, item) => {
                 second = Piece::Without(second.pattern(), index);
                 (Code::Variable(head), whole.clone())
             }
-            (_, Collection::Multiset) => (Code::Variable(head), call("Search.splice", [item.target, index, tail])),
+            (_, Collection::Multiset) => (Code::Variable(head), call(library::SPLICE, [item.target, index, tail])),
+            (_, Collection::StreamMultiset) => (Code::Variable(head), call(library::RESTORE, [cursor.passed, tail])),
             (_, Collection::Set | Collection::StreamSet) => (Code::Variable(head), whole.clone()),
         };
         let body = self.solve_parts(vec![(first, element, one), (second, item.matcher, others)], item, state)?;
         Ok(match collection {
             Collection::List | Collection::Stream => {
                 let next = self.counted("1", body);
-                self.goals.step(Step::Open(whole, sequence.cons(head, tail)), next)
+                self.goals.step(Step::Open(whole, sequence.cons(Shape::Variable(head), tail)), next)
             }
             _ => self.each(Each { skips: item.piece.skipped(), ..Each::new(sequence, whole, cursor, body) }),
         })
     }
 
-    fn solve_parts(&mut self, parts: Vec<Part>, item: Item, mut state: MatchingState) -> Checked<GoalId> {
+    /// Refuses to take the search's target apart as a sequence that it plainly is not.
+    fn check_sequence(&self, collection: Collection, wanted: Sequence, item: Item) -> Checked<()> {
+        let Request { target, written_target, sequence, .. } = *self.request;
+        if item.target != target || sequence.is_none_or(|sequence| sequence == wanted) {
+            return Ok(());
+        }
+        let (given, needed) = if wanted == Sequence::List { ("Stream", "List") } else { ("List", "Stream") };
+        let matcher = &self.rewriter.matchers[item.matcher].spelling;
+        let error = error_at(written_target, format!("this is a `{given}`, but `{matcher}` takes a `{needed}` apart"));
+        let advice = format!("use `{}` in place of `{}`", collection.counterpart().name(), collection.name());
+        Err(Box::new(error.note(advice)))
+    }
+
+    pub(super) fn solve_parts(&mut self, parts: Vec<Part>, item: Item, mut state: MatchingState) -> Checked<GoalId> {
         let mut items = Vec::new();
         let mut values = Vec::new();
         for (piece, matcher, value) in parts {
@@ -89,8 +104,12 @@ impl Planner<'_, '_> {
         let cell = self.as_cons(suffix, item).filter(|_| self.rewriter.traced.is_none());
         let cursor = self.cursor(cell.map(|[head, _]| head));
         let mut parts = vec![match sequence {
-            Sequence::List => (prefix, item.matcher, call("Search.prefix", [item.target, cursor.index])),
-            Sequence::Stream => (prefix, self.rewriter.list_of(element, self.span(item))?, reversed(cursor.passed)),
+            Sequence::List => (prefix, item.matcher, call(library::PREFIX, [item.target, cursor.index])),
+            Sequence::Stream => (
+                prefix,
+                self.rewriter.collection_of(Collection::List, element, self.span(item))?,
+                reversed(cursor.passed),
+            ),
         }];
         match cell {
             Some([head, tail]) => {
@@ -109,29 +128,7 @@ impl Planner<'_, '_> {
         }))
     }
 
-    fn subsequences(
-        &mut self,
-        collection: Collection,
-        [chosen, others]: [Piece; 2],
-        item: Item,
-        state: MatchingState,
-    ) -> Checked<GoalId> {
-        let names @ [taken, skipped, unseen] = ["taken", "skipped", "unseen"].map(|hint| self.rewriter.variable(hint));
-        let whole = Code::Variable(item.target);
-        let (rest, most) = match collection {
-            Collection::Multiset => (call("Search.reverse", [skipped, unseen]), self.length(chosen, item)),
-            _ => (whole.clone(), None),
-        };
-        let next =
-            self.solve_parts(vec![(chosen, item.matcher, reversed(taken)), (others, item.matcher, rest)], item, state)?;
-        let cursor = self.cursor(None);
-        let body =
-            self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(Shape::variables(names))), next);
-        let source = Code::prelude("Search.subsequences", [whole, Code::Number(most.unwrap_or(NUMBER_MASK))]);
-        Ok(self.each(Each::new(Sequence::Stream, source, cursor, body)))
-    }
-
-    fn as_cons(&self, piece: Piece, item: Item) -> Option<[Piece; 2]> {
+    pub(super) fn as_cons(&self, piece: Piece, item: Item) -> Option<[Piece; 2]> {
         match self.form(piece.pattern(), item.frame) {
             Form::Constructor { name, arguments } if &self.rewriter.program[name] == "cons" => {
                 <[_; 2]>::try_from(arguments).ok().map(|arguments| arguments.map(Piece::Whole))
@@ -149,19 +146,6 @@ impl Planner<'_, '_> {
         let ignores_others =
             |[_, others]: [Piece; 2]| matches!(self.form(others.pattern(), item.frame), Form::Wildcard);
         self.rewriter.traced.is_none() && self.as_cons(piece, item).is_some_and(ignores_others)
-    }
-
-    /// The number of elements that a pattern needs, if it says so. No larger subsequence has to be tried.
-    fn length(&self, mut piece: Piece, item: Item) -> Option<u64> {
-        let mut count = 0;
-        while let Some([_, tail]) = self.as_cons(piece, item) {
-            (piece, count) = (tail, count + 1);
-        }
-        if let Pattern::List(items) = &self.rewriter.program[piece.pattern()] {
-            Some(count + items.len() as u64)
-        } else {
-            None
-        }
     }
 
     /// `element` is the pattern that the head will meet.

@@ -1,10 +1,10 @@
 //! Or-patterns and not-patterns.
 
-use super::Planner;
+use super::planner::Planner;
 use super::state::{Binding, End, FrameId, Item, Key, MatchingState};
 use crate::compiler::search::code::Code;
 use crate::compiler::search::goal::{Goal, GoalId, Step};
-use crate::compiler::search::{Checked, error_at};
+use crate::compiler::search::rewriter::{Checked, error_at};
 use crate::compiler::syntax::{Name, PatternId};
 
 impl Planner<'_, '_> {

@@ -1,11 +1,11 @@
 //! Patterns that take the target apart, which mean what their matcher says.
 
-use super::Planner;
+use super::planner::Planner;
 use super::state::{Item, MatchingState, Piece};
 use crate::compiler::search::code::{Code, Global, Shape};
-use crate::compiler::search::goal::{Each, Effort, GoalId, Sequence, Step};
+use crate::compiler::search::goal::{Effort, GoalId, Step};
 use crate::compiler::search::matchers::{Collection, Matcher, MatcherId};
-use crate::compiler::search::{Checked, error_at};
+use crate::compiler::search::rewriter::{Checked, error_at};
 use crate::compiler::syntax::{Name, Pattern, PatternId, Quote, Term};
 use crate::diagnostics::{Diagnostic, closest, counted};
 use crate::net::Operator;
@@ -35,16 +35,20 @@ impl Planner<'_, '_> {
 
     /// `[p, q]` is `(cons p (cons q []))`.
     pub(super) fn list(&mut self, item: Item, state: MatchingState) -> Checked<GoalId> {
-        let (id, from) = if let Piece::Items(id, from) = item.piece { (id, from) } else { (item.piece.pattern(), 0) };
-        let (spelling, pieces) = match &self.rewriter.program[id] {
-            Pattern::List(items) if from < items.len() => {
-                ("cons", vec![Piece::Whole(items[from]), Piece::Items(id, from + 1)])
-            }
+        let (spelling, pieces) = match self.first_and_others(item.piece) {
+            Some(pieces) => ("cons", pieces.to_vec()),
             _ if !self.offered(item).contains(&"[]") && self.offered(item).contains(&"nil") => ("nil", Vec::new()),
             _ => ("[]", Vec::new()),
         };
         let name = self.rewriter.program.names.intern(spelling);
         self.take_apart(name, &pieces, item, state)
+    }
+
+    /// The parts of a list pattern, unless it is empty.
+    pub(super) fn first_and_others(&self, piece: Piece) -> Option<[Piece; 2]> {
+        let from = if let Piece::Items(_, from) = piece { from } else { 0 };
+        let Pattern::List(items) = &self.rewriter.program[piece.pattern()] else { return None };
+        Some([Piece::Whole(*items.get(from)?), Piece::Items(piece.pattern(), from + 1)])
     }
 
     fn take_apart(&mut self, name: Name, pieces: &[Piece], item: Item, state: MatchingState) -> Checked<GoalId> {
@@ -53,23 +57,6 @@ impl Planner<'_, '_> {
             let functions = self.rewriter.declarations.functions.keys().map(|&name| &self.rewriter.program[name]);
             let suggestion = closest(&spelling, self.offered(item).into_iter().chain(functions));
             return Err(Box::new(self.not_offered(&format!("the pattern `{spelling}`"), item).suggest(suggestion)));
-        }
-        if let Some(offer) = self.rewriter.offer(item.matcher, name)? {
-            self.check_count(&spelling, offer.holes.len(), pieces, item)?;
-            let ways = Code::Call(offer.function, vec![Code::Variable(item.target)]);
-            let (parts, state) = self.push_parts(pieces, &offer.holes, item, state);
-            if offer.is_deterministic {
-                let next = self.proceed(state)?;
-                return Ok(self
-                    .goals
-                    .step(Step::Open(ways, Shape::prelude("List.cons", [Shape::Tuple(parts), Shape::Any])), next));
-            }
-            let list = self.rewriter.variable("ways");
-            let cursor = self.cursor(None);
-            let next = self.solve(state)?;
-            let body = self.goals.step(Step::Open(Code::Variable(cursor.head), Shape::Tuple(parts)), next);
-            let goal = self.each(Each::new(Sequence::List, Code::Variable(list), cursor, body));
-            return Ok(self.goals.step(Step::Let(list, ways), goal));
         }
         match self.matcher(item) {
             Matcher::Collection(collection, element) => {
@@ -80,6 +67,7 @@ impl Planner<'_, '_> {
                 self.check_count(&spelling, fields.len(), pieces, item)?;
                 self.open(pieces, &fields, item, state, |parts| Shape::Constructor(Global::Own(name), parts))
             }
+            Matcher::Declared(index, _) => self.declared(index, name, pieces, item, state),
             _ => unreachable!("no other matcher offers a constructor"),
         }
     }
@@ -131,7 +119,7 @@ impl Planner<'_, '_> {
     }
 
     /// Gives the variables that the pieces are to match.
-    fn push_parts(
+    pub(super) fn push_parts(
         &mut self,
         pieces: &[Piece],
         matchers: &[MatcherId],
@@ -153,10 +141,10 @@ impl Planner<'_, '_> {
     }
 
     /// The pattern constructors of an item's matcher.
-    fn offered(&self, item: Item) -> Vec<&str> {
+    pub(super) fn offered(&self, item: Item) -> Vec<&str> {
         match self.rewriter.matchers[item.matcher].matcher {
             Matcher::Collection(Collection::List, _) => vec!["[]", "cons", "join", "snoc"],
-            Matcher::Collection(Collection::StreamSet, _) => vec!["[]", "cons"],
+            Matcher::Collection(Collection::StreamMultiset | Collection::StreamSet, _) => vec!["[]", "cons"],
             Matcher::Collection(..) => vec!["[]", "cons", "join"],
             Matcher::Constructor(name, _) => vec![&self.rewriter.program[name]],
             Matcher::Declared(index, _) => self.rewriter.offered_names(index),
@@ -176,7 +164,7 @@ impl Planner<'_, '_> {
         }))
     }
 
-    fn check_count(&self, name: &str, wanted: usize, pieces: &[Piece], item: Item) -> Checked<()> {
+    pub(super) fn check_count(&self, name: &str, wanted: usize, pieces: &[Piece], item: Item) -> Checked<()> {
         let spelling = &self.rewriter.matchers[item.matcher].spelling;
         let arguments = counted(wanted, "argument");
         let message = || format!("the pattern `{name}` of `{spelling}` takes {arguments}, but has {}", pieces.len());

@@ -1,45 +1,99 @@
-//! Pattern functions that are inlined, and their parameters.
+//! Calls of pattern functions, and their parameters. One that does not recurse is inlined.
 
 use std::collections::BTreeSet;
 
-use super::Planner;
-use super::state::{Argument, Arguments, Frame, FrameId, Item, Key, MatchingState, Task};
+use super::planner::Planner;
+use super::state::{Argument, Arguments, Binding, Frame, FrameId, Item, Key, MatchingState, Task};
+use super::values::Value;
 use crate::compiler::search::flow::Leaf;
 use crate::compiler::search::goal::GoalId;
-use crate::compiler::search::parts::Part;
-use crate::compiler::search::{Checked, error_at};
-use crate::compiler::syntax::PatternId;
+use crate::compiler::search::matchers::Matcher;
+use crate::compiler::search::rewriter::{Checked, error_at};
+use crate::compiler::syntax::parts::{Part, literal_term};
+use crate::compiler::syntax::{Identifier, Name, PatternId, TermId};
 use crate::diagnostics::counted;
 
 impl Planner<'_, '_> {
     pub(super) fn call(
         &mut self,
         function: usize,
-        written: &[PatternId],
+        patterns: &[PatternId],
+        values: &[PatternId],
         item: Item,
         mut state: MatchingState,
     ) -> Checked<GoalId> {
         let declared = self.rewriter.program.pattern_functions[function].clone();
-        if written.len() != declared.parameters.len() {
+        let wanted = declared.parameters.len() + declared.values.len();
+        let given = patterns.len() + values.len();
+        if given != wanted {
             let name = &self.rewriter.program[declared.name.name];
-            let wanted = counted(declared.parameters.len(), "argument");
-            let message = format!("the pattern function `{name}` takes {wanted}, but has {}", written.len());
+            let message =
+                format!("the pattern function `{name}` takes {}, but has {given}", counted(wanted, "argument"));
             return Err(Box::new(error_at(self.span(item), message).label(declared.name.span, "declared here")));
         }
-        let arguments: Vec<_> = written.iter().map(|&pattern| self.argument(pattern, item.frame)).collect();
-        if self.rewriter.declarations.flows[function].is_recursive {
-            let goal = if self.loops.get(&item.frame).is_some_and(|repeated| repeated.function == function) {
-                self.repeat(item.frame, item)?
-            } else if self.can_loop(function, &arguments) {
-                self.start_loop(function, arguments, item, state)?
-            } else {
-                self.recursive_call(function, arguments, item, state)?
-            };
-            return Ok(self.counted("1", goal));
+        let mut evaluations = Vec::new();
+        for (&pattern, parameter) in values.iter().zip(&declared.values) {
+            let value = self.value_argument(pattern, parameter.name, item.frame)?;
+            let variable = self.rewriter.variable_like(parameter.name.name);
+            evaluations.push(self.evaluate(value, variable, &state));
         }
-        let frame = self.add_frame(Frame { parameters: declared.parameters, arguments: Arguments::Known(arguments) });
-        state.push([Item { frame, ..item.with(declared.body) }]);
-        self.proceed(state)
+        let values: Vec<Name> = evaluations.iter().map(|evaluation| evaluation.variable).collect();
+        let arguments: Vec<_> = patterns.iter().map(|&pattern| self.argument(pattern, item.frame)).collect();
+        let goal = if !self.rewriter.declarations.flows[function].is_recursive {
+            let frame =
+                self.add_frame(Frame { parameters: declared.parameters, arguments: Arguments::Known(arguments) });
+            self.bind_values(function, frame, &values, &mut state);
+            state.push([Item { frame, ..item.with(declared.body) }]);
+            self.solve(state)?
+        } else if self.loops.get(&item.frame).is_some_and(|repeated| repeated.function == function) {
+            self.repeat(item.frame, &values, item)?
+        } else if self.can_loop(function, &arguments) {
+            let frame = self.start_loop(function, arguments, item, state)?;
+            self.repeat(frame, &values, item)?
+        } else {
+            self.recursive_call(function, arguments, &values, item, state)?
+        };
+        let goal = self.counted("1", goal);
+        Ok(self.evaluated(evaluations, goal))
+    }
+
+    fn value_argument(&mut self, pattern: PatternId, parameter: Identifier, frame: FrameId) -> Checked<Value> {
+        let value = self.as_value(pattern, frame);
+        let program = &mut *self.rewriter.program;
+        value.or_else(|| Some(Value { term: literal_term(program, pattern)?, frame })).ok_or_else(|| {
+            let message = format!("`^{}` takes a value, but this is a pattern", &program[parameter.name]);
+            let error = error_at(program.pattern_span(pattern), message).label(parameter.span, "declared here");
+            Box::new(error.note("write `^` before a term"))
+        })
+    }
+
+    /// New variables for a function's value parameters.
+    pub(super) fn value_variables(&mut self, function: usize) -> Vec<Name> {
+        let parameters = self.rewriter.program.pattern_functions[function].values.clone();
+        parameters.iter().map(|parameter| self.rewriter.variable_like(parameter.name.name)).collect()
+    }
+
+    pub(super) fn bind_values(&self, function: usize, frame: FrameId, variables: &[Name], state: &mut MatchingState) {
+        let is_printable = !self.rewriter.declarations.has_delays;
+        for (parameter, &variable) in self.rewriter.program.pattern_functions[function].values.iter().zip(variables) {
+            let Identifier { name, span } = parameter.name;
+            state.bindings.insert((frame, name), Binding { variable, is_outer: false, is_printable, span });
+        }
+    }
+
+    /// Matches a parameter against a value, as `eq`.
+    pub(super) fn output(
+        &mut self,
+        parameter: usize,
+        term: TermId,
+        item: Item,
+        state: MatchingState,
+    ) -> Checked<GoalId> {
+        let target = self.rewriter.variable("output");
+        let evaluation = self.evaluate(Value { term, frame: item.frame }, target, &state);
+        let matcher = self.rewriter.matchers.intern(Matcher::Eq, "eq".to_owned(), self.span(item))?;
+        let goal = self.parameter(parameter, Item { target, matcher, ..item }, state)?;
+        Ok(self.evaluated(vec![evaluation], goal))
     }
 
     pub(super) fn add_frame(&mut self, frame: Frame) -> FrameId {

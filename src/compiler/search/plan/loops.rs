@@ -1,28 +1,19 @@
 //! Recursive pattern functions that are only loops, such as `pattern (every p) { (| [] (cons p (every p))) }`.
 //!
-//! Their arguments and what follows them are the same in every round, so both are compiled into the loop, which then
-//! needs none of the data that [`super::recursion`] builds.
+//! Only their values change. Their other arguments and what follows them are the same in every round, so both are
+//! compiled into the loop, which then needs none of the data that [`super::recursion`] builds.
 
 use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use super::Planner;
+use super::planner::{Loop, Planner};
 use super::state::{Argument, Arguments, End, Frame, FrameId, Item, MatchingState, Piece};
-use crate::compiler::search::Checked;
 use crate::compiler::search::code::{Code, Shape};
 use crate::compiler::search::goal::{Goal, GoalId, ProcedureId};
 use crate::compiler::search::matchers::MatcherId;
+use crate::compiler::search::rewriter::Checked;
 use crate::compiler::syntax::Name;
-
-pub(super) struct Loop {
-    pub(super) function: usize,
-    /// What each round starts from.
-    state: MatchingState,
-    /// The variables that the arguments and the rest of the match need.
-    captured: BTreeSet<Name>,
-    procedures: HashMap<MatcherId, ProcedureId>,
-}
 
 impl Planner<'_, '_> {
     /// Whether no round would have anything to hand on to the next.
@@ -40,7 +31,7 @@ impl Planner<'_, '_> {
         arguments: Vec<Argument>,
         item: Item,
         state: MatchingState,
-    ) -> Checked<GoalId> {
+    ) -> Checked<FrameId> {
         let mut bindings = state.bindings.clone();
         bindings.retain(|key, _| arguments.iter().any(|argument| argument.mentions.contains(key)));
         let (goal, variables) = self.join_point(item, state)?;
@@ -51,28 +42,32 @@ impl Planner<'_, '_> {
         let frame = self.add_frame(Frame { parameters, arguments: Arguments::Known(arguments) });
         let state = MatchingState { bindings, ..MatchingState::new(end, None) };
         self.loops.insert(frame, Loop { function, state, captured, procedures: HashMap::new() });
-        self.repeat(frame, item)
+        Ok(frame)
     }
 
     /// Starts a round of the loop of `frame` on the item's target.
-    pub(super) fn repeat(&mut self, frame: FrameId, item: Item) -> Checked<GoalId> {
+    pub(super) fn repeat(&mut self, frame: FrameId, values: &[Name], item: Item) -> Checked<GoalId> {
         let procedure = match self.loops[&frame].procedures.get(&item.matcher) {
             Some(&procedure) => procedure,
             None => self.plan_round(frame, item.matcher)?,
         };
-        let arguments = Code::variables([item.target].into_iter().chain(self.loops[&frame].captured.clone()));
+        let arguments =
+            Code::variables([item.target].iter().chain(values).chain(&self.loops[&frame].captured).copied());
         Ok(self.goals.add(Goal::Call { procedure, arguments, descends: true }))
     }
 
     fn plan_round(&mut self, frame: FrameId, matcher: MatcherId) -> Checked<ProcedureId> {
         let target = self.rewriter.variable("target");
+        let function = self.loops[&frame].function;
+        let values = self.value_variables(function);
         let program = &*self.rewriter.program;
         let repeated = self.loops.get_mut(&frame).expect("the loop has been started");
-        let declared = &program.pattern_functions[repeated.function];
+        let declared = &program.pattern_functions[function];
         let procedure = self.goals.add_procedure(program[declared.name.name].to_owned());
         repeated.procedures.insert(matcher, procedure);
-        let shapes = Shape::variables([target].into_iter().chain(repeated.captured.clone()));
+        let shapes = Shape::variables([target].iter().chain(&values).chain(&repeated.captured).copied());
         let mut state = repeated.state.clone();
+        self.bind_values(function, frame, &values, &mut state);
         state.push([Item { piece: Piece::Whole(declared.body), frame, target, matcher }]);
         let goal = self.solve(state)?;
         self.goals.add_row(procedure, shapes, goal);

@@ -3,11 +3,17 @@
 mod collections;
 mod connectives;
 mod constructors;
+mod declared;
 mod functions;
+mod instances;
 mod loops;
+mod planner;
 mod recursion;
+mod slips;
 mod state;
+mod subsequences;
 mod trace;
+mod values;
 
 use std::collections::BTreeSet;
 
@@ -16,37 +22,20 @@ use hashbrown::HashMap;
 use super::code::{Aliases, Code};
 use super::declarations::Form;
 use super::goal::{Effort, Goal, GoalId, Goals, Step};
-use super::matchers::{Matcher, MatcherId};
-use super::parts::{Part, literal_term, unshared};
-use super::sites::{MayFail, Scope};
-use super::{Checked, Rewriter, error_at};
+use super::matchers::Matcher;
+use super::rewriter::{Checked, Rewriter, error_at};
+use crate::compiler::syntax::parts::{Part, literal_term, unshared};
 use crate::compiler::syntax::{Arm, Name, Pattern, PatternId, Premise, Term, TermId};
 use crate::diagnostics::{Diagnostic, Span, Warning};
 use crate::net::Operator;
 use crate::stack::deeper;
-use loops::Loop;
-use recursion::Recursion;
+use instances::Recursion;
+use planner::Planner;
+pub(super) use planner::{Outcome, Request};
 use state::{Arguments, Binding, End, Frame, FrameId, Item, MatchingState, Piece, Task};
 
 /// How many steps and goals one arm may take. Pattern functions can make that exponential in the size of the source.
 const BUDGET: usize = 200_000;
-
-/// What a result of the search is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Outcome {
-    Body,
-    /// A tuple of the arm's variables that the body uses.
-    Bindings,
-}
-
-pub(super) struct Request<'r> {
-    pub(super) arm: &'r Arm,
-    pub(super) target: Name,
-    pub(super) matcher: MatcherId,
-    pub(super) scope: &'r Scope,
-    pub(super) failure: MayFail,
-    pub(super) outcome: Outcome,
-}
 
 pub(super) struct Plan {
     pub(super) goals: Goals,
@@ -55,17 +44,6 @@ pub(super) struct Plan {
     pub(super) captured: Aliases,
     /// The names in the tuple of [`Outcome::Bindings`].
     pub(super) returned: Vec<Name>,
-}
-
-struct Planner<'r, 'a> {
-    rewriter: &'r mut Rewriter<'a>,
-    request: &'r Request<'r>,
-    goals: Goals,
-    frames: Vec<Frame>,
-    loops: HashMap<FrameId, Loop>,
-    recursion: Recursion,
-    returned: Vec<Name>,
-    steps: usize,
 }
 
 pub(super) fn plan(rewriter: &mut Rewriter<'_>, request: &Request<'_>) -> Checked<Plan> {
@@ -113,10 +91,13 @@ impl Planner<'_, '_> {
             state.bindings.extend(bindings);
         }
         let note = self.describe(&state);
-        let goal = deeper(|| match state.stack.pop() {
-            Some(Task::Match(item)) => self.reduce(item, state),
-            _ => Ok(self.end(state)),
+        let item = if let Some(Task::Match(item)) = state.stack.pop() { Some(item) } else { None };
+        let outer = std::mem::replace(&mut self.goals.cause, item.map(Item::cause));
+        let goal = deeper(|| match item {
+            Some(item) => self.reduce(item, state),
+            None => Ok(self.end(state)),
         })?;
+        self.goals.cause = outer;
         Ok(self.noted(note, goal))
     }
 
@@ -138,7 +119,10 @@ impl Planner<'_, '_> {
         let id = item.piece.pattern();
         match self.form(id, item.frame) {
             Form::Wildcard => {}
-            Form::Variable(name) => self.bind(name, item, &mut state),
+            Form::Variable(name) => {
+                self.warn_of_bare_pattern(name, item);
+                self.bind(name, item, &mut state);
+            }
             Form::Named { name, pattern } => {
                 self.bind(name, item, &mut state);
                 state.push([item.with(pattern)]);
@@ -149,7 +133,8 @@ impl Planner<'_, '_> {
                 return self.compare(value, item, state);
             }
             Form::Parameter(index) => return self.parameter(index, item, state),
-            Form::Call { function, arguments } => return self.call(function, &arguments, item, state),
+            Form::Output { parameter, value } => return self.output(parameter, value, item, state),
+            Form::Call { function, arguments, values } => return self.call(function, &arguments, &values, item, state),
             Form::Constructor { name, arguments } => return self.constructor(name, &arguments, item, state),
             Form::Other => match self.rewriter.program[id].clone() {
                 Pattern::And(parts) => state.push(parts.into_iter().map(|part| item.with(part))),
@@ -237,11 +222,13 @@ impl Planner<'_, '_> {
         state: MatchingState,
         condition: impl FnOnce(Code) -> Code,
     ) -> Checked<GoalId> {
-        let aliases = self.aliases([Part::Term(written)], item.frame, &state);
+        let mut aliases = self.aliases([Part::Term(written)], item.frame, &state);
         let effort = if is_slight { self.effort([Part::Term(written)]) } else { Effort::Unknown };
         let condition = condition(Code::Term(unshared(self.rewriter.program, written)));
         let step = if self.rewriter.may_fail(written, self.request.failure) {
             let term = self.rewriter.term(&Code::operate(Operator::NotEqual, condition, Code::Number(0)));
+            // A step of premises uses only what its aliases name.
+            aliases.push((item.target, item.target));
             Step::Premises(aliases, vec![Premise { term, pattern: None }], effort)
         } else {
             Step::Test(Code::Aliased(aliases, Box::new(condition)), effort)

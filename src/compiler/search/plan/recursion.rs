@@ -4,8 +4,8 @@
 //! and both become data with one constructor for each place that they can come from:
 //!
 //! - The *environment* stands for the arguments. It holds the variables that they read, a slot for each that they
-//!   bind, and the caller's own environment if they use its parameters. Matching a parameter calls a *runner*, which
-//!   has one row of compiled code for each *site* that calls the instance.
+//!   bind, and the caller's own environment if they use its parameters. Matching a parameter calls a *dispatcher*,
+//!   which has one row of compiled code for each *site* that calls the instance.
 //! - The *continuation* stands for the rest of the stack. A routine that has a result *resumes* it, and hands back the
 //!   environment with its slots filled.
 //!
@@ -13,101 +13,25 @@
 
 use std::collections::BTreeSet;
 
-use hashbrown::HashMap;
-
-use super::Planner;
-use super::state::{Argument, Arguments, Binding, End, Frame, Item, Key, MatchingState, Piece};
-use crate::compiler::search::Checked;
+use super::instances::{Dispatcher, Instance, Recursion, Routine, Row, Site};
+use super::planner::Planner;
+use super::state::{
+    Argument, Arguments, Binding, End, Fields, Frame, InstanceId, Item, Key, MatchingState, Piece, Return, RoutineId,
+};
 use crate::compiler::search::code::{Code, Global, Shape};
 use crate::compiler::search::declarations::Form;
-use crate::compiler::search::goal::{Goal, GoalId, ProcedureId, Step};
+use crate::compiler::search::goal::{Goal, GoalId, Step};
+use crate::compiler::search::library;
 use crate::compiler::search::matchers::MatcherId;
+use crate::compiler::search::rewriter::Checked;
 use crate::compiler::syntax::Name;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct InstanceId(usize);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct RoutineId(usize);
-
-#[derive(Default)]
-pub(super) struct Recursion {
-    instances: Vec<Instance>,
-    ids: HashMap<(usize, MatcherId), InstanceId>,
-    routines: Vec<Routine>,
-    /// Rows that are still to be planned.
-    pending: Vec<Row>,
-}
-
-struct Instance {
-    function: usize,
-    matcher: MatcherId,
-    routine: RoutineId,
-    sites: Vec<Site>,
-    runners: Vec<Runner>,
-}
-
-/// An instance's or a runner's rules. `enter` takes an environment, a target and a continuation.
-struct Routine {
-    enter: ProcedureId,
-    resume: ProcedureId,
-    /// The constructors of its continuations, with their fields.
-    continuations: Vec<(Name, Vec<Name>)>,
-}
-
-#[derive(Clone, Copy)]
-struct Runner {
-    parameter: usize,
-    matcher: MatcherId,
-    routine: RoutineId,
-}
-
-#[derive(Clone)]
-struct Site {
-    constructor: Name,
-    arguments: Vec<Argument>,
-    read: Vec<(Key, Binding)>,
-    slots: Vec<Key>,
-    has_parent: bool,
-}
-
-/// Variables for the fields of a site's environment.
-#[derive(Clone)]
-struct Fields {
-    constructor: Name,
-    read: Vec<Name>,
-    slots: Vec<(Key, Name)>,
-    parent: Option<Name>,
-}
-
-enum Row {
-    Body(InstanceId),
-    Run { instance: InstanceId, runner: Runner, site: usize },
-}
-
-#[derive(Clone)]
-pub(super) struct Return {
-    routine: RoutineId,
-    continuation: Name,
-    /// In a runner: the environment to rebuild, and the slots to fill.
-    rebuilt: Option<(Fields, BTreeSet<Key>)>,
-}
-
-impl Fields {
-    fn all(&self) -> Vec<Name> {
-        self.read.iter().copied().chain(self.slots.iter().map(|slot| slot.1)).chain(self.parent).collect()
-    }
-
-    fn shape(&self) -> Shape {
-        Shape::Constructor(Global::Own(self.constructor), Shape::variables(self.all()))
-    }
-}
 
 impl Planner<'_, '_> {
     pub(super) fn recursive_call(
         &mut self,
         function: usize,
         arguments: Vec<Argument>,
+        values: &[Name],
         item: Item,
         mut state: MatchingState,
     ) -> Checked<GoalId> {
@@ -123,11 +47,11 @@ impl Planner<'_, '_> {
                 End::Return(exit) if is_within && state.stack.is_empty() => Code::Variable(exit.continuation),
                 _ => self.keep_environment(routine, state)?,
             };
-            return Ok(self.enter(routine, [environment, Code::Variable(item.target), continuation], true));
+            return Ok(self.enter(routine, [environment, Code::Variable(item.target), continuation], values, true));
         }
         let site = self.add_site(instance, arguments, &state);
         let read = site.read.iter().map(|(_, binding)| Code::Variable(binding.variable));
-        let slots = site.slots.iter().map(|_| Code::prelude("Search.none", []));
+        let slots = site.slots.iter().map(|_| Code::library(library::NONE, []));
         let parent = state.environment.filter(|_| site.has_parent).map(Code::Variable);
         let environment = Code::Call(Global::Own(site.constructor), read.chain(slots).chain(parent).collect());
 
@@ -137,10 +61,13 @@ impl Planner<'_, '_> {
         let surely = &self.rewriter.declarations.flows[function].surely;
         let mut goal = self.solve_with_slots(&site, &fields, surely, item, state, false)?;
         if fields.all().iter().any(|field| self.goals[goal].free.contains(field)) {
+            // This cannot fail, so no pattern is its cause.
+            let cause = self.goals.cause.take();
             goal = self.goals.step(Step::Open(Code::Variable(returned), fields.shape()), goal);
+            self.goals.cause = cause;
         }
         let continuation = self.continuation(routine, returned, goal);
-        Ok(self.enter(routine, [environment, Code::Variable(item.target), continuation], true))
+        Ok(self.enter(routine, [environment, Code::Variable(item.target), continuation], values, true))
     }
 
     pub(super) fn passed_parameter(
@@ -150,31 +77,33 @@ impl Planner<'_, '_> {
         item: Item,
         state: MatchingState,
     ) -> Checked<GoalId> {
-        let mut runners = self.recursion.instances[id.0].runners.iter();
-        let routine = match runners.find(|runner| (runner.parameter, runner.matcher) == (parameter, item.matcher)) {
-            Some(runner) => runner.routine,
+        let mut dispatchers = self.recursion.instances[id.0].dispatchers.iter();
+        let routine = match dispatchers
+            .find(|dispatcher| (dispatcher.parameter, dispatcher.matcher) == (parameter, item.matcher))
+        {
+            Some(dispatcher) => dispatcher.routine,
             None => {
                 let declared = &self.rewriter.program.pattern_functions[self.recursion.instances[id.0].function];
                 let [function, name] =
                     [declared.name, declared.parameters[parameter]].map(|it| &self.rewriter.program[it.name]);
-                let runner = Runner {
+                let dispatcher = Dispatcher {
                     parameter,
                     matcher: item.matcher,
                     routine: self.add_routine(format!("{function}.{name}")),
                 };
                 let instance = &mut self.recursion.instances[id.0];
-                instance.runners.push(runner);
+                instance.dispatchers.push(dispatcher);
                 self.recursion.pending.extend((0..instance.sites.len()).map(|site| Row::Run {
                     instance: id,
-                    runner,
+                    dispatcher,
                     site,
                 }));
-                runner.routine
+                dispatcher.routine
             }
         };
         let environment = state.environment.expect("a recursive pattern function has an environment");
         let continuation = self.keep_environment(routine, state)?;
-        Ok(self.enter(routine, [Code::Variable(environment), Code::Variable(item.target), continuation], false))
+        Ok(self.enter(routine, [Code::Variable(environment), Code::Variable(item.target), continuation], &[], false))
     }
 
     /// The parameter of an instance that an argument is, if it is nothing more.
@@ -195,7 +124,13 @@ impl Planner<'_, '_> {
         let id = InstanceId(self.recursion.instances.len());
         let program = &*self.rewriter.program;
         let routine = self.add_routine(program[program.pattern_functions[function].name.name].to_owned());
-        self.recursion.instances.push(Instance { function, matcher, routine, sites: Vec::new(), runners: Vec::new() });
+        self.recursion.instances.push(Instance {
+            function,
+            matcher,
+            routine,
+            sites: Vec::new(),
+            dispatchers: Vec::new(),
+        });
         self.recursion.ids.insert((function, matcher), id);
         self.recursion.pending.push(Row::Body(id));
         id
@@ -222,8 +157,8 @@ impl Planner<'_, '_> {
             arguments,
         };
         let instance = &mut self.recursion.instances[id.0];
-        let row = |&runner| Row::Run { instance: id, runner, site: instance.sites.len() };
-        self.recursion.pending.extend(instance.runners.iter().map(row));
+        let row = |&dispatcher| Row::Run { instance: id, dispatcher, site: instance.sites.len() };
+        self.recursion.pending.extend(instance.dispatchers.iter().map(row));
         instance.sites.push(site.clone());
         site
     }
@@ -254,7 +189,7 @@ impl Planner<'_, '_> {
             if matched.iter().any(|&index| site.arguments[index].binds.contains(&key)) {
                 let variable = self.rewriter.variable_like(key.1);
                 state.bindings.insert(key, Binding { variable, is_outer, is_printable, span });
-                values.push((variable, Code::prelude("Search.kept", [Code::Variable(slot)])));
+                values.push((variable, Code::library(library::KEPT, [Code::Variable(slot)])));
             }
         }
         let goal = self.solve(state)?;
@@ -278,16 +213,17 @@ impl Planner<'_, '_> {
         Code::Call(Global::Own(name), Code::variables(fields))
     }
 
-    fn enter(&mut self, routine: RoutineId, arguments: [Code; 3], descends: bool) -> GoalId {
+    fn enter(&mut self, routine: RoutineId, arguments: [Code; 3], values: &[Name], descends: bool) -> GoalId {
         let procedure = self.recursion.routines[routine.0].enter;
-        self.goals.add(Goal::Call { procedure, arguments: arguments.into(), descends })
+        let arguments = arguments.into_iter().chain(Code::variables(values.iter().copied())).collect();
+        self.goals.add(Goal::Call { procedure, arguments, descends })
     }
 
     pub(super) fn leave(&mut self, exit: &Return, state: &MatchingState) -> GoalId {
         let own = state.environment.map(Code::Variable);
         let environment = exit.rebuilt.as_ref().map(|(fields, filled)| {
             let slots = fields.slots.iter().map(|(key, slot)| match filled.contains(key) {
-                true => Code::prelude("Search.keep", [*slot, state.bindings[key].variable].map(Code::Variable)),
+                true => Code::library(library::KEEP, [*slot, state.bindings[key].variable].map(Code::Variable)),
                 false => Code::Variable(*slot),
             });
             let all = Code::variables(fields.read.clone()).into_iter().chain(slots).chain(own.clone());
@@ -305,11 +241,18 @@ impl Planner<'_, '_> {
     pub(super) fn finish_recursion(&mut self) -> Checked<()> {
         while let Some(row) = self.recursion.pending.pop() {
             let [target, continuation] = ["target", "continuation"].map(|hint| self.rewriter.variable(hint));
+            let mut values = Vec::new();
             let (routine, environment, goal) = match row {
-                Row::Body(instance) => self.body(instance, target, continuation)?,
-                Row::Run { instance, runner, site } => self.run(instance, runner, site, target, continuation)?,
+                Row::Body(instance) => {
+                    values = self.value_variables(self.recursion.instances[instance.0].function);
+                    self.body(instance, target, continuation, &values)?
+                }
+                Row::Run { instance, dispatcher, site } => {
+                    self.run(instance, dispatcher, site, target, continuation)?
+                }
             };
-            let shapes = vec![environment, Shape::Variable(target), Shape::Variable(continuation)];
+            let mut shapes = vec![environment, Shape::Variable(target), Shape::Variable(continuation)];
+            shapes.extend(Shape::variables(values));
             self.goals.add_row(self.recursion.routines[routine.0].enter, shapes, goal);
         }
         let Recursion { instances, routines, .. } = std::mem::take(&mut self.recursion);
@@ -322,13 +265,20 @@ impl Planner<'_, '_> {
         Ok(())
     }
 
-    fn body(&mut self, id: InstanceId, target: Name, continuation: Name) -> Checked<(RoutineId, Shape, GoalId)> {
+    fn body(
+        &mut self,
+        id: InstanceId,
+        target: Name,
+        continuation: Name,
+        values: &[Name],
+    ) -> Checked<(RoutineId, Shape, GoalId)> {
         let Instance { function, matcher, routine, .. } = self.recursion.instances[id.0];
         let declared = self.rewriter.program.pattern_functions[function].clone();
         let frame = self.add_frame(Frame { parameters: declared.parameters, arguments: Arguments::Passed(id) });
         let environment = self.rewriter.variable("arguments");
         let end = Return { routine, continuation, rebuilt: None };
         let mut state = MatchingState::new(End::Return(end), Some(environment));
+        self.bind_values(function, frame, values, &mut state);
         state.push([Item { piece: Piece::Whole(declared.body), frame, target, matcher }]);
         Ok((routine, Shape::Variable(environment), self.solve(state)?))
     }
@@ -336,7 +286,7 @@ impl Planner<'_, '_> {
     fn run(
         &mut self,
         id: InstanceId,
-        Runner { parameter, matcher, routine }: Runner,
+        Dispatcher { parameter, matcher, routine }: Dispatcher,
         site: usize,
         target: Name,
         continuation: Name,

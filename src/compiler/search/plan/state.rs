@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::recursion::{InstanceId, Return};
-use crate::compiler::search::goal::GoalId;
+use crate::compiler::search::code::{Global, Shape};
+use crate::compiler::search::goal::{Cause, GoalId};
 use crate::compiler::search::matchers::MatcherId;
 use crate::compiler::syntax::{Identifier, Name, PatternId};
 use crate::diagnostics::Span;
@@ -14,6 +14,12 @@ pub(super) struct FrameId(pub(super) usize);
 impl FrameId {
     pub(super) const ARM: FrameId = FrameId(0);
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct InstanceId(pub(super) usize);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct RoutineId(pub(super) usize);
 
 /// A written variable. Each use of a pattern function has a frame of its own, which keeps its variables private.
 pub(super) type Key = (FrameId, Name);
@@ -94,6 +100,24 @@ pub(super) enum End {
     Return(Return),
 }
 
+/// The end of a recursive pattern function, or of one of its arguments.
+#[derive(Clone)]
+pub(super) struct Return {
+    pub(super) routine: RoutineId,
+    pub(super) continuation: Name,
+    /// In a dispatcher: the environment to rebuild, and the slots to fill.
+    pub(super) rebuilt: Option<(Fields, BTreeSet<Key>)>,
+}
+
+/// Variables for the fields of a site's environment.
+#[derive(Clone)]
+pub(super) struct Fields {
+    pub(super) constructor: Name,
+    pub(super) read: Vec<Name>,
+    pub(super) slots: Vec<(Key, Name)>,
+    pub(super) parent: Option<Name>,
+}
+
 #[derive(Clone)]
 pub(super) struct MatchingState {
     /// The top is last.
@@ -102,6 +126,16 @@ pub(super) struct MatchingState {
     pub(super) bindings: BTreeMap<Key, Binding>,
     /// Within a recursive pattern function, the variable that holds its arguments.
     pub(super) environment: Option<Name>,
+}
+
+impl Fields {
+    pub(super) fn all(&self) -> Vec<Name> {
+        self.read.iter().copied().chain(self.slots.iter().map(|slot| slot.1)).chain(self.parent).collect()
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        Shape::Constructor(Global::Own(self.constructor), Shape::variables(self.all()))
+    }
 }
 
 impl Piece {
@@ -116,6 +150,11 @@ impl Piece {
 }
 
 impl Item {
+    pub(super) fn cause(self) -> Cause {
+        let items_matched = if let Piece::Items(_, count) = self.piece { count } else { 0 };
+        Cause { pattern: self.piece.pattern(), items_matched, matcher: self.matcher }
+    }
+
     /// The same target against another pattern.
     pub(super) fn with(self, pattern: PatternId) -> Item {
         Item {

@@ -1,11 +1,12 @@
 //! The lines that `--trace-matches` prints. Without it, nothing here adds to a goal.
 
-use super::Planner;
-use super::state::{End, Item, MatchingState, Piece};
+use super::planner::Planner;
+use super::state::{End, MatchingState};
 use crate::compiler::search::code::Code;
 use crate::compiler::search::goal::{Each, GoalId, Note, Sequence, Step};
-use crate::compiler::syntax::{Name, Pattern};
-use crate::diagnostics::{Source, Span};
+use crate::compiler::search::library;
+use crate::compiler::syntax::Name;
+use crate::diagnostics::Span;
 
 impl Note {
     fn write(&mut self, text: &str) {
@@ -42,8 +43,8 @@ impl Planner<'_, '_> {
         match each.sequence {
             Sequence::Stream => note.write("on demand"),
             Sequence::List => {
-                note.show(Code::prelude(
-                    "Search.length",
+                note.show(Code::library(
+                    library::LENGTH,
                     [each.source.clone(), Code::Number(each.includes_end.into())],
                 ));
             }
@@ -62,7 +63,7 @@ impl Planner<'_, '_> {
         for (index, &item) in items.iter().enumerate() {
             let matcher = &self.rewriter.matchers[item.matcher];
             note.write(if index > 0 { "\n              " } else { "" });
-            note.write(&format!("{}  against  ", self.spelling(item, source)));
+            note.write(&format!("{}  against  ", item.cause().spelling(self.rewriter.program, source)));
             note.show_if(!matcher.has_stream, item.target);
             note.write(&format!("  as  {}", matcher.spelling));
         }
@@ -75,17 +76,5 @@ impl Planner<'_, '_> {
         }
         note.write(if bindings.is_empty() { "none" } else { "" });
         Some(note)
-    }
-
-    /// On one line.
-    fn spelling(&self, item: Item, source: &Source) -> String {
-        let program = &*self.rewriter.program;
-        let text = |id| source.slice(program.pattern_span(id)).lines().map(str::trim).collect::<Vec<_>>().join(" ");
-        match (item.piece, &program[item.piece.pattern()]) {
-            (Piece::Items(_, from), Pattern::List(items)) => {
-                format!("[{}]", items[from..].iter().map(|&item| text(item)).collect::<Vec<_>>().join(", "))
-            }
-            (piece, _) => text(piece.pattern()),
-        }
     }
 }

@@ -84,7 +84,7 @@ impl<'a> Walker<'a> {
     pub(super) fn matchers(knowledge: &'a Knowledge<'a>) -> Findings {
         let mut walker = Walker::new(knowledge, Origin::User);
         for matcher in &knowledge.program.matchers {
-            matcher.clauses.iter().for_each(|clause| walker.clause(&matcher.parameters, clause));
+            matcher.clauses().iter().for_each(|clause| walker.clause(&matcher.parameters, clause));
         }
         walker.findings
     }
@@ -100,7 +100,7 @@ impl<'a> Walker<'a> {
     fn term_here(&mut self, id: TermId) -> Shape {
         match self.program[id] {
             Term::Name(name) => self.name(name),
-            Term::Scopeless(_) | Term::Eraser | Term::Fail(_) => Shape::UNKNOWN,
+            Term::Scopeless(_) | Term::Eraser | Term::Fail(_) | Term::Catch(_) | Term::Unwrap { .. } => Shape::UNKNOWN,
             Term::Number(_) => Shape::NUMBER,
             Term::String(_) => self.data(Kind::Data, &[]),
             Term::List(ref items) => self.data(Kind::Data, items),

@@ -8,7 +8,7 @@ use crate::compiler::slips::conditions::Condition;
 use crate::compiler::slips::shape::{Gives, Kind, Need, Shape, Signature, Usage};
 use crate::compiler::slips::spelling::UnusedVariable;
 use crate::compiler::syntax::{
-    Arm, Clause, ClauseHead, Identifier, Name, Pattern, PatternId, Premise, Results, Search, Subject, Term, TermId,
+    Arm, Clause, Identifier, Name, Pattern, PatternId, Premise, Results, Search, Subject, Term, TermId,
 };
 use crate::net::ConstructorId;
 use crate::stack::deeper;
@@ -155,8 +155,8 @@ impl Walker<'_> {
 
     pub(super) fn clause(&mut self, parameters: &[Identifier], clause: &Clause) {
         self.perhaps(|walker| {
-            let value = if let ClauseHead::Value(value) = &clause.head { Some(value) } else { None };
-            parameters.iter().chain(value).for_each(|bound| walker.scope.bind(bound.name, Shape::UNKNOWN));
+            let names = parameters.iter().map(|parameter| parameter.name).chain(clause.head.value_names());
+            names.for_each(|name| walker.scope.bind(name, Shape::UNKNOWN));
             walker.arms(std::slice::from_ref(&clause.arm), &[Target::UNKNOWN]);
         });
     }

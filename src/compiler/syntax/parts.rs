@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::compiler::syntax::{Arm, Name, Pattern, PatternId, Program, Quote, Term, TermId};
+use super::{Arm, Name, Pattern, PatternId, Program, Quote, Term, TermId};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Term(TermId),
     Pattern(PatternId),
 }
@@ -45,6 +45,7 @@ fn term_slots(term: &mut Term) -> Vec<Slot<'_>> {
         Term::List(items) => items.iter_mut().map(Slot::Term).collect(),
         Term::Quote(quote) => content(quote).map(Slot::Term).into_iter().collect(),
         Term::Lambda { body, .. } | Term::ScopelessLambda { body, .. } | Term::Suspend(body) => vec![Slot::Term(body)],
+        Term::Catch(term) | Term::Unwrap { outcome: term, .. } => vec![Slot::Term(term)],
         Term::Apply { function, arguments, .. } => [function].into_iter().chain(arguments).map(Slot::Term).collect(),
         Term::Pair(left, right)
         | Term::Operate { left, right, .. }
@@ -78,7 +79,7 @@ fn pattern_slots(pattern: &mut Pattern) -> Vec<Slot<'_>> {
 
 impl Part {
     /// From left to right. A search's matcher is not among them.
-    pub(super) fn children(self, program: &Program) -> Vec<Part> {
+    pub(crate) fn children(self, program: &Program) -> Vec<Part> {
         match self {
             Part::Term(id) => term_slots(&mut program[id].clone()).iter().map(Slot::part).collect(),
             Part::Pattern(id) => pattern_slots(&mut program[id].clone()).iter().map(Slot::part).collect(),
@@ -86,17 +87,17 @@ impl Part {
     }
 
     /// The part itself, and all within it.
-    pub(super) fn descendants(self, program: &Program) -> impl Iterator<Item = Part> {
+    pub(crate) fn descendants(self, program: &Program) -> impl Iterator<Item = Part> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|part| pending.extend(part.children(program))))
     }
 
-    pub(super) fn terms(self, program: &Program) -> impl Iterator<Item = &Term> {
+    pub(crate) fn terms(self, program: &Program) -> impl Iterator<Item = &Term> {
         self.descendants(program).filter_map(|part| if let Part::Term(id) = part { Some(&program[id]) } else { None })
     }
 
     /// Every name that could be a use of a variable from outside. A pattern's name may be one that is compared.
-    pub(super) fn mentions(self, program: &Program) -> BTreeSet<Name> {
+    pub(crate) fn mentions(self, program: &Program) -> BTreeSet<Name> {
         let name = |part| match part {
             Part::Term(id) => match program[id] {
                 Term::Name(name) => Some(name),
@@ -116,20 +117,20 @@ impl Part {
     }
 }
 
-pub(super) fn subpatterns(program: &Program, id: PatternId) -> Vec<PatternId> {
+pub(crate) fn subpatterns(program: &Program, id: PatternId) -> Vec<PatternId> {
     let pattern = |part| if let Part::Pattern(id) = part { Some(id) } else { None };
     Part::Pattern(id).children(program).into_iter().filter_map(pattern).collect()
 }
 
 /// A search is overwritten in place, so each use of a term that holds one needs a copy of its own.
-pub(super) fn unshared(program: &mut Program, mut term: TermId) -> TermId {
+pub(crate) fn unshared(program: &mut Program, mut term: TermId) -> TermId {
     if Part::Term(term).has_search(program) {
         copy(program, Slot::Term(&mut term));
     }
     term
 }
 
-pub(super) fn unshared_arm(program: &mut Program, arm: &Arm) -> Arm {
+pub(crate) fn unshared_arm(program: &mut Program, arm: &Arm) -> Arm {
     let mut arm = arm.clone();
     for slot in arm_slots(&mut arm) {
         if slot.part().has_search(program) {
@@ -155,7 +156,7 @@ fn copy(program: &mut Program, slot: Slot<'_>) {
 }
 
 /// The term for a pattern that is made of literals alone.
-pub(super) fn literal_term(program: &mut Program, id: PatternId) -> Option<TermId> {
+pub(crate) fn literal_term(program: &mut Program, id: PatternId) -> Option<TermId> {
     let pattern = program[id].clone();
     let mut inner = |id| deeper(|| literal_term(program, id));
     let term = match pattern {
