@@ -8,8 +8,6 @@ use std::time::Duration;
 use super::block::ProcedureId;
 use super::request::Part;
 
-/// Long enough to hide the cost of moving a batch, and short enough to leave no worker waiting at the loop's end.
-const BATCH_TIME: Duration = Duration::from_micros(50);
 const MOST_ROUNDS: u32 = 2048;
 /// A round that is any quicker gains less than its record costs.
 const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
@@ -47,15 +45,15 @@ impl Plan {
         now.as_nanos() as u64 >= self.refused_until.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn is_overdue(&self, elapsed: Duration) -> bool {
-        elapsed > BATCH_TIME
-    }
-
     /// A batch grows by steps, since the first rounds say little about the rest.
-    pub(crate) fn note_batch(&self, rounds: u32, elapsed: Duration, now: Duration) {
-        let fitting = BATCH_TIME.as_nanos() * u128::from(rounds) / elapsed.as_nanos().max(1);
+    pub(crate) fn note_batch(&self, rounds: u32, elapsed: Duration, target: Duration, now: Duration) {
+        let fitting = target.as_nanos() * u128::from(rounds) / elapsed.as_nanos().max(1);
         let most = (self.rounds_per_batch().max(rounds * 4)).min(MOST_ROUNDS);
-        self.rounds_per_batch.store(fitting.clamp(1, most.into()) as u32, Ordering::Relaxed);
+        let fitting = fitting.clamp(1, most.into()) as u32;
+        // Every worker reads the plan, so it is not written for a trifle.
+        if fitting.abs_diff(self.rounds_per_batch()) > fitting / 8 {
+            self.rounds_per_batch.store(fitting, Ordering::Relaxed);
+        }
         if elapsed < WORTHWHILE_ROUND * rounds && self.is_worthwhile(now) {
             let doublings = self.refusals.fetch_add(1, Ordering::Relaxed).min(MOST_DOUBLINGS);
             self.refused_until.store((now + FIRST_REFUSAL * (1 << doublings)).as_nanos() as u64, Ordering::Relaxed);
@@ -70,7 +68,12 @@ mod tests {
     fn after_batches(round: Duration) -> Plan {
         let plan = Plan::new([ProcedureId(0); Part::ALL.len()]);
         for _ in 0..10 {
-            plan.note_batch(plan.rounds_per_batch(), round * plan.rounds_per_batch(), Duration::ZERO);
+            plan.note_batch(
+                plan.rounds_per_batch(),
+                round * plan.rounds_per_batch(),
+                Duration::from_micros(50),
+                Duration::ZERO,
+            );
         }
         plan
     }

@@ -4,13 +4,15 @@ use std::cell::Cell;
 use std::mem::offset_of;
 use std::sync::atomic::AtomicUsize;
 
+use crossbeam_utils::CachePadded;
+
 use super::memory::Local;
 use super::streams::Streams;
 
 #[repr(C, align(128))]
 pub(crate) struct Registers {
     /// A call yields when the stack pointer is below this. It is the only field that other threads touch.
-    pub(super) limit: AtomicUsize,
+    pub(super) limit: CachePadded<AtomicUsize>,
     pub(super) streams: Streams,
     /// The worker, while it is in machine code.
     pub(crate) worker: Cell<*mut ()>,
@@ -44,7 +46,7 @@ impl Registers {
 
     pub(super) fn new() -> Registers {
         Registers {
-            limit: AtomicUsize::new(0),
+            limit: CachePadded::default(),
             streams: Streams::new(),
             worker: Cell::new(std::ptr::null_mut()),
             callee: Cell::new(0),

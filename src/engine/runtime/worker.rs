@@ -114,16 +114,22 @@ impl<'run> Worker<'run> {
         true
     }
 
-    /// Offers all but the `kept` newest calls to the others, and says whether there were any.
+    /// Offers calls to the others, except the `kept` newest, and says whether there were any.
     fn give_away(&mut self, kept: usize) -> bool {
         if !self.agenda.has_surplus(kept) || self.run.signals.worker_count() == 1 {
             return false;
         }
         self.memory.set_alone(false);
-        let given = self.agenda.publish(kept);
+        let crew = &self.run.crew;
+        let given = self.agenda.publish(crew.most_active().saturating_sub(crew.active()), kept);
         self.seeker.note_exchange();
-        self.run.crew.offer(given.min(MOST_WOKEN), &self.run.signals.clock);
+        crew.offer(given.min(MOST_WOKEN), &self.run.signals.clock);
         true
+    }
+
+    /// Whether another worker has been taking part, and now has nothing to do.
+    pub(super) fn has_idle_helper(&self) -> bool {
+        !self.memory.is_alone() && self.agenda.call_count() == 0 && self.run.crew.has_room()
     }
 
     /// Puts a job where any worker can take it.

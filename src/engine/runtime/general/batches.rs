@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use super::jobs::{Task, Wait};
 use crate::engine::directed::{Constant, Part, Plan, ProcedureId, Record, Step};
@@ -12,6 +13,10 @@ use crate::engine::runtime::{Tag, Value, Worker};
 
 /// So that nobody runs dry while the loop's own worker is busy with a batch.
 const BATCHES_PER_WORKER: usize = 4;
+/// Long enough to hide the cost of moving a batch, and short enough to leave no worker waiting at the loop's end. One
+/// worker hands out all batches, so they are that much longer for each so many workers.
+const BATCH_TIME: Duration = Duration::from_micros(100);
+const WORKERS_PER_BATCH_TIME: u32 = 16;
 
 impl<'run> Worker<'run> {
     /// The procedure for a loop's call of itself: its own, or the one that goes on in batches.
@@ -27,9 +32,9 @@ impl<'run> Worker<'run> {
 
     #[cold]
     fn in_batches(&mut self, id: ProcedureId) -> ProcedureId {
+        let Some(plan) = self.program.plan(id) else { return id };
         self.program.procedure(id).is_wanted.store(false, Ordering::Relaxed);
-        let plan = self.program.plan(id).filter(|plan| self.is_worthwhile(plan));
-        plan.filter(|_| !self.has_stopped()).map_or(id, |plan| plan.part(Part::Start))
+        if self.is_worthwhile(plan) && !self.has_stopped() { plan.part(Part::Start) } else { id }
     }
 
     fn is_worthwhile(&self, plan: &Plan) -> bool {
@@ -52,6 +57,7 @@ impl<'run> Worker<'run> {
         let state = self.stack[base].take();
         let state = self.hand_out(id, plan, state, &mut queue, base + 2);
         let next = queue.pop_front().map(|batch| self.help_with(batch));
+        next.iter().for_each(|results| results.prefetch_list(plan.rounds_per_batch()));
         let queue =
             if queue.is_empty() { Value::from_number(0) } else { self.record(Record::Queue, queue.into_iter()) };
         let fields = match next {
@@ -134,11 +140,13 @@ impl<'run> Worker<'run> {
     pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
         let plan = self.program.plan(id).expect("a batch comes from a plan");
         let started = self.run.signals.now();
+        self.stack[base].prefetch_list(rounds);
         let results = self.start(plan.part(Part::Reverse), base, self.registers.streams.take());
         let now = self.run.signals.now();
         // An interrupted batch has only shown the least that it takes.
-        if !results.is(Tag::Promise) || plan.is_overdue(now - started) {
-            plan.note_batch(rounds, now - started, now);
+        let target = BATCH_TIME * (self.run.crew.most_active() as u32).div_ceil(WORKERS_PER_BATCH_TIME);
+        if !results.is(Tag::Promise) || now - started > target {
+            plan.note_batch(rounds, now - started, target, now);
         }
         results
     }

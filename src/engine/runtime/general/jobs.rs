@@ -235,7 +235,17 @@ impl<'run> Worker<'run> {
         if let Some(index) = awaited.index() {
             job.operands()[index] = arrival;
         }
-        if job.choose_awaited(awaited.rest()) { self.enlist(job) } else { self.run_job(job) }
+        if job.choose_awaited(awaited.rest()) {
+            return self.enlist(job);
+        }
+        // A call that had to wait for parallel work is often followed by more, and whoever helped is idle now.
+        if awaited.index().is_some()
+            && matches!(job.task(), Task::Call(..) | Task::Branch(..))
+            && self.has_idle_helper()
+        {
+            self.limit.look_for_fork();
+        }
+        self.run_job(job);
     }
 
     pub(super) fn run_job(&mut self, job: Job) {

@@ -57,6 +57,7 @@ impl Worker<'_> {
     #[inline]
     pub(super) fn sides(&mut self, superposition: Value) -> (Value, Value) {
         let mut sides = [Value::ERASER; 2];
+        superposition.fields().iter().for_each(Value::prefetch);
         self.memory.unpack(superposition, |index, side| sides[index] = side);
         sides.into()
     }
@@ -69,7 +70,11 @@ impl Worker<'_> {
         mut on_side: impl FnMut(&mut Self) -> Value,
     ) -> Value {
         self.count(Interaction::Commute);
-
+        self.stack[base..]
+            .iter()
+            .filter(|operand| operand.is(Tag::Superposition))
+            .flat_map(Value::fields)
+            .for_each(Value::prefetch);
         let mut seconds = SmallVec::<[Value; 6]>::new();
         for slot in base..self.stack.len() {
             let operand = self.stack[slot].take();

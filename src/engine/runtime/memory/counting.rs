@@ -40,15 +40,29 @@ impl Memory<'_> {
                 } else {
                     // A dead closure's cell is a value like its other words.
                     size = dead.header().map_or(0, Header::size);
-                    for part in
-                        std::slice::from_raw_parts(dead.address().word(1).cast::<Value>(), size - 1).iter().rev()
-                    {
+                    let parts = std::slice::from_raw_parts(dead.address().word(1).cast::<Value>(), size - 1);
+                    parts.iter().for_each(Value::prefetch);
+                    for part in parts.iter().rev() {
                         if self.let_go(part) {
                             self.doomed.extend(next.replace(Value::from_word(part.word())));
                         }
                     }
                 }
-                self.heap.free(dead.address(), size);
+                self.free(&dead, size);
+            }
+        }
+    }
+
+    /// # Safety
+    /// The node must be of this size, own nothing, and never be used again.
+    #[inline]
+    unsafe fn free(&mut self, dead: &Value, size: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if dead.is(Tag::Superposition) {
+                self.heap.free_for_sorting(dead.address())
+            } else {
+                self.heap.free(dead.address(), size)
             }
         }
     }
@@ -111,7 +125,7 @@ impl Memory<'_> {
             // SAFETY: we were the only owner, so what a cell held is ours too.
             unsafe {
                 let better = value.cell().map(|cell| Value::from_word(cell.word()));
-                self.heap.free(value.address(), value.parts().len() + 1 + usize::from(better.is_some()));
+                self.free(&value, value.parts().len() + 1 + usize::from(better.is_some()));
                 better.into_iter().for_each(|better| self.release(better));
             }
         } else {
@@ -156,7 +170,7 @@ impl<'run> Memory<'run> {
     pub(in crate::engine::runtime) fn release_all_deferred(&mut self) {
         if !self.is_alone() {
             // A slot that has been released names no node, so releasing later ones cannot fill it again.
-            self.local.deferred.iter().for_each(|slot| self.release_slot(slot));
+            self.local.deferred.iter().filter(|slot| slot.port.get() != 0).for_each(|slot| self.release_slot(slot));
         }
     }
 

@@ -84,6 +84,16 @@ impl Address {
         ptr::with_exposed_provenance_mut(self.0 + index * 8)
     }
 
+    /// Only a hint, so any address will do.
+    #[inline]
+    pub(super) fn prefetch(self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch never faults, and every x86-64 has the instruction.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ptr::without_provenance(self.0));
+        }
+    }
+
     pub(in crate::engine::runtime) fn tagged(self, tag: Tag, detail: u16) -> u64 {
         (self.0 as u64) << ADDRESS_SHIFT | u64::from(detail) << KIND_SHIFT | tag as u64
     }
@@ -267,6 +277,29 @@ impl Value {
     pub(in crate::engine::runtime) fn future(&self) -> Option<&FutureCell> {
         // SAFETY: a reader keeps its cell alive.
         (self.is(Tag::Shared) || self.is(Tag::Promise)).then(|| unsafe { &*self.address().word(0).cast() })
+    }
+
+    /// Starts to fetch the node, if there is one.
+    #[inline]
+    pub(in crate::engine::runtime) fn prefetch(&self) {
+        if self.0 & COUNTED_BIT != 0 {
+            self.address().prefetch();
+        }
+    }
+
+    /// For a list in another core's cache, whose cells would each cost a miss. Cells that were built in turn mostly lie
+    /// in turn, so the first two tell where the others are.
+    pub(in crate::engine::runtime) fn prefetch_list(&self, cells: u32) {
+        const LINE: usize = 64;
+        const MOST_LINES: usize = 256;
+        let Some(second) = self.fields().last().filter(|second| second.is(Tag::Data)) else { return };
+        let first = self.address().0;
+        let stride = second.address().0.wrapping_sub(first) as isize;
+        if stride.unsigned_abs() <= 2 * LINE {
+            let lines = (stride.unsigned_abs() * cells as usize / LINE).min(MOST_LINES) as isize;
+            (1..=lines)
+                .for_each(|line| Address(first.wrapping_add_signed(line * stride.signum() * LINE as isize)).prefetch());
+        }
     }
 
     /// Whether this is a promise that some job is on its way to keeping.

@@ -6,6 +6,8 @@ use crate::engine::runtime::memory::{Address, Job, Port, Tag};
 
 /// Plain rewrites are worth giving away only in bulk.
 const REWRITES_WORTH_GIVING: usize = 64;
+/// So many are the rounds of a loop or the levels of a deep recursion, where the oldest is no larger than the others.
+const MANY_CALLS: usize = 48;
 
 /// Two ports that meet.
 pub(in crate::engine::runtime) struct Redex(pub(in crate::engine::runtime) Port, pub(in crate::engine::runtime) Port);
@@ -121,10 +123,12 @@ impl Agenda {
         self.calls.len() > kept || self.rewrites.len() >= REWRITES_WORTH_GIVING
     }
 
-    /// Moves all but the `kept` newest calls to the deque, where others can steal them. Gives their number.
-    pub(in crate::engine::runtime) fn publish(&mut self, kept: usize) -> usize {
+    /// Moves the oldest calls to the deque, where others can steal them: one for each of the `idle` workers, or half of
+    /// a great many, and never the `kept` newest. Gives their number.
+    pub(in crate::engine::runtime) fn publish(&mut self, idle: usize, kept: usize) -> usize {
         let bulk = if self.rewrites.len() >= REWRITES_WORTH_GIVING { self.rewrites.len() / 2 } else { 0 };
-        let given = self.calls.len().saturating_sub(kept);
+        let wanted = if self.calls.len() >= MANY_CALLS { self.calls.len() / 2 } else { 1 };
+        let given = wanted.max(idle).min(self.calls.len().saturating_sub(kept));
         self.calls.drain(..given).chain(self.rewrites.drain(..bulk)).for_each(|redex| self.deque.push(redex));
         given + bulk
     }

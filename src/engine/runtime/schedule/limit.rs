@@ -10,6 +10,8 @@ use crate::engine::runtime::registers::Registers;
 /// Up to this depth, unwinding costs next to nothing.
 const DEEP_STACK: usize = 64 << 10;
 const LEAST_REST: u32 = 2;
+/// How many calls deep a phase may have its first fork.
+const TRIES: u32 = 3;
 
 #[inline]
 fn stack_pointer() -> usize {
@@ -31,6 +33,8 @@ pub(in crate::engine::runtime) struct StackLimit<'run> {
     unwinding_since: Option<Duration>,
     declining_since: Option<Duration>,
     rest: u32,
+    /// How many more jobs to unwind at their first call, in search of a fork.
+    tries_left: u32,
     random: fastrand::Rng,
 }
 
@@ -55,6 +59,7 @@ impl<'run> StackLimit<'run> {
             unwinding_since: None,
             declining_since: None,
             rest: LEAST_REST,
+            tries_left: 0,
             random: pace.random(worker),
         };
         limit.lower();
@@ -102,12 +107,22 @@ impl<'run> StackLimit<'run> {
         self.registers.limit.store(RAISED, Ordering::Relaxed);
     }
 
+    /// At the start of what may be another parallel phase. Its first fork halves it, at the cost of a single frame.
+    pub(in crate::engine::runtime) fn look_for_fork(&mut self) {
+        self.tries_left = TRIES;
+        self.begin_unwinding();
+    }
+
     /// With an empty stack. Refuses requests for a while, so that unwinding takes a bounded share of the time.
     pub(in crate::engine::runtime) fn end_unwinding(&mut self, has_given: bool) {
         if let Some(since) = self.unwinding_since.take() {
             self.rest = (if has_given { LEAST_REST } else { self.rest * 2 }).min(self.pace.most_rest);
             let now = self.signals.now();
             self.signals.open_from(self.worker, Some(now + (now - since) * self.rest));
+        }
+        self.tries_left = if has_given { 0 } else { self.tries_left.saturating_sub(1) };
+        if self.tries_left > 0 {
+            self.begin_unwinding();
         }
     }
 

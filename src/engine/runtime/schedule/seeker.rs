@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::agenda::Redex;
 use super::crew::{Crew, DRIVER, Parking};
 use super::pace::Pace;
-use super::signals::Signals;
+use super::signals::{Request, Signals};
 
 /// Work that lasts less than this was not worth moving.
 const WORTHWHILE: Duration = Duration::from_micros(3);
@@ -16,6 +16,8 @@ const PATIENCE_SHARE: u32 = 16;
 /// A worker spins for this long after its last work, and through any shorter wait, since parking and waking take about
 /// as long.
 const SPIN: Duration = Duration::from_micros(100);
+/// Workers that shared some work tend to finish together, and asking then would only split the last crumbs.
+const GRACE: Duration = Duration::from_micros(3);
 /// How long a victim is given to answer before another is asked.
 const ANSWER: Duration = Duration::from_micros(20);
 
@@ -97,8 +99,8 @@ impl<'run> Seeker<'run> {
         signals.open_from(worker, None);
         self.back_off();
         let idle_since = clock.now();
-        let mut next_request = idle_since;
-        let mut asked: Option<(usize, Duration)> = None;
+        let mut next_request = idle_since + GRACE;
+        let mut asked: Option<Request> = None;
         let mut is_seeker = false;
         let found = loop {
             if crew.is_dismissed() || signals.is_stopped() || (worker == DRIVER && crew.reclaim()) {
@@ -115,14 +117,14 @@ impl<'run> Seeker<'run> {
                 crew.stop_seeking();
             }
             let now = clock.now();
-            if asked.take_if(|&mut (victim, at)| now - at > ANSWER || !signals.is_answering(victim)).is_some() {
+            if asked.take_if(|&mut request| now - request.made > ANSWER || signals.is_answered(request)).is_some() {
                 self.lose_patience();
                 next_request = now + self.patience;
             }
             if is_seeker && asked.is_none() && now >= next_request {
                 // Even a request that finds nothing leaves the victim's branches less predictable.
                 let start = (may_find() || self.pace.asks_blindly).then(|| self.random.usize(..signals.worker_count()));
-                asked = start.and_then(|start| signals.ask_for_work(start, now)).map(|victim| (victim, now));
+                asked = start.and_then(|start| signals.ask_for_work(start, now));
                 if asked.is_none() {
                     self.lose_patience();
                     next_request = now + self.patience;

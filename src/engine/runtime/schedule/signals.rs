@@ -28,6 +28,13 @@ pub(in crate::engine::runtime) struct Signals {
     report: Mutex<Report>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    victim: usize,
+    opening: u64,
+    pub(super) made: Duration,
+}
+
 #[derive(Default)]
 struct Report {
     stop: Option<Stop>,
@@ -64,16 +71,20 @@ impl Signals {
     }
 
     /// Asks the first worker from `start` on that may be asked. The request can be lost, so askers repeat it.
-    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> Option<usize> {
+    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> Option<Request> {
         let mut workers = (start..self.worker_count()).chain(0..start);
-        let victim = workers.find(|&worker| self.open_from[worker].load(Ordering::Relaxed) <= now.as_nanos() as u64);
-        victim.inspect(|&victim| self.registers[victim].limit.store(RAISED, Ordering::Relaxed))
+        let opening = |worker: usize| self.open_from[worker].load(Ordering::Relaxed);
+        let request = workers.find_map(|victim| {
+            let opening = opening(victim);
+            (opening <= now.as_nanos() as u64).then_some(Request { victim, opening, made: now })
+        })?;
+        self.registers[request.victim].limit.store(RAISED, Ordering::Relaxed);
+        Some(request)
     }
 
-    /// Whether a worker has yet to answer, and is still there to.
-    pub(super) fn is_answering(&self, victim: usize) -> bool {
-        self.registers[victim].limit.load(Ordering::Relaxed) == RAISED
-            && self.open_from[victim].load(Ordering::Relaxed) != CLOSED
+    /// Looks at the victim's time and not at its limit, which it needs in its own cache while it unwinds.
+    pub(super) fn is_answered(&self, request: Request) -> bool {
+        self.open_from[request.victim].load(Ordering::Relaxed) != request.opening
     }
 
     /// In a simulation, interrupts each worker at the end of its slice, until this real time. Says whether it is one.
