@@ -76,15 +76,18 @@ impl<'run> Worker<'run> {
         }
     }
 
-    /// Answers the profiler, and says whether it had asked.
+    /// Answers the profiler, or gives way in a simulation. Says whether that was all that the limit was raised for.
     pub(super) fn sample(&mut self, activity: Activity, origin: Option<Origin>) -> bool {
-        let samples =
-            if self.run.settings.profiles || self.run.settings.simulates { self.limit.take_samples() } else { 0 };
+        if !self.run.settings.profiles && !self.run.settings.simulates {
+            return false;
+        }
+        let was_sampled = self.limit.is_sampled();
+        let samples = self.limit.take_samples();
         if samples > 0 {
             let definition = origin.map(|origin| self.program.definition_at(origin));
             *self.tally.samples.entry((activity, definition)).or_default() += samples;
         }
-        samples > 0
+        was_sampled
     }
 
     /// Whether a call must be put off.

@@ -54,6 +54,19 @@ pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
     body
 }
 
+/// Moves a block's only call of its own procedure behind the steps that do not need it. A loop then does its work on
+/// the way down, where its rounds can be batched, and not on the way back from a deep stack.
+fn recurse_last(procedure: ProcedureId, steps: &mut [Step]) {
+    let is_own_call = |step: &Step| step.action == Action::Call(procedure);
+    let Some(call) = steps.iter().position(is_own_call).filter(|&call| !steps[call + 1..].iter().any(is_own_call))
+    else {
+        return;
+    };
+    let result = Operand::Copy(steps[call].result);
+    let independent = steps[call + 1..].iter().take_while(|step| !step.operands.contains(&result)).count();
+    steps[call..=call + independent].rotate_left(1);
+}
+
 /// Whether a term's value is the procedure's result.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Position {
@@ -100,7 +113,10 @@ impl Specialiser<'_> {
             Flow::Ended(ending) => ending,
             Flow::Value(value) => Ending::Return(self.operand(&value)),
         };
-        let steps = std::mem::replace(&mut self.steps, outer_steps);
+        let mut steps = std::mem::replace(&mut self.steps, outer_steps);
+        if !self.program.prints() {
+            recurse_last(self.procedure, &mut steps);
+        }
         let variable_count = std::mem::replace(&mut self.variable_count, outer_variables);
         self.learned.drain(learned..).for_each(|variable| _ = self.facts.remove(&variable));
         self.building_order.drain(built..).for_each(|serial| _ = self.built.remove(&serial));

@@ -12,7 +12,8 @@ use crate::engine::directed::{Constant, Part, Plan, ProcedureId, Record, Step};
 use crate::engine::runtime::{Tag, Value, Worker};
 
 /// So that nobody runs dry while the loop's own worker is busy with a batch.
-const BATCHES_PER_WORKER: usize = 4;
+const BATCHES_PER_WORKER: usize = 2;
+const SPARE_BATCHES: usize = 4;
 /// Long enough to hide the cost of moving a batch, and short enough to leave no worker waiting at the loop's end. One
 /// worker hands out all batches, so they are that much longer for each so many workers.
 const BATCH_TIME: Duration = Duration::from_micros(100);
@@ -51,6 +52,7 @@ impl<'run> Worker<'run> {
     /// Operands: the state, the queue and the loop's fixed arguments. Gives the next results, the state and the queue.
     pub(super) fn advance(&mut self, step: &'run Step, id: ProcedureId, base: usize) -> Value {
         let plan = self.program.plan(id).expect("only a plan's own procedure advances");
+        self.limit.refuse_until(self.run.signals.now() + self.batch_time());
         let mut queue = VecDeque::new();
         let packed = self.stack[base + 1].take();
         self.memory.unpack(packed, |_, batch| queue.push_back(batch));
@@ -105,7 +107,7 @@ impl<'run> Worker<'run> {
                 }
                 self.stack.truncate(top);
             }
-            if !self.is_record(&state, Record::Going) || queue.len() >= BATCHES_PER_WORKER * self.run.crew.most_active()
+            if !self.is_record(&state, Record::Going) || queue.len() >= BATCHES_PER_WORKER * self.run.crew.most_active() + SPARE_BATCHES
             {
                 return state;
             }
@@ -124,6 +126,10 @@ impl<'run> Worker<'run> {
         }
     }
 
+    fn batch_time(&self) -> Duration {
+        BATCH_TIME * (self.run.crew.most_active() as u32).div_ceil(WORKERS_PER_BATCH_TIME)
+    }
+
     fn end_of_records(&self) -> Value {
         Constant::Nullary(self.program.kinds.record(Record::End, 0)).into()
     }
@@ -140,11 +146,13 @@ impl<'run> Worker<'run> {
     pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
         let plan = self.program.plan(id).expect("a batch comes from a plan");
         let started = self.run.signals.now();
+        let target = self.batch_time();
+        // Splitting a batch that is on time would only hold up all those behind it.
+        self.limit.refuse_until(started + 2 * target);
         self.stack[base].prefetch_list(rounds);
         let results = self.start(plan.part(Part::Reverse), base, self.registers.streams.take());
         let now = self.run.signals.now();
         // An interrupted batch has only shown the least that it takes.
-        let target = BATCH_TIME * (self.run.crew.most_active() as u32).div_ceil(WORKERS_PER_BATCH_TIME);
         if !results.is(Tag::Promise) || now - started > target {
             plan.note_batch(rounds, now - started, target, now);
         }

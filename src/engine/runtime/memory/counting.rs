@@ -48,21 +48,7 @@ impl Memory<'_> {
                         }
                     }
                 }
-                self.free(&dead, size);
-            }
-        }
-    }
-
-    /// # Safety
-    /// The node must be of this size, own nothing, and never be used again.
-    #[inline]
-    unsafe fn free(&mut self, dead: &Value, size: usize) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            if dead.is(Tag::Superposition) {
-                self.heap.free_for_sorting(dead.address())
-            } else {
-                self.heap.free(dead.address(), size)
+                self.heap.free(dead.address(), size);
             }
         }
     }
@@ -125,7 +111,7 @@ impl Memory<'_> {
             // SAFETY: we were the only owner, so what a cell held is ours too.
             unsafe {
                 let better = value.cell().map(|cell| Value::from_word(cell.word()));
-                self.free(&value, value.parts().len() + 1 + usize::from(better.is_some()));
+                self.heap.free(value.address(), value.parts().len() + 1 + usize::from(better.is_some()));
                 better.into_iter().for_each(|better| self.release(better));
             }
         } else {

@@ -8,9 +8,6 @@ use super::pool::Pool;
 use super::port::Address;
 
 const BATCH_BYTES: usize = 4096;
-/// The size of a superposition, and how many are sorted at once.
-const SORTED_CLASS: usize = 4;
-const SORTED_AT_ONCE: usize = 1 << 15;
 const FIRST_SLICE_BYTES: usize = 32 << 10;
 
 /// The first free node of each class, or 0. A free node's first word is the address of the next.
@@ -29,13 +26,11 @@ pub(in crate::engine::runtime) struct Heap<'run> {
     slice: Range<usize>,
     next_slice_bytes: usize,
     carved_words: usize,
-    /// Freed nodes of the sorted class, which are not on its list yet.
-    unsorted: Vec<Address>,
 }
 
 impl<'run> Heap<'run> {
     pub(in crate::engine::runtime) fn new(lists: &'run FreeLists, pool: &'run Pool) -> Heap<'run> {
-        Heap { lists, pool, slice: 0..0, next_slice_bytes: FIRST_SLICE_BYTES, carved_words: 0, unsorted: Vec::new() }
+        Heap { lists, pool, slice: 0..0, next_slice_bytes: FIRST_SLICE_BYTES, carved_words: 0 }
     }
 
     #[inline]
@@ -61,25 +56,6 @@ impl<'run> Heap<'run> {
         unsafe { node.word(0).write(next as u64) };
     }
 
-    /// For the nodes of trees that are rebuilt in another shape again and again. Reusing each at once would scatter
-    /// such a tree over the heap, and every node would cost a cache miss.
-    ///
-    /// # Safety
-    /// As for [`Self::free`], with the size of the sorted class.
-    #[inline]
-    pub(super) unsafe fn free_for_sorting(&mut self, node: Address) {
-        self.unsorted.push(node);
-    }
-
-    /// Puts the unsorted nodes on their list, so that they are handed out in the order of their addresses.
-    fn sort(&mut self) {
-        self.unsorted.sort_unstable_by_key(|node| node.0);
-        while let Some(node) = self.unsorted.pop() {
-            // SAFETY: it was given up with this size.
-            unsafe { self.free(node, SORTED_CLASS) };
-        }
-    }
-
     pub(in crate::engine::runtime) fn is_about_to_grow(&self) -> bool {
         self.slice.len() <= 2 * BATCH_BYTES
     }
@@ -89,9 +65,6 @@ impl<'run> Heap<'run> {
     pub(in crate::engine::runtime) fn refill(&mut self, class: usize) {
         if self.lists.0[class].get() != 0 {
             return;
-        }
-        if class == SORTED_CLASS && self.unsorted.len() >= SORTED_AT_ONCE {
-            return self.sort();
         }
         if let Some(list) = self.pool.take_surplus(class) {
             return self.lists.0[class].set(list);
@@ -130,9 +103,6 @@ impl<'run> Heap<'run> {
     /// `classes` has a bit for each class.
     #[cold]
     fn give_up(&mut self, classes: u64) {
-        if classes >> SORTED_CLASS & 1 == 1 {
-            self.sort();
-        }
         let lists =
             self.lists.0.iter().enumerate().filter(|(class, list)| classes >> class & 1 == 1 && list.get() != 0);
         self.pool.add_surplus(lists.map(|(class, list)| (class, list.take())), classes);

@@ -107,6 +107,13 @@ impl<'run> StackLimit<'run> {
         self.registers.limit.store(RAISED, Ordering::Relaxed);
     }
 
+    /// Lets no worker ask for work before then.
+    pub(in crate::engine::runtime) fn refuse_until(&self, time: Duration) {
+        if !self.pace.asks_blindly {
+            self.signals.open_from(self.worker, Some(time));
+        }
+    }
+
     /// At the start of what may be another parallel phase. Its first fork halves it, at the cost of a single frame.
     pub(in crate::engine::runtime) fn look_for_fork(&mut self) {
         self.tries_left = TRIES;
@@ -148,10 +155,14 @@ impl<'run> StackLimit<'run> {
         limit
     }
 
+    pub(in crate::engine::runtime) fn is_sampled(&self) -> bool {
+        self.registers.limit.load(Ordering::Relaxed) == SAMPLED
+    }
+
     /// How many samples the profiler has asked for. Undoes the raising of the limit, if that or the end
     /// of a simulated slice was its only cause.
     pub(in crate::engine::runtime) fn take_samples(&mut self) -> u64 {
-        if self.registers.limit.load(Ordering::Relaxed) == SAMPLED {
+        if self.is_sampled() {
             self.lower();
         }
         self.signals.clock.take_turns();

@@ -29,7 +29,7 @@ pub(in crate::engine::runtime) struct Pace {
     /// this, for as long as it finds nothing to give.
     pub(super) most_rest: u32,
     /// A deep stack is costly to unwind, and is usually about to be shallow again. So requests are declined at first,
-    /// for this long for each byte.
+    /// for this long for each byte, which is ten times what unwinding takes.
     pub(super) declining_per_byte: Duration,
     /// The bounds on how long an idle worker may come to wait between requests.
     pub(super) most_patience: (Duration, Duration),
@@ -46,7 +46,7 @@ impl Pace {
         asks_blindly: false,
         batches_everything: false,
         most_rest: 128,
-        declining_per_byte: Duration::from_nanos(30),
+        declining_per_byte: Duration::from_nanos(200),
         most_patience: (Duration::from_millis(1), Duration::from_millis(100)),
     };
 

@@ -68,6 +68,7 @@ impl Simulation {
     }
 
     pub(super) fn arrive(&self, worker: usize) {
+        keep_to_one_core();
         self.await_turn(self.seats(), worker);
     }
 
@@ -130,6 +131,22 @@ impl Simulation {
         let real = self.real_nanos();
         self.offset.store((seats[worker].time.as_nanos() as u64).wrapping_sub(real), Ordering::Relaxed);
         self.slice_end.store(real + SLICE.as_nanos() as u64, Ordering::Relaxed);
+    }
+}
+
+/// So that no worker's clock counts the cache misses of moving between the real cores, and the other core is free for
+/// the thread that ends the slices.
+fn keep_to_one_core() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: an empty set is all zeros, and each call is given the set's own size.
+    unsafe {
+        let mut cores: libc::cpu_set_t = std::mem::zeroed();
+        libc::sched_getaffinity(0, size_of_val(&cores), &raw mut cores);
+        if let Some(last) = (0..libc::CPU_SETSIZE as usize).rfind(|&core| libc::CPU_ISSET(core, &cores)) {
+            libc::CPU_ZERO(&mut cores);
+            libc::CPU_SET(last, &mut cores);
+            libc::sched_setaffinity(0, size_of_val(&cores), &raw const cores);
+        }
     }
 }
 
