@@ -2,20 +2,13 @@
 
 use super::symbol::Symbol;
 use super::trees::{self, Clusters};
+pub(in crate::draw) use super::wires::Layout;
 use super::wires::{self, Wiring};
 use crate::draw::canvas::{self, Point, point};
 use crate::net::{Net, Node};
 
 const ROW_WIDTH: i32 = 1100;
 const CLUSTER_GAP: i32 = 26;
-
-pub(in crate::draw) struct Layout {
-    pub(in crate::draw) size: Point,
-    /// Each node's principal port.
-    pub(in crate::draw) ports: Vec<Point>,
-    /// The corners of each wire between auxiliary ports.
-    pub(in crate::draw) wires: Vec<Vec<Point>>,
-}
 
 impl Layout {
     pub(in crate::draw) fn new(net: &Net, symbols: &[Symbol]) -> Layout {

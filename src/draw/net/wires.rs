@@ -3,7 +3,6 @@
 //! A wire goes down from each end until it is below all that lies between them. Short wires go first, so nested ones
 //! never cross. A wire between two rows goes out to a lane in a margin.
 
-use super::layout::Layout;
 use super::symbol::Symbol;
 use crate::draw::canvas::{Point, point};
 
@@ -119,4 +118,12 @@ fn lanes(places: &[(usize, Point)], ends: &[[usize; 2]], width: i32) -> Vec<Opti
         lanes[wire] = Some(if is_right { width + distance } else { -distance });
     }
     lanes
+}
+
+pub(in crate::draw) struct Layout {
+    pub(in crate::draw) size: Point,
+    /// Each node's principal port.
+    pub(in crate::draw) ports: Vec<Point>,
+    /// The corners of each wire between auxiliary ports.
+    pub(in crate::draw) wires: Vec<Vec<Point>>,
 }

@@ -19,7 +19,7 @@ pub(crate) struct Traits {
     pub(super) size: usize,
     pub(crate) reaches_recursion: bool,
     /// Reaches nothing but functions, applications and pairs.
-    pub(crate) is_combinator: bool,
+    pub(super) is_combinator: bool,
     /// Fusion sees into it. A function that computes or matches would get stuck on an unknown argument.
     pub(super) fuses: bool,
     /// Reaches output or a fixed label, so two evaluations cannot be replaced by one.

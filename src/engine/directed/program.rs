@@ -132,6 +132,12 @@ impl<'book> Program<'book> {
         })
     }
 
+    /// Whether a lambda has no parameters, and a value that a run keeps once it has been needed twice.
+    pub(crate) fn is_remembered(&self, id: LambdaId) -> bool {
+        let traits = self.traits(id);
+        self.lambda(id).arity() == 0 && !traits.has_identity && !traits.is_combinator
+    }
+
     /// Whether the book has `HVM.log` or `HVM.print`.
     pub(crate) fn prints(&self) -> bool {
         self.prints

@@ -1,4 +1,4 @@
-//! Generates a hot procedure together with what it calls, so that those calls are direct and can lend.
+//! What the functions of a run's machine code share: the module, the tables, and which versions exist or are wanted.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -10,12 +10,11 @@ use super::callbacks::APPLIER_WIDTH;
 use super::code::{Code, signature};
 use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
-use super::lower::{Numbers, lower_applier, lower_entry, lower_version};
-use crate::engine::directed::{ProcedureId, Program};
+use super::numbers::Numbers;
+use crate::engine::directed::{LambdaId, ProcedureId, Program};
 use crate::engine::runtime::{Exit, Gates};
-use crate::net::Label;
 
-/// How many steps a batch takes on for callees that have run, and for those that have not.
+/// How many steps one generation takes on for callees that have run, and for those that have not.
 const WARM_BUDGET: usize = 3000;
 const COLD_BUDGET: usize = 60;
 /// How many ways of lending one procedure gets code for.
@@ -30,6 +29,8 @@ pub(super) struct Backend<'run> {
     pub(super) stubs: Stubs,
     pub(super) gates: Gates,
     pub(super) numbers: Numbers,
+    /// Whether a reference may turn up that stands for a number.
+    pub(super) has_constants: bool,
     pub(super) workers: usize,
     /// Machine code holds their addresses.
     pub(super) exits: boxcar::Vec<Exit<'run>>,
@@ -37,13 +38,14 @@ pub(super) struct Backend<'run> {
     /// stays empty, and stands for all further lambdas.
     pub(super) appliers: Box<[AtomicUsize]>,
     conventions: Conventions,
-    versions: HashMap<Version, FuncId>,
+    pub(super) versions: HashMap<Version, FuncId>,
     lending_counts: HashMap<ProcedureId, usize>,
     /// Declared, and yet to be lowered.
-    queue: Vec<Version>,
-    budgets: (usize, usize),
-    /// A batch failed, and left functions declared that others would call.
-    is_broken: bool,
+    pub(super) queue: Vec<Version>,
+    warm_budget: usize,
+    cold_budget: usize,
+    /// Generating failed, and left functions declared that others would call.
+    pub(super) is_broken: bool,
 }
 
 impl<'run> Backend<'run> {
@@ -57,6 +59,9 @@ impl<'run> Backend<'run> {
             stubs,
             gates,
             numbers: Numbers::of(program.book),
+            has_constants: (0..program.lambda_count() as u32)
+                .map(LambdaId)
+                .any(|id| program.is_remembered(id) && program.traits(id).mentions > 0),
             workers,
             exits: boxcar::Vec::new(),
             appliers: (0..(program.lambda_count() + DERIVED_APPLIERS + 1) * APPLIER_WIDTH)
@@ -66,94 +71,23 @@ impl<'run> Backend<'run> {
             versions: HashMap::new(),
             lending_counts: HashMap::new(),
             queue: Vec::new(),
-            budgets: (0, 0),
+            warm_budget: 0,
+            cold_budget: 0,
             is_broken: false,
         })
     }
 
-    /// The Cranelift form of every procedure that the entry can reach.
-    pub(super) fn listing(mut self) -> String {
-        self.module.listing = Some(Vec::new());
-        let mut text = String::new();
-        for procedure in self.program.reachable_procedures() {
-            if self.generate(procedure, 1).is_none() {
-                text += &format!("; {} stays with the general engine\n\n", self.program.procedure_name(procedure));
-            }
-        }
-        let versions: HashMap<FuncId, Version> = self.versions.iter().map(|(&version, &id)| (id, version)).collect();
-        let mut functions = self.module.listing.take().unwrap_or_default();
-        functions.sort();
-        for (id, function) in functions {
-            let Some(version) = versions.get(&id) else { continue };
-            let count = self.program.procedure(version.procedure).parameter_count;
-            let lent: String =
-                (0..count).filter(|&it| version.lent.has(it)).map(|it| format!(", borrowing v{it}")).collect();
-            text += &format!(
-                "; u0:{} is {}{lent}\n{function}\n",
-                id.as_u32(),
-                self.program.procedure_name(version.procedure)
-            );
-        }
-        let Stubs { callback, share, release } = self.stubs;
-        let [callback, share, release] = [callback, share, release].map(FuncId::as_u32);
-        text + &format!("; u0:{callback} calls the runtime, u0:{share} shares a value, and u0:{release} releases one\n")
+    pub(super) fn renew_budgets(&mut self) {
+        self.warm_budget = WARM_BUDGET;
+        self.cold_budget = COLD_BUDGET;
     }
 
     pub(super) fn version_count(&self) -> usize {
         self.versions.len()
     }
 
-    /// The address of a procedure's entry. Nothing if it is unfit, or if the memory for code is full.
-    pub(super) fn generate(&mut self, procedure: ProcedureId, threads: usize) -> Option<usize> {
-        let convention = self.convention(procedure).filter(|_| !self.is_broken)?;
-        self.budgets = (WARM_BUDGET, COLD_BUDGET);
-        let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
-        let mut functions = vec![(entry, lower_entry(self, Version { procedure, lent: Parameters::default() }))];
-        let profile = &self.program.procedure(procedure).profile;
-        let shared = profile.shared_parameters.load(Ordering::Relaxed) & convention.inspected.0;
-        let lending = self.allow(Version { procedure, lent: Parameters(shared) });
-        let lending_entry = (lending.lent.0 != 0 && profile.sharing.load(Ordering::Relaxed) > 0).then(|| {
-            let id = self.module.declare(&signature(CallConv::Tail, 0, 1));
-            functions.push((id, lower_entry(self, lending)));
-            id
-        });
-        let mut appliers = Vec::new();
-        for (cell, count) in self.wanted_appliers(procedure) {
-            let id = self.module.declare(&signature(CallConv::Tail, count + 1, 1));
-            functions.push((id, lower_applier(self, procedure, count)));
-            appliers.push((cell, id));
-        }
-        while let Some(version) = self.queue.pop() {
-            functions.push((self.versions[&version], lower_version(self, version)));
-        }
-        let defined = self.module.define(functions, threads);
-        debug_assert_eq!(defined, Ok(()));
-        self.is_broken = defined.is_err();
-        defined.ok()?;
-        appliers
-            .into_iter()
-            .for_each(|(cell, id)| self.appliers[cell].store(self.module.address(id), Ordering::Release));
-        if let Some(id) = lending_entry {
-            self.program.procedure(procedure).lending_entry.get_or_init(|| (self.module.address(id), shared));
-        }
-        Some(self.module.address(entry))
-    }
-
     pub(super) fn last_applier_row(&self) -> usize {
         self.appliers.len() / APPLIER_WIDTH - 1
-    }
-
-    /// The cell and the number of arguments for each untagged way that a procedure has been applied.
-    fn wanted_appliers(&self, id: ProcedureId) -> Vec<(usize, usize)> {
-        let procedure = self.program.procedure(id);
-        let Some(lambda) = procedure.lambda().filter(|lambda| lambda.index() < self.last_applier_row()) else {
-            return Vec::new();
-        };
-        let untagged =
-            self.program.lambda(lambda).parameters.iter().rev().take_while(|&&label| label == Label::FUNCTION);
-        let seen = procedure.profile.applications.load(Ordering::Relaxed);
-        let counts = (1..=untagged.count().min(APPLIER_WIDTH)).filter(|count| seen >> count & 1 == 1);
-        counts.map(|count| (lambda.index() * APPLIER_WIDTH + count - 1, count)).collect()
     }
 
     pub(super) fn convention(&mut self, procedure: ProcedureId) -> Option<Convention> {
@@ -166,10 +100,10 @@ impl<'run> Backend<'run> {
             return self.convention(procedure);
         }
         let has_run = self.program.procedure(procedure).profile.calls.load(Ordering::Relaxed) > 0;
-        let mut budget = if has_run { self.budgets.0 } else { self.budgets.1 };
+        let mut budget = if has_run { self.warm_budget } else { self.cold_budget };
         let convention = (budget > 0).then(|| self.convention(procedure)).flatten()?;
         budget = budget.checked_sub(convention.size)?;
-        *(if has_run { &mut self.budgets.0 } else { &mut self.budgets.1 }) = budget;
+        *(if has_run { &mut self.warm_budget } else { &mut self.cold_budget }) = budget;
         self.lending_counts.insert(procedure, 0);
         Some(convention)
     }

@@ -12,7 +12,9 @@ mod code;
 mod convention;
 mod counts;
 mod gates;
+mod generation;
 mod generator;
 mod lower;
+mod numbers;
 
 pub(crate) use generator::{Generator, listing};

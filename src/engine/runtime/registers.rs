@@ -14,6 +14,8 @@ pub(crate) struct Registers {
     /// A call yields when the stack pointer is below this. It is the only field that other threads touch.
     pub(super) limit: CachePadded<AtomicUsize>,
     pub(super) streams: Streams,
+    /// The address of the run's remembered constants.
+    pub(super) constants: Cell<usize>,
     /// The worker, while it is in machine code.
     pub(crate) worker: Cell<*mut ()>,
     /// The procedure that the entry without machine code is to run.
@@ -40,6 +42,7 @@ impl Registers {
     pub(crate) const IS_ALONE: i32 = offset_of!(Registers, memory.is_alone) as i32;
     pub(crate) const FREE_LISTS: i32 = offset_of!(Registers, memory.free_lists) as i32;
     pub(crate) const DEFERRED: i32 = offset_of!(Registers, memory.deferred) as i32;
+    pub(crate) const CONSTANTS: i32 = offset_of!(Registers, constants) as i32;
     pub(crate) const CALLEE: i32 = offset_of!(Registers, callee) as i32;
     pub(crate) const ANSWER: i32 = offset_of!(Registers, answer) as i32;
     pub(crate) const TRANSFER: i32 = offset_of!(Registers, transfer) as i32;
@@ -48,6 +51,7 @@ impl Registers {
         Registers {
             limit: CachePadded::default(),
             streams: Streams::new(),
+            constants: Cell::new(0),
             worker: Cell::new(std::ptr::null_mut()),
             callee: Cell::new(0),
             answer: Cell::new(0),

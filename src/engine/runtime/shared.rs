@@ -61,6 +61,7 @@ pub(super) struct Shared<'run> {
     pub(super) signals: Arc<Signals>,
     pub(super) crew: CachePadded<Crew<Redex>>,
     pub(super) pool: CachePadded<Pool>,
+    /// One for each lambda of the book, and an empty one that machine code reads for all others.
     pub(super) constants: Vec<ConstantCell>,
     /// Counted only under a limit.
     pub(super) limited_interactions: AtomicU64,
@@ -104,7 +105,7 @@ impl<'run> Shared<'run> {
             signals,
             crew: CachePadded::new(Crew::new(agendas.iter().map(Agenda::stealers).collect(), most_active)),
             pool: CachePadded::new(pool),
-            constants: (0..program.lambda_count()).map(|_| ConstantCell::new()).collect(),
+            constants: (0..=program.lambda_count()).map(|_| ConstantCell::new()).collect(),
             limited_interactions: AtomicU64::new(0),
             stuck_applications: AtomicU64::new(0),
             stack_bytes: stack_bytes.clamp(SMALLEST_STACK, LARGEST_STACK),

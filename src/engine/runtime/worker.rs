@@ -38,6 +38,7 @@ impl<'run> Worker<'run> {
     /// To be called near the top of the worker's stack.
     pub(super) fn new(run: &'run Shared<'run>, index: usize, agenda: Agenda) -> Worker<'run> {
         let registers = run.signals.registers(index);
+        registers.constants.set(run.constants.as_ptr().expose_provenance());
         Worker {
             run,
             program: run.program,

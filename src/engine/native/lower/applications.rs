@@ -49,11 +49,11 @@ pub(in crate::engine::native) fn lower_applier(
         if held == 0 {
             let is_closure = this.has_tag(function, Tag::Closure);
             this.leave_if(is_closure, otherwise);
-            this.leave_unless_numbers(&arguments, numbers, otherwise);
+            this.leave_unless_numbers(&mut arguments, numbers, otherwise);
         } else {
             let (node, is_shared) = this.expect_closure(function, has_cell, size, otherwise);
             arguments.splice(..0, (0..held).map(|index| this.load(node, 8 * (index as i32 + 2))));
-            this.leave_unless_numbers(&arguments, numbers, otherwise);
+            this.leave_unless_numbers(&mut arguments, numbers, otherwise);
             if has_cell {
                 let cell = this.builder.ins().iadd_imm_u(node, 8 * (size as i64 - 1));
                 this.heed_cell(cell, is_shared, &given, otherwise);

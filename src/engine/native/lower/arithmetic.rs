@@ -8,40 +8,13 @@ use super::path::{Path, Point, Shape, Slot};
 use crate::engine::directed::{Action, Constant, Operand, Step, Variable};
 use crate::engine::native::callbacks;
 use crate::engine::native::convention::Parameters;
+use crate::engine::native::numbers::{Numbers, U24_BITS};
+use crate::engine::runtime;
 use crate::engine::runtime::layout::{NUMBER_SHIFT, TAG_MASK};
-use crate::net::hvm2::number::{
-    NumberKind, PAYLOAD_MASK, PlainOperation, SHIFT_COUNT_MASK, Type, kind, plain_operation,
-};
-use crate::net::{Book, Dialect, Node, Operator};
+use crate::net::Operator;
+use crate::net::hvm2::number::{PlainOperation, SHIFT_COUNT_MASK, plain_operation};
 
 const SHIFT: i64 = NUMBER_SHIFT as i64;
-/// The bits of a port that a u24 may have.
-const U24_BITS: u64 = PAYLOAD_MASK << NUMBER_SHIFT;
-
-/// Which numbers a book's machine code takes for granted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::engine::native) enum Numbers {
-    Wide,
-    /// An HVM2 book that mentions no other type. Any other number is an exit.
-    Unsigned,
-    /// Any HVM2 number. Each operator tests for u24, and calls back for the others.
-    Typed,
-}
-
-impl Numbers {
-    pub(in crate::engine::native) fn of(book: &Book) -> Numbers {
-        let is_typed = |node: &Node| matches!(*node, Node::Number(number) if matches!(kind(number), NumberKind::Value(other) | NumberKind::Cast(other) if other != Type::U24));
-        match book.dialect {
-            Dialect::Hvm2 if book.definitions.iter().flat_map(|it| &it.net.nodes).any(is_typed) => Numbers::Typed,
-            Dialect::Hvm2 => Numbers::Unsigned,
-            Dialect::Netc | Dialect::Core => Numbers::Wide,
-        }
-    }
-
-    fn forbidden_bits(self) -> u64 {
-        if self == Numbers::Unsigned { !U24_BITS } else { TAG_MASK }
-    }
-}
 
 /// A number's port, and the number itself if that is at hand.
 type Number = (Value, Option<Value>);
@@ -61,27 +34,36 @@ impl<'run> Lowering<'_, 'run> {
         self.any_bits(values, self.backend.numbers.forbidden_bits())
     }
 
-    pub(super) fn leave_unless_numbers(&mut self, arguments: &[Value], numbers: Parameters, target: Block) {
-        let checked: Vec<Value> =
-            (0..arguments.len()).filter(|&index| numbers.has(index)).map(|index| arguments[index]).collect();
-        let misfit = self.non_number_bits(&checked);
-        self.leave_if(misfit, target);
+    /// Makes the arguments that are to be numbers so, or goes to `target`.
+    pub(super) fn leave_unless_numbers(&mut self, arguments: &mut [Value], numbers: Parameters, target: Block) {
+        let indices: Vec<usize> = (0..arguments.len()).filter(|&index| numbers.has(index)).collect();
+        let checked: Vec<Value> = indices.iter().map(|&index| arguments[index]).collect();
+        for (index, number) in indices.into_iter().zip(self.numbers_or_leave(&checked, target)) {
+            arguments[index] = number;
+        }
     }
 
     /// Exits unless the operands are numbers. Does nothing, and says so, if one is a constant that is not.
     pub(super) fn require_numbers(&mut self, path: &mut Path, operands: &[Operand], point: Point<'_, 'run>) -> bool {
         let forbidden = self.backend.numbers.forbidden_bits();
-        if operands.iter().any(|it| matches!(*it, Operand::Constant(constant) if crate::engine::runtime::Value::from(constant).word() & forbidden != 0)) {
+        let is_misfit = |operand: &&Operand| matches!(**operand, Operand::Constant(constant) if runtime::Value::from(constant).word() & forbidden != 0);
+        let misfits: Vec<Operand> = operands.iter().filter(is_misfit).copied().collect();
+        if misfits.iter().any(|&operand| self.remembered(operand).is_none()) {
             return false;
+        }
+        // A constant that is remembered as a number now will be so whenever it is looked at again.
+        for operand in misfits {
+            let value = self.look(path, operand);
+            let misfit = self.non_number_bits(&[value]);
+            self.exit_if(misfit, path, point, &[]);
         }
         let variables = operands.iter().filter_map(|operand| operand.variable());
         let unknown: Vec<Variable> =
             variables.filter(|&variable| !matches!(path[variable].shape, Shape::Number)).collect();
         if !unknown.is_empty() {
             let values: Vec<Value> = unknown.iter().map(|&variable| self.value(path, variable)).collect();
-            let misfit = self.non_number_bits(&values);
-            self.exit_if(misfit, path, point, &unknown);
-            for (variable, value) in unknown.into_iter().zip(values) {
+            let exit = self.exit(path, point, &unknown);
+            for (variable, value) in unknown.into_iter().zip(self.numbers_or_leave(&values, exit)) {
                 self.assume_number(path, variable, value);
             }
         }

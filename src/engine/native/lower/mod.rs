@@ -4,6 +4,7 @@ mod applications;
 mod arithmetic;
 mod branches;
 mod calls;
+mod constants;
 mod emit;
 mod exits;
 mod inline;
@@ -23,7 +24,6 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 pub(super) use applications::lower_applier;
-pub(super) use arithmetic::Numbers;
 
 use self::emit::address;
 use self::exits::PendingExit;
@@ -105,9 +105,10 @@ pub(super) fn lower_entry(backend: &mut Backend, version: Version) -> Function {
         let arguments: Vec<Value> =
             (0..count).map(|index| this.register(Registers::TRANSFER + 8 * index as i32)).collect();
         let otherwise = this.cold_block();
-        this.leave_unless_numbers(&arguments, numbers, otherwise);
+        let mut checked = arguments.clone();
+        this.leave_unless_numbers(&mut checked, numbers, otherwise);
         let callee = this.import_version(version);
-        this.builder.ins().return_call(callee, &arguments);
+        this.builder.ins().return_call(callee, &checked);
         this.builder.switch_to_block(otherwise);
         (0..count)
             .filter(|&index| version.lent.has(index))
@@ -194,6 +195,7 @@ impl<'run> Lowering<'_, 'run> {
             }
             Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
             Action::Call(procedure) => self.call(path, procedure, &step.operands, point, next.live),
+            Action::Force if let Some(lambda) = self.remembered(step.operands[0]) => self.force(step, lambda),
             Action::Builtin(Builtin::Equal) => self.compare(path, step, point),
             Action::Apply(ref labels) => {
                 let values = self.take_operands(path, &step.operands, point, next.live);

@@ -28,7 +28,10 @@ impl Lowering<'_, '_> {
     pub(super) fn look(&mut self, path: &mut Path, operand: Operand) -> Value {
         match operand {
             Operand::Move(variable) | Operand::Copy(variable) => self.value(path, variable),
-            Operand::Constant(constant) => self.word(runtime::Value::from(constant).word()),
+            Operand::Constant(constant) => {
+                let word = self.word(runtime::Value::from(constant).word());
+                if self.remembered(operand).is_some() { self.number_behind(word) } else { word }
+            }
         }
     }
 

@@ -107,7 +107,8 @@ impl<'run> Worker<'run> {
                 }
                 self.stack.truncate(top);
             }
-            if !self.is_record(&state, Record::Going) || queue.len() >= BATCHES_PER_WORKER * self.run.crew.most_active() + SPARE_BATCHES
+            if !self.is_record(&state, Record::Going)
+                || queue.len() >= BATCHES_PER_WORKER * self.run.crew.most_active() + SPARE_BATCHES
             {
                 return state;
             }

@@ -51,7 +51,7 @@ impl Worker<'_> {
             let value = unsafe { Value::from_word(word) };
             if let Some(content) = value.content() {
                 word = content.word();
-            } else if let Some(lambda) = self.folded(&value).filter(|&lambda| self.may_remember(lambda)) {
+            } else if let Some(lambda) = self.folded(&value).filter(|&lambda| self.program.is_remembered(lambda)) {
                 let cell = &self.run.constants[lambda.index()];
                 if cell.value().is_none() {
                     cell.see();
@@ -86,11 +86,6 @@ impl Worker<'_> {
         true
     }
 
-    fn may_remember(&self, lambda: LambdaId) -> bool {
-        let traits = self.program.traits(lambda);
-        !traits.has_identity && !traits.is_combinator
-    }
-
     pub(in crate::engine::runtime) fn force(&mut self, lambda: LambdaId) -> Value {
         self.trace.latest = Some(self.program.origin_of(lambda));
         let cell = &self.run.constants[lambda.index()];
@@ -99,7 +94,7 @@ impl Worker<'_> {
             // SAFETY: the table owns the value until the run ends.
             return self.memory.share(&unsafe { Value::from_word(word) });
         }
-        let remembers = self.may_remember(lambda) && (cell.see() || self.program.traits(lambda).mentions > 1);
+        let remembers = self.program.is_remembered(lambda) && (cell.see() || self.program.traits(lambda).mentions > 1);
         let value = self.call(self.program.procedure_of(lambda), self.stack.len());
         if remembers {
             let kept = self.memory.share(&value);

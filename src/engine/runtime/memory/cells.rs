@@ -242,6 +242,7 @@ impl ImprovementCell {
 }
 
 /// The remembered value of a definition without parameters.
+#[repr(transparent)]
 pub(crate) struct ConstantCell(AtomicU64);
 
 impl ConstantCell {

@@ -30,6 +30,6 @@ pub(crate) mod layout {
     pub(crate) use super::classes::{EXACT_SIZES, size_class};
     pub(crate) use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS};
     pub(crate) use super::port::{
-        ADDRESS_SHIFT, COUNTED_BIT, IMPROVABLE, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, TAG_MASK,
+        ADDRESS_SHIFT, COUNTED_BIT, IMPROVABLE, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, PLAIN, TAG_MASK,
     };
 }

@@ -61,7 +61,7 @@ pub(crate) enum Tag {
 }
 
 /// The four low bits of every port that is not a value.
-const PLAIN: u64 = 4;
+pub(crate) const PLAIN: u64 = 4;
 
 impl Tag {
     /// Whether its node is a header and values.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::agenda::Redex;
 use super::crew::{Crew, DRIVER, Parking};
 use super::pace::Pace;
-use super::signals::{Request, Signals};
+use super::signals::{Asked, Signals};
 
 /// Work that lasts less than this was not worth moving.
 const WORTHWHILE: Duration = Duration::from_micros(3);
@@ -100,7 +100,7 @@ impl<'run> Seeker<'run> {
         self.back_off();
         let idle_since = clock.now();
         let mut next_request = idle_since + GRACE;
-        let mut asked: Option<Request> = None;
+        let mut asked: Option<Asked> = None;
         let mut is_seeker = false;
         let found = loop {
             if crew.is_dismissed() || signals.is_stopped() || (worker == DRIVER && crew.reclaim()) {

@@ -29,7 +29,7 @@ pub(in crate::engine::runtime) struct Signals {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Request {
+pub(super) struct Asked {
     victim: usize,
     opening: u64,
     pub(super) made: Duration,
@@ -71,19 +71,19 @@ impl Signals {
     }
 
     /// Asks the first worker from `start` on that may be asked. The request can be lost, so askers repeat it.
-    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> Option<Request> {
+    pub(super) fn ask_for_work(&self, start: usize, now: Duration) -> Option<Asked> {
         let mut workers = (start..self.worker_count()).chain(0..start);
         let opening = |worker: usize| self.open_from[worker].load(Ordering::Relaxed);
         let request = workers.find_map(|victim| {
             let opening = opening(victim);
-            (opening <= now.as_nanos() as u64).then_some(Request { victim, opening, made: now })
+            (opening <= now.as_nanos() as u64).then_some(Asked { victim, opening, made: now })
         })?;
         self.registers[request.victim].limit.store(RAISED, Ordering::Relaxed);
         Some(request)
     }
 
     /// Looks at the victim's time and not at its limit, which it needs in its own cache while it unwinds.
-    pub(super) fn is_answered(&self, request: Request) -> bool {
+    pub(super) fn is_answered(&self, request: Asked) -> bool {
         self.open_from[request.victim].load(Ordering::Relaxed) != request.opening
     }
 
