@@ -19,6 +19,7 @@ pub(super) fn table(statistics: &Statistics, book: &Book, threads: usize, total_
     rows.push(("peak heap", show_size(statistics.peak_heap_bytes)));
     rows.push(("threads", threads.to_string()));
     rows.push(("steals", statistics.steals.to_string()));
+    rows.extend(statistics.shortcuts.iter().map(|&(kind, count)| (kind, count.to_string())));
     let row = |name: &str, value: String| format!("{:<20}{value}\n", format!("{name}:"));
     let mut table: String = rows.into_iter().map(|(name, value)| row(name, value)).collect();
     if statistics.compiled_functions > 0 {

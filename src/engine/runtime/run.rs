@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::schedule::{Agenda, DRIVER};
 use super::settings::MOST_WORKERS;
 use super::shared::{Compiler, Shared};
-use super::tally::{Activity, INTERACTION_NAMES, Tally, ranked};
+use super::tally::{Activity, INTERACTION_NAMES, SHORTCUT_NAMES, Tally, ranked};
 use super::{Host, Limit, Progress, Session, Settings, Statistics, Stop, Worker};
 use crate::engine::directed::Program;
 
@@ -163,6 +163,7 @@ impl<'run> Run<'run> {
             elapsed: self.ended.get().copied().unwrap_or_default(),
             peak_heap_bytes: self.shared.pool.used_bytes(),
             steals: totals.steals,
+            shortcuts: SHORTCUT_NAMES.into_iter().zip(totals.shortcuts).filter(|&(_, count)| count > 0).collect(),
             interactions: self
                 .shared
                 .compiler

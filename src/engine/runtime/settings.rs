@@ -104,6 +104,8 @@ pub(crate) struct Statistics {
     pub(crate) elapsed: Duration,
     pub(crate) peak_heap_bytes: usize,
     pub(crate) steals: u64,
+    /// How often closures were improved and loops ran in parallel, by kind, of the kinds that occurred.
+    pub(crate) shortcuts: Vec<(&'static str, u64)>,
     pub(crate) compiled_functions: usize,
     pub(crate) code_generation: Duration,
     /// By kind, when the general engine ran alone.

@@ -18,6 +18,17 @@ pub(super) enum Interaction {
 
 pub(super) const INTERACTION_NAMES: [&str; 7] = ["call", "match", "operate", "annihilate", "commute", "copy", "erase"];
 
+/// Something done only to save time.
+#[derive(Clone, Copy)]
+pub(super) enum Shortcut {
+    Staging,
+    Fusion,
+    Batch,
+    StretchAhead,
+}
+
+pub(super) const SHORTCUT_NAMES: [&str; 4] = ["closures staged", "closures fused", "batches", "stretches ahead"];
+
 /// Why machine code handed over to the general engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum ExitReason {
@@ -56,17 +67,23 @@ pub(super) struct Tally {
     pub(super) exits: HashMap<(DefinitionId, ExitReason), u64>,
     pub(super) samples: HashMap<(Activity, Option<DefinitionId>), u64>,
     pub(super) steals: u64,
+    pub(super) shortcuts: [u64; SHORTCUT_NAMES.len()],
     pub(super) carved_words: usize,
     /// The redexes available in each round.
     pub(super) rounds: Vec<u64>,
 }
 
 impl Tally {
+    pub(super) fn note(&mut self, shortcut: Shortcut) {
+        self.shortcuts[shortcut as usize] += 1;
+    }
+
     pub(super) fn add(&mut self, other: Tally) {
         self.interactions.iter_mut().zip(other.interactions).for_each(|(total, count)| *total += count);
         other.exits.into_iter().for_each(|(key, count)| *self.exits.entry(key).or_default() += count);
         other.samples.into_iter().for_each(|(key, count)| *self.samples.entry(key).or_default() += count);
         self.steals += other.steals;
+        self.shortcuts.iter_mut().zip(other.shortcuts).for_each(|(total, count)| *total += count);
         self.carved_words += other.carved_words;
         self.rounds.extend(other.rounds);
     }

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::jobs::{Task, Wait};
 use crate::engine::directed::{Constant, Part, Plan, ProcedureId, Record, Step};
+use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Tag, Value, Worker};
 
 /// So that nobody runs dry while the loop's own worker is busy with a batch.
@@ -146,6 +147,7 @@ impl<'run> Worker<'run> {
 
     pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
         let plan = self.program.plan(id).expect("a batch comes from a plan");
+        self.tally.note(Shortcut::Batch);
         let started = self.run.signals.now();
         let target = self.batch_time();
         // Splitting a batch that is on time would only hold up all those behind it.

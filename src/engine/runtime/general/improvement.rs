@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use crate::engine::directed::{Constant, Fusion, Held, LambdaId, Work};
 use crate::engine::runtime::memory::{Agent, Improvement};
+use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::Label;
 
@@ -119,6 +120,7 @@ impl Worker<'_> {
                 return None;
             }
         };
+        self.tally.note(Shortcut::Fusion);
         if let Some(composition) = composition(lambda, parts()).filter(|_| held.is_empty()) {
             self.fusions.0.insert(composition, fused);
             partial.has_fused.store(true, Ordering::Relaxed);
@@ -144,6 +146,7 @@ impl Worker<'_> {
             self.memory.retract(fill, promise);
             return self.improve(closure, &self.program.lambda(lambda).parameters[closure.fields().len()..]);
         }
+        self.tally.note(Shortcut::Staging);
         let held = closure.fields();
         let base = self.stack.len();
         let started = self.run.signals.now();

@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use super::jobs::{Task, Wait};
 use crate::engine::directed::ProcedureId;
+use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Allowance, Tag, Value, Worker};
 
 /// A cell that takes this long is worth more than its way from one core's cache to another's.
@@ -75,6 +76,7 @@ impl Worker<'_> {
         let Some((mut job, fill)) = self.memory.claim(end) else { return stretch };
         let rest = match job.task() {
             Task::Rest(producer) if self.is_dear(producer) => {
+                self.tally.note(Shortcut::StretchAhead);
                 job.set_task(Task::Stretch(producer));
                 let promise = self.offer(job);
                 self.stack.push(promise);
