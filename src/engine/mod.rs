@@ -7,7 +7,7 @@ pub(crate) mod readback;
 pub(crate) mod runtime;
 
 use crate::net::Book;
-use directed::Program;
+use directed::{Improving, Program};
 use native::Generator;
 use runtime::{Compiler, Engine, Host, Session, Settings, Statistics, Stop, Unknowns};
 
@@ -18,7 +18,12 @@ pub(crate) fn run<T: Send>(
     host: &dyn Host,
     drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
 ) -> (Result<T, Stop>, Statistics) {
-    let program = Program::new(book, settings.exact);
+    let improving = match settings.stress_seed {
+        _ if settings.exact => Improving::Never,
+        Some(_) => Improving::Always,
+        None => Improving::WhenItPays,
+    };
+    let program = Program::new(book, improving);
     let generator = Generator::new(&program, settings.threads, if settings.simulates { 1 } else { settings.threads });
     let counts = settings.engine == Engine::General || settings.rounds || settings.interaction_limit.is_some();
     // Machine code makes closures without looking at what they hold.
@@ -31,7 +36,7 @@ pub(crate) fn run<T: Send>(
 
 /// The procedures that a run could start with, as text.
 pub(crate) fn show_procedures(book: &Book) -> String {
-    let program = Program::new(book, false);
+    let program = Program::new(book, Improving::WhenItPays);
     let texts: Vec<String> =
         program.reachable_procedures().into_iter().map(|id| program.show(id).to_string()).collect();
     texts.join("\n")
@@ -39,5 +44,5 @@ pub(crate) fn show_procedures(book: &Book) -> String {
 
 /// The same in Cranelift's form, or why no code can be generated here.
 pub(crate) fn show_machine_code(book: &Book) -> Result<String, String> {
-    native::listing(&Program::new(book, false))
+    native::listing(&Program::new(book, Improving::WhenItPays))
 }

@@ -14,7 +14,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::derived::{Draft, Purpose};
 use super::lambda::{Atom, Code, Labels, LambdaId, Meaning, Operation, Statement, Variable};
-use super::{Location, Program};
+use super::{Improving, Location, Program};
 use crate::net::Label;
 use crate::stack::deeper;
 
@@ -56,7 +56,7 @@ impl Program<'_> {
         let Some(captures) = normaliser.normalise(lambda, &held) else { return Fusion::Unfinished };
         let size: usize = normaliser.forms.iter().map(|form| form.parameters.len() + form.code.size()).sum();
         let is_free = captures.is_empty() && size <= normaliser.size_met && self.derived_count() < FREE_LAMBDAS;
-        if normaliser.steps < GAIN * size && !is_free {
+        if normaliser.steps < GAIN * size && !is_free && self.improving != Improving::Always {
             return Fusion::Useless;
         }
         let values: HashMap<Variable, Value> = normaliser.opaque.iter().map(|(&value, &name)| (name, value)).collect();

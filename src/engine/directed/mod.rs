@@ -42,7 +42,7 @@ pub(crate) use kinds::{Form, KindId, Record};
 pub(crate) use labels::LabelClass;
 pub(crate) use lambda::{LambdaId, Meaning, Variable};
 pub(crate) use origins::{Location, Origin};
-pub(crate) use partial::Work;
+pub(crate) use partial::{Improving, Work};
 pub(crate) use plan::Plan;
 pub(crate) use program::Program;
 pub(crate) use request::Part;

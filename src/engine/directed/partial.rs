@@ -15,6 +15,15 @@ const MISSES_PER_WAIT: u32 = 1024;
 /// After fusions have failed in a row, up to 2 to this power hot closures are passed over before the next attempt.
 const MOST_DOUBLINGS: u32 = 10;
 
+/// When closures are staged and fused.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Improving {
+    Never,
+    WhenItPays,
+    /// From their second application, however little that gains. For the stress test.
+    Always,
+}
+
 /// What all the applications of a closure could share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Work {
@@ -47,11 +56,12 @@ pub(crate) struct Partial {
 }
 
 impl Partial {
-    pub(super) fn new(work: Work) -> Partial {
+    pub(super) fn new(work: Work, improving: Improving) -> Partial {
+        let hot = if improving == Improving::Always { 1 } else { HOT };
         Partial {
             work,
             stage: OnceLock::new(),
-            wait: AtomicU32::new(if work == Work::Computation { 0 } else { HOT }),
+            wait: AtomicU32::new(if work == Work::Computation { 0 } else { hot }),
             has_fused: AtomicBool::new(false),
             misses: AtomicU32::new(0),
             passes_left: AtomicU32::new(0),
@@ -89,7 +99,7 @@ mod tests {
 
     #[test]
     fn failed_fusions_thin_out_the_attempts_and_a_success_restores_them() {
-        let partial = Partial::new(Work::Composition);
+        let partial = Partial::new(Work::Composition, Improving::WhenItPays);
         let passed = || (0..).take_while(|_| partial.passes_over()).count();
         (0..3).for_each(|_| partial.note_fusion(false));
         assert_eq!(passed(), 7);
@@ -99,7 +109,7 @@ mod tests {
 
     #[test]
     fn cheap_work_is_soon_not_staged_at_once() {
-        let partial = Partial::new(Work::Computation);
+        let partial = Partial::new(Work::Computation, Improving::WhenItPays);
         (0..MISSES_PER_WAIT).for_each(|_| partial.note_staging(false));
         assert_eq!(partial.wait.load(Ordering::Relaxed), 1);
         partial.note_staging(true);

@@ -14,7 +14,7 @@ use super::kinds::Kinds;
 use super::labels::{LabelClass, LabelClasses, pair_label};
 use super::lambda::{Labels, Lambda, LambdaId, Meaning, Operation, Statement};
 use super::origins::{Location, Origin, Origins};
-use super::partial::Cache;
+use super::partial::{Cache, Improving};
 use super::polarity::{Guess, Polarity, arities};
 use super::procedure::Procedure;
 use super::request::Request;
@@ -27,8 +27,7 @@ const VERSIONS_PER_LAMBDA: usize = 64;
 pub(crate) struct Program<'book> {
     pub(crate) book: &'book Book,
     pub(crate) kinds: Kinds,
-    /// No closure is ever improved.
-    pub(super) is_exact: bool,
+    pub(super) improving: Improving,
     pub(crate) origins: Origins,
     lambdas: Vec<Lambda>,
     derived: DerivedLambdas,
@@ -51,7 +50,7 @@ struct Requests {
 }
 
 impl<'book> Program<'book> {
-    pub(crate) fn new(book: &'book Book, is_exact: bool) -> Program<'book> {
+    pub(crate) fn new(book: &'book Book, improving: Improving) -> Program<'book> {
         let kinds = Kinds::new(book);
         let classes = LabelClasses::new(book);
         let constructors: HashMap<DefinitionId, _> =
@@ -77,7 +76,7 @@ impl<'book> Program<'book> {
         Program {
             book,
             kinds,
-            is_exact,
+            improving,
             origins: Origins::new(book),
             caches: lambdas.iter().map(|_| Cache::default()).collect(),
             derived: DerivedLambdas::new(lambdas.len()),

@@ -146,7 +146,7 @@ mod tests {
     fn verdict(damage: impl FnOnce(&mut Block)) -> Verdict {
         let source = Source::new("test", "F x unused = (x, (+ x 1))\nmain = F");
         let (book, _) = crate::compiler::compile(&source, &Default::default()).unwrap();
-        let program = Program::new(&book, false);
+        let program = Program::new(&book, crate::engine::directed::Improving::WhenItPays);
         let id = program.procedure_of(book.ids().find(|&id| book[id].name == "F").unwrap().into());
         let mut body = specialise(&program, id);
         damage(&mut body);

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::Program;
 use super::derived::Purpose;
 use super::lambda::{Atom, Labels, LambdaId, Meaning, Operation, Statement};
-use super::partial::{Partial, Work};
+use super::partial::{Improving, Partial, Work};
 use crate::net::Label;
 
 /// How many statements one question may look at.
@@ -20,7 +20,7 @@ impl Program<'_> {
     #[inline]
     pub(crate) fn partial(&self, id: LambdaId, held: usize) -> &Partial {
         let unknown = || (0..=self.lambda(id).arity()).map(|_| OnceLock::new()).collect();
-        self.cache(id).partials.get_or_init(unknown)[held].get_or_init(|| Partial::new(self.find_work(id, held)))
+        self.cache(id).partials.get_or_init(unknown)[held].get_or_init(|| Partial::new(self.find_work(id, held), self.improving))
     }
 
     /// What could be shared under a lambda that holds its first `held` arguments.
@@ -30,7 +30,7 @@ impl Program<'_> {
 
     fn find_work(&self, id: LambdaId, held: usize) -> Work {
         let purpose = self.purpose(id);
-        if self.is_exact && held > 0 {
+        if self.improving == Improving::Never && held > 0 {
             return Work::None;
         }
         if purpose == Purpose::Forwarder {
