@@ -1,14 +1,12 @@
-//! Random lambda terms against a plain normaliser. An exact run must always agree with it; a default run must agree,
-//! warn, or stop at a limit.
+//! Random lambda terms against a plain normaliser. Every run must agree with it, and none may warn.
 //!
-//! `NETC_TERMS=20000 cargo test --release lambda_terms -- --nocapture` prints the share of each.
+//! `NETC_TERMS` sets how many are tried.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
 use fastrand::Rng;
-use netc::{CompileOptions, Engine, Error, Program, RunOptions};
+use netc::{CompileOptions, Engine, Program, RunOptions};
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 /// A term with de Bruijn indices.
@@ -142,46 +140,23 @@ fn terminating_term(seed: u64) -> (String, String) {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Verdict {
-    Agrees,
-    AgreesAndWarns,
-    DiffersAndWarns,
-    StopsAtALimit,
-}
-
-fn verdict(seed: u64) -> Verdict {
+fn check(seed: u64) {
     let (term, expected) = terminating_term(seed);
     // Eta reduction would change the normal form, though not its meaning.
     let program = Program::compile_with(&format!("main = {term}"), &CompileOptions::new().optimize(false)).unwrap();
     let engine = [Engine::General, Engine::Native][seed as usize % 2];
-    let options = RunOptions::new().engine(engine).threads(1).memory_limit(16 << 20);
-    let exact = program.run_with(&options.clone().exact(true).timeout(Duration::from_secs(20)));
-    let exact = exact.unwrap_or_else(|error| panic!("seed {seed}, exact: {term}: {error}"));
-    assert_eq!(exact.to_string(), expected, "seed {seed}, exact: {term}");
-    assert!(!exact.may_be_inexact(), "seed {seed}, exact: {term}");
-    match program.run_with(&options.timeout(Duration::from_secs(1))) {
-        Ok(outcome) => match (outcome.to_string() == expected, outcome.may_be_inexact()) {
-            (true, false) => Verdict::Agrees,
-            (true, true) => Verdict::AgreesAndWarns,
-            (false, true) => Verdict::DiffersAndWarns,
-            (false, false) => panic!("seed {seed}: {term} silently gave {outcome}, not {expected}"),
-        },
-        Err(Error::Fault { may_be_inexact: true, .. }) => Verdict::DiffersAndWarns,
-        Err(Error::Stopped { .. }) => Verdict::StopsAtALimit,
-        Err(error) => panic!("seed {seed}: {term}: {error}"),
+    let options = RunOptions::new().engine(engine).threads(1).memory_limit(16 << 20).timeout(Duration::from_secs(20));
+    for is_exact in [false, true] {
+        let context = format!("seed {seed}, exact: {is_exact}, {term}");
+        let outcome = program.run_with(&options.clone().exact(is_exact));
+        let outcome = outcome.unwrap_or_else(|error| panic!("{context}: {error}"));
+        assert_eq!(outcome.to_string(), expected, "{context}");
+        assert!(!outcome.may_be_inexact(), "{context}");
     }
 }
 
 #[test]
-fn no_run_is_silently_wrong() {
+fn every_term_gets_its_normal_form_with_no_warning() {
     let count = std::env::var("NETC_TERMS").map_or(600, |count| count.parse().unwrap());
-    let mut tally = BTreeMap::new();
-    for verdict in (0..count).into_par_iter().map(verdict).collect::<Vec<_>>() {
-        *tally.entry(verdict).or_insert(0u64) += 1;
-    }
-    for (verdict, found) in &tally {
-        println!("{verdict:?}: {found} of {count}, {:.2}%", 100.0 * *found as f64 / count as f64);
-    }
-    assert!(tally[&Verdict::Agrees] > count / 2, "a warning on most terms would tell nothing: {tally:?}");
+    (0..count).into_par_iter().for_each(check);
 }
