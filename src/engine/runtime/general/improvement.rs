@@ -3,6 +3,7 @@
 //! A closure with work under it has a cell, which counts down its applications while it has other owners. At 0 the
 //! closure is staged or fused, and the cell keeps the outcome for all later applications.
 
+use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -10,8 +11,9 @@ use std::time::Duration;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::jobs::{Task, Wait};
 use crate::engine::directed::{Constant, Fusion, Held, LambdaId, Work};
-use crate::engine::runtime::memory::{Agent, Improvement};
+use crate::engine::runtime::memory::{Agent, FutureState, Improvement};
 use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Tag, Value, Worker};
 use crate::net::Label;
@@ -20,8 +22,15 @@ use crate::net::Label;
 const DEAR: Duration = Duration::from_micros(20);
 /// About what a fused lambda and its procedure take.
 const BYTES_PER_LAMBDA: usize = 2 << 10;
-/// How many nodes of a closure are searched for a function that prints.
+/// How many unfinished nodes of a closure are searched for a function that prints, nearest first.
 const SEARCHED_NODES: usize = 1024;
+
+enum Printing {
+    Unseen,
+    Possible,
+    /// The closure holds this promise, which may turn out to be a function that prints.
+    DependsOn(Value),
+}
 
 /// A lambda, and then the references that its closure holds.
 type Composition = SmallVec<[LambdaId; 4]>;
@@ -136,9 +145,17 @@ impl Worker<'_> {
 
     /// The cell gets a promise first, so that other applications wait for the work and do not repeat it.
     fn stage(&mut self, closure: &Value, lambda: LambdaId) -> Option<Value> {
-        if self.may_print(closure) {
-            _ = closure.replace_wait(0, Value::ERASER);
-            return None;
+        match self.printing(closure) {
+            Printing::Unseen => {}
+            Printing::Possible => {
+                _ = closure.replace_wait(0, Value::ERASER);
+                return None;
+            }
+            Printing::DependsOn(promise) => {
+                let base = self.stack.len();
+                self.stack.extend([promise, self.memory.share(closure)]);
+                return Some(self.suspend(Task::After, base, Wait::For(0)));
+            }
         }
         let (fill, promise) = self.memory.promise(0);
         if let Err(unwanted) = closure.replace_wait(0, self.memory.share(&promise)) {
@@ -184,18 +201,25 @@ impl Worker<'_> {
     }
 
     /// Whether a function that the closure holds might print in work that a stage would do only once.
-    fn may_print(&self, closure: &Value) -> bool {
+    fn printing(&self, closure: &Value) -> Printing {
         if !self.program.prints() {
-            return false;
+            return Printing::Unseen;
         }
-        let mut pending: Vec<Seen> = closure.fields().iter().map(Seen::of).collect();
+        let mut pending: VecDeque<Seen> = closure.fields().iter().map(Seen::of).collect();
         for _ in 0..SEARCHED_NODES {
-            let Some(value) = pending.pop().map(Seen::best) else { break };
+            let Some(value) = pending.pop_front().map(Seen::best) else { break };
             if value.lambda().is_some_and(|lambda| self.program.traits(lambda).has_identity) {
-                return true;
+                return Printing::Possible;
             }
-            pending.extend(value.fields().iter().map(|field| Seen(field.word(), PhantomData)));
+            if value.is(Tag::Promise) && value.state() != Some(FutureState::Filled) {
+                return Printing::DependsOn(self.memory.share(&value));
+            }
+            // Another worker may have filled it since it was looked through.
+            pending.extend(value.content().map(|content| Seen(content.word(), PhantomData)));
+            if !self.is_finished(&value) {
+                pending.extend(value.fields().iter().map(|field| Seen(field.word(), PhantomData)));
+            }
         }
-        false
+        Printing::Unseen
     }
 }

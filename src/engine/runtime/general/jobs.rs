@@ -24,6 +24,8 @@ pub(super) enum Task<'run> {
     Close(*mut u64),
     /// Operands: a promise to wait for, and the two values to compare.
     Compare(Option<Origin>),
+    /// Operands: a promise to wait for, and the result.
+    After,
     /// Gives the pair of its operand's copies.
     Duplicate(Label),
     /// Operand: a pair, of which this field is wanted.
@@ -287,6 +289,11 @@ impl<'run> Worker<'run> {
                 let selected = self.memory.share(&pair.fields()[field]);
                 self.memory.release(pair);
                 selected
+            }
+            Task::After => {
+                let result = self.pop();
+                self.discard_from(base);
+                result
             }
             Task::Compare(origin) => {
                 let second = self.pop();
