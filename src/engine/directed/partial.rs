@@ -32,6 +32,9 @@ pub(crate) enum Work {
     Composition,
     /// It matches on what it holds, and the arms that this chooses may fuse.
     Choice,
+    /// It makes a function from what it holds alone, and applies that more than once. Unless it is staged at once, each
+    /// application makes a new function, none of which ever gets hot.
+    Repetition,
     /// It can start a recursive computation on what it holds alone.
     Computation,
 }
@@ -61,7 +64,7 @@ impl Partial {
         Partial {
             work,
             stage: OnceLock::new(),
-            wait: AtomicU32::new(if work == Work::Computation { 0 } else { hot }),
+            wait: AtomicU32::new(if work >= Work::Repetition { 0 } else { hot }),
             has_fused: AtomicBool::new(false),
             misses: AtomicU32::new(0),
             passes_left: AtomicU32::new(0),

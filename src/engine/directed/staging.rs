@@ -156,7 +156,11 @@ impl Split<'_> {
                 (if is_switch { Operation::Switch(labels) } else { Operation::Apply(labels) }, early)
             }
             (None, Atom::Reference(callee)) if self.is_worth_staging(callee, &arguments) => {
-                (Operation::Close(self.program.reordered(callee, labels, arguments.known, *location)), smallvec![])
+                // A partial application stays one: it lacks the same parameters as before.
+                let lacking = self.program.lambda(callee).parameters.get(labels.len()..).unwrap_or_default();
+                let known = [arguments.known, &vec![false; lacking.len()]].concat();
+                let reordered = self.program.reordered(callee, &[labels, lacking].concat(), &known, *location);
+                (Operation::Close(reordered), smallvec![])
             }
             _ => return false,
         };
@@ -170,7 +174,7 @@ impl Split<'_> {
 
     fn is_worth_staging(&self, callee: LambdaId, arguments: &Arguments) -> bool {
         arguments.known.contains(&true)
-            && arguments.labels.starts_with(&self.program.lambda(callee).parameters)
+            && arguments.labels.iter().zip(&self.program.lambda(callee).parameters).all(|(given, own)| given == own)
             && self.program.survey(callee, arguments.known.to_vec()).work() != Work::None
     }
 

@@ -20,7 +20,8 @@ impl Program<'_> {
     #[inline]
     pub(crate) fn partial(&self, id: LambdaId, held: usize) -> &Partial {
         let unknown = || (0..=self.lambda(id).arity()).map(|_| OnceLock::new()).collect();
-        self.cache(id).partials.get_or_init(unknown)[held].get_or_init(|| Partial::new(self.find_work(id, held), self.improving))
+        self.cache(id).partials.get_or_init(unknown)[held]
+            .get_or_init(|| Partial::new(self.find_work(id, held), self.improving))
     }
 
     /// What could be shared under a lambda that holds its first `held` arguments.
@@ -38,13 +39,15 @@ impl Program<'_> {
         }
         let findings = self.survey(id, vec![true; held]);
         match findings.work() {
+            Work::Repetition if purpose != (Purpose::Residue { held }) => Work::Repetition,
             _ if self.traits(id).fuses && findings.composes => Work::Composition,
             _ if purpose == (Purpose::Residue { held }) => Work::None,
             work => work,
         }
     }
 
-    /// Follows a call, whose arguments are at hand where `known` says so, into all that is certain to run.
+    /// Follows a call, whose arguments are at hand where `known` says so, into all that is certain to run and
+    /// into the closures that it makes.
     pub(super) fn survey(&self, id: LambdaId, known: Vec<bool>) -> Findings {
         let mut survey = Survey { program: self, pending: vec![(id, known)], findings: Findings::default() };
         let mut seen = HashSet::new();
@@ -89,6 +92,8 @@ pub(super) struct Findings {
     chooses: bool,
     /// An unknown function that is at hand is applied.
     composes: bool,
+    /// A function that comes of an unknown or a recursive one is at hand, and is used again after it is applied.
+    repeats: bool,
 }
 
 impl Findings {
@@ -96,6 +101,8 @@ impl Findings {
     pub(super) fn work(self) -> Work {
         if self.computes {
             Work::Computation
+        } else if self.repeats {
+            Work::Repetition
         } else if self.chooses && self.composes {
             Work::Choice
         } else {
@@ -116,9 +123,16 @@ impl Survey<'_> {
         let Meaning::Code(code) = &lambda.meaning else { return };
         let mut extra = known.split_off(lambda.arity().min(known.len()));
         known.resize(lambda.arity(), false);
+        let mut made = HashSet::new();
         for (index, statement) in code.statements.iter().enumerate() {
             let mut operands: Vec<bool> = statement.operands.iter().map(|atom| atom.is_among(&known)).collect();
             known.extend(std::iter::repeat_n(!operands.contains(&false), statement.operation.result_count()));
+            if let (Operation::Apply(_), Atom::Variable(function)) = (&statement.operation, statement.operands[0]) {
+                self.findings.repeats |= made.contains(&function) && code.shared[function.index()];
+            }
+            if !operands.contains(&false) && self.is_open_ended(statement) {
+                made.insert(statement.result);
+            }
             if code.is_tail_application(index) {
                 operands.append(&mut extra);
             }
@@ -126,6 +140,12 @@ impl Survey<'_> {
                 self.statement(statement, &operands);
             }
         }
+    }
+
+    /// Whether the code sets no bound on how deeply the functions that a statement gives may nest.
+    fn is_open_ended(&self, statement: &Statement) -> bool {
+        matches!((&statement.operation, statement.operands[0]), (Operation::Apply(_), Atom::Variable(_)))
+            || statement.references().any(|lambda| self.program.traits(lambda).reaches_recursion)
     }
 
     /// Of a statement whose first operand is at hand.
@@ -152,7 +172,7 @@ impl Survey<'_> {
         let is_saturated = known.len() >= self.program.lambda(callee).arity();
         if is_saturated && !known.contains(&false) && traits.reaches_recursion && !traits.has_identity {
             self.findings.computes = true;
-        } else if known.contains(&true) && (is_saturated || traits.fuses) {
+        } else if known.contains(&true) {
             self.pending.push((callee, known));
         }
     }
