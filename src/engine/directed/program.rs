@@ -187,18 +187,9 @@ impl<'book> Program<'book> {
 
     /// Whether unfolding a lambda can ever produce a combinator with this label.
     pub(crate) fn may_contain(&self, id: LambdaId, label: Label) -> bool {
-        if let Some(Derived { lambda: Lambda { parameters, meaning: Meaning::Code(code), .. }, .. }) =
-            self.derived.get(id)
+        if let Some(Derived { lambda: lambda @ Lambda { meaning: Meaning::Code(code), .. }, .. }) = self.derived.get(id)
         {
-            let has_label = |statement: &Statement| match &statement.operation {
-                Operation::Apply(labels) => labels.contains(&label),
-                Operation::Switch(labels) => label == Label::FUNCTION || labels.contains(&label),
-                Operation::Pair | Operation::Unpair => label == self.pair_label(),
-                Operation::Superpose(own) | Operation::Duplicate(own) => label == *own,
-                Operation::Operate(_) | Operation::Close(_) => false,
-            };
-            return parameters.contains(&label)
-                || code.statements.iter().any(has_label)
+            return self.has_label(lambda, label)
                 || code.references().any(|lambda| crate::stack::deeper(|| self.may_contain(lambda, label)));
         }
         let by_label = self.label_users.get_or_init(|| (0..=u16::MAX).map(|_| OnceLock::new()).collect());
@@ -211,11 +202,24 @@ impl<'book> Program<'book> {
                 Meaning::Constructor(kind) if self.kinds.tagged(label).is_some_and(|kinds| kinds.contains(&kind)) => {
                     true
                 }
+                Meaning::Code(_) => self.has_label(&self.lambdas[index], label),
                 _ => holders[self.lambdas[index].definition.0 as usize],
             };
             self.call_graph.reaching((0..self.lambdas.len()).filter(holds))
         });
         users[id.index()]
+    }
+
+    /// Whether a lambda's own parameters or statements have this label.
+    fn has_label(&self, lambda: &Lambda, label: Label) -> bool {
+        let has_label = |statement: &Statement| match &statement.operation {
+            Operation::Apply(labels) => labels.contains(&label),
+            Operation::Switch(labels) => label == Label::FUNCTION || labels.contains(&label),
+            Operation::Pair | Operation::Unpair => label == self.pair_label(),
+            Operation::Superpose(own) | Operation::Duplicate(own) => label == *own,
+            Operation::Operate(_) | Operation::Close(_) => false,
+        };
+        lambda.parameters.contains(&label) || lambda.statements().iter().any(has_label)
     }
 
     /// The procedure that applies a lambda to exactly its parameters.
