@@ -1,47 +1,47 @@
-//! The plain meaning of a generated program.
+//! The plain meaning of a generated program: arguments first, and no work under a lambda.
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::generate::{Program, Term, applied};
+use super::parse::{self, LIST, PAIR, Row, Rules, Term};
 
 #[derive(Clone)]
 enum Value<'a> {
     Number(u64),
-    Data(&'static str, Rc<[Value<'a>]>),
-    Closure(&'a Term, Rc<[Value<'a>]>),
+    /// A constructor with the fields, or a definition with the arguments, that it has so far.
+    Named(&'a str, Rc<[Value<'a>]>),
+    Closure(&'a str, &'a Term<'a>, Scope<'a>),
 }
 
-impl Value<'_> {
-    fn number(&self) -> u64 {
-        let Value::Number(number) = self else { panic!("programs are well typed") };
-        *number
-    }
-
-    fn text(&self, fuel: &Fuel) -> Option<String> {
-        fuel.set(fuel.get().checked_sub(1)?);
-        Some(match self {
-            Value::Data(name, fields) => applied(
-                name,
-                fields
-                    .iter()
-                    .map(|field| stacker::maybe_grow(64 << 10, 1 << 20, || field.text(fuel)))
-                    .collect::<Option<Vec<_>>>()?
-                    .into_iter(),
-            ),
-            _ => self.number().to_string(),
-        })
-    }
+struct Binding<'a> {
+    name: &'a str,
+    value: Value<'a>,
+    outer: Scope<'a>,
 }
 
-/// Sharing and composed functions make a few programs take exponential time.
-type Fuel = Cell<u32>;
+type Scope<'a> = Option<Rc<Binding<'a>>>;
 
-/// Nothing for a program that takes too long.
-pub fn main(program: &Program) -> Option<String> {
-    let fuel = Cell::new(200_000);
-    let results = program.main.iter().map(|term| evaluate(program, term, &[], &fuel)?.text(&fuel));
-    Some(format!("[{}]", results.collect::<Option<Vec<_>>>()?.join(", ")))
+fn bind<'a>(name: &'a str, value: Value<'a>, outer: Scope<'a>) -> Scope<'a> {
+    Some(Rc::new(Binding { name, value, outer }))
+}
+
+/// What `main` prints as. Nothing if that takes more steps, as sharing and composed functions can make it.
+pub fn main(source: &str, steps: u32) -> Option<String> {
+    let rules = parse::rules(source);
+    let evaluator = Evaluator { rules: &rules, fuel: Cell::new(steps) };
+    // Dropping a long list takes a deep stack too.
+    stacker::grow(256 << 20, || evaluator.text(&evaluator.named("main", Vec::new())?))
+}
+
+/// A constructor with its fields, as a term, a pattern or a result.
+pub fn applied(name: &str, fields: impl Iterator<Item = String>) -> String {
+    let fields: Vec<String> = fields.collect();
+    match name {
+        PAIR => format!("({})", fields.join(", ")),
+        LIST => format!("[{}]", fields.join(", ")),
+        _ if fields.is_empty() => name.to_owned(),
+        _ => format!("({name} {})", fields.join(" ")),
+    }
 }
 
 fn operate(operator: &str, left: u64, right: u64) -> u64 {
@@ -56,45 +56,96 @@ fn operate(operator: &str, left: u64, right: u64) -> u64 {
         "&" => left & right,
         "^" => left ^ right,
         "<<" => left << (right % 64),
-        _ => left >> (right % 64),
+        ">>" => left >> (right % 64),
+        _ => panic!("no program uses {operator}"),
     };
     result % (1 << 60)
 }
 
-fn evaluate<'a>(program: &'a Program, term: &'a Term, scope: &[Value<'a>], fuel: &Fuel) -> Option<Value<'a>> {
-    fuel.set(fuel.get().checked_sub(1)?);
-    let within =
-        |scope: &[Value<'a>], term| stacker::maybe_grow(64 << 10, 1 << 20, || evaluate(program, term, scope, fuel));
-    let here = |term| within(scope, term);
-    let under = |bound: &[Value<'a>], term| within(&[scope, bound].concat(), term);
-    Some(match term {
-        Term::Variable(variable) => scope[*variable].clone(),
-        Term::Number(number) => Value::Number(*number),
-        Term::Operate(operator, parts) => {
-            Value::Number(operate(operator, here(&parts[0])?.number(), here(&parts[1])?.number()))
+/// The scope with a pattern's variables, if the value fits it.
+fn fit<'a>(pattern: &'a Term, value: &Value<'a>, scope: Scope<'a>) -> Option<Scope<'a>> {
+    match (pattern, value) {
+        (Term::Number(expected), Value::Number(number)) if expected == number => Some(scope),
+        (Term::Name(name), Value::Number(number)) if name.starts_with("1+") => {
+            Some(bind(&name["1+".len()..], Value::Number(number.checked_sub(1)?), scope))
         }
-        Term::Equal(parts) => Value::Number((here(&parts[0])?.text(fuel)? == here(&parts[1])?.text(fuel)?).into()),
-        Term::Construct(name, fields) => Value::Data(name, fields.iter().map(here).collect::<Option<_>>()?),
-        Term::Match(subject, arms) => {
-            let Value::Data(name, fields) = here(subject)? else { panic!("programs are well typed") };
-            under(&fields, &arms.iter().find(|arm| arm.0 == name).unwrap().2)?
+        (Term::Name(name), _) if name.starts_with(char::is_lowercase) => Some(bind(name, value.clone(), scope)),
+        (Term::Name(expected), Value::Named(name, _)) if expected == name => Some(scope),
+        (Term::Apply(head, patterns), Value::Named(_, fields)) => fit_all(patterns, fields, fit(head, value, scope)?),
+        (Term::Group(_, patterns), Value::Named(_, fields)) => fit_all(patterns, fields, scope),
+        _ => None,
+    }
+}
+
+fn fit_all<'a>(patterns: &'a [Term], values: &[Value<'a>], scope: Scope<'a>) -> Option<Scope<'a>> {
+    patterns.iter().zip(values).try_fold(scope, |scope, (pattern, value)| fit(pattern, value, scope))
+}
+
+/// Its methods give nothing once the fuel is spent.
+struct Evaluator<'a> {
+    rules: &'a Rules<'a>,
+    fuel: Cell<u32>,
+}
+
+impl<'a> Evaluator<'a> {
+    fn spend(&self) -> Option<()> {
+        self.fuel.get().checked_sub(1).map(|left| self.fuel.set(left))
+    }
+
+    fn text(&self, value: &Value) -> Option<String> {
+        self.spend()?;
+        Some(match value {
+            Value::Number(number) => number.to_string(),
+            Value::Named(name, fields) => {
+                applied(name, fields.iter().map(|field| self.text(field)).collect::<Option<Vec<_>>>()?.into_iter())
+            }
+            Value::Closure(..) => panic!("no result holds a function"),
+        })
+    }
+
+    fn evaluate(&self, term: &'a Term, scope: &Scope<'a>) -> Option<Value<'a>> {
+        self.spend()?;
+        let here = |term| self.evaluate(term, scope);
+        match term {
+            Term::Number(number) => Some(Value::Number(*number)),
+            Term::Name(name) => {
+                let mut bindings = std::iter::successors(scope.as_ref(), |binding| binding.outer.as_ref());
+                let binding = bindings.find(|binding| binding.name == *name);
+                binding.map(|binding| binding.value.clone()).or_else(|| self.named(name, Vec::new()))
+            }
+            Term::Operate(operator, parts) => Some(Value::Number(match (here(&parts[0])?, here(&parts[1])?) {
+                (left, right) if *operator == "Data.equal" => (self.text(&left)? == self.text(&right)?).into(),
+                (Value::Number(left), Value::Number(right)) => operate(operator, left, right),
+                _ => panic!("programs are well typed"),
+            })),
+            Term::Group(name, fields) => Some(Value::Named(name, fields.iter().map(here).collect::<Option<_>>()?)),
+            Term::Lambda(name, body) => Some(Value::Closure(name, body, scope.clone())),
+            Term::Apply(function, arguments) => {
+                arguments.iter().try_fold(here(function)?, |function, argument| self.apply(function, here(argument)?))
+            }
+            Term::Match(subject, rows) => self.choose(rows, &[here(subject)?], scope),
         }
-        Term::Switch(_, parts) => match here(&parts[0])?.number() {
-            0 => here(&parts[1])?,
-            positive => under(&[Value::Number(positive - 1)], &parts[2])?,
-        },
-        Term::Let(_, parts) => under(&[here(&parts[0])?], &parts[1])?,
-        Term::Lambda(_, body) => Value::Closure(body, scope.into()),
-        Term::Apply(parts) => {
-            let Value::Closure(body, captured) = here(&parts[0])? else { panic!("programs are well typed") };
-            within(&[&captured[..], &[here(&parts[1])?]].concat(), body)?
+    }
+
+    fn apply(&self, function: Value<'a>, argument: Value<'a>) -> Option<Value<'a>> {
+        match function {
+            Value::Closure(name, body, scope) => self.evaluate(body, &bind(name, argument, scope)),
+            Value::Named("HVM.black_box", _) => Some(argument),
+            Value::Named(name, held) => self.named(name, [&held[..], &[argument]].concat()),
+            Value::Number(_) => panic!("programs are well typed"),
         }
-        Term::Call(index, arguments) => {
-            let mut arguments: Vec<Value> = arguments.iter().map(here).collect::<Option<_>>()?;
-            let rounds = arguments[0].number();
-            arguments[0] = Value::Number(rounds.saturating_sub(1));
-            within(&arguments, &program.definitions[*index].rows[usize::from(rounds > 0)])?
+    }
+
+    fn named(&self, name: &'a str, arguments: Vec<Value<'a>>) -> Option<Value<'a>> {
+        match self.rules.get(name) {
+            Some(rows) if rows[0].patterns.len() == arguments.len() => self.choose(rows, &arguments, &None),
+            _ => Some(Value::Named(name, arguments.into())),
         }
-        Term::Constant(index) => within(&[], &program.constants[*index])?,
-    })
+    }
+
+    fn choose(&self, rows: &'a [Row], values: &[Value<'a>], scope: &Scope<'a>) -> Option<Value<'a>> {
+        let chosen = rows.iter().find_map(|row| Some((&row.body, fit_all(&row.patterns, values, scope.clone())?)));
+        let (body, scope) = chosen.expect("matches are exhaustive");
+        self.evaluate(body, &scope)
+    }
 }

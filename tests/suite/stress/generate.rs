@@ -5,6 +5,9 @@ use std::fmt::{self, Display, Formatter};
 
 use fastrand::Rng;
 
+use super::evaluate::applied;
+use super::parse::PAIR;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Type {
     Number,
@@ -27,10 +30,9 @@ const CONSTRUCTORS: [(&str, Type, &[Type]); 6] = [
     ("Hold", Type::Tree, &[Type::List, Type::Tree]),
     (PAIR, Type::Pair, &[Type::List, Type::Tree]),
 ];
-pub const PAIR: &str = ",";
 
 /// Variables are numbered by depth.
-pub enum Term {
+enum Term {
     Variable(usize),
     Number(u64),
     Operate(&'static str, Box<[Term; 2]>),
@@ -46,16 +48,16 @@ pub enum Term {
     Constant(usize),
 }
 
-pub struct Definition {
-    pub arity: usize,
+struct Definition {
+    arity: usize,
     /// For a first argument of 0, and for a successor, whose predecessor is variable 0.
-    pub rows: [Term; 2],
+    rows: [Term; 2],
 }
 
 pub struct Program {
-    pub definitions: Vec<Definition>,
-    pub constants: Vec<Term>,
-    pub main: Vec<Term>,
+    definitions: Vec<Definition>,
+    constants: Vec<Term>,
+    main: Vec<Term>,
 }
 
 struct Generator {
@@ -191,16 +193,6 @@ impl Generator {
                 Term::Construct(name, fields.iter().map(|&field| self.term(field, below)).collect())
             }
         }
-    }
-}
-
-/// A constructor with its fields, as a term, a pattern or a result.
-pub fn applied(name: &str, fields: impl Iterator<Item = String>) -> String {
-    let fields: Vec<String> = fields.collect();
-    match name {
-        PAIR => format!("({})", fields.join(", ")),
-        _ if fields.is_empty() => name.to_owned(),
-        _ => format!("({name} {})", fields.join(" ")),
     }
 }
 

@@ -1,39 +1,119 @@
 //! Random well-typed programs, run while the runtime unwinds and steals at seeded random points. Each must give what
-//! a plain evaluator gives, and free every node. `NETC_STRESS_PROGRAMS` sets how many are tried.
+//! a plain evaluator gives, with no warning, and free every node.
+//!
+//! `NETC_STRESS_PROGRAMS` sets how many of each kind are tried. With `--nocapture`, the tests say what the runs did.
 
 mod evaluate;
+mod functions;
 mod generate;
+mod loops;
+mod parse;
+mod superpositions;
 
-use rayon::prelude::{IntoParallelIterator, ParallelIterator};
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 
-use crate::support::{in_repository, netc, run};
+use crate::support::{Finished, in_repository, netc, run};
 
-const SETUPS: [&[&str]; 5] = [
-    &["--engine", "native", "--threads", "1"],
-    &["--engine", "native", "--threads", "3"],
-    &["--engine", "auto", "--threads", "4"],
-    &["--engine", "general", "--threads", "3"],
-    &["--engine", "auto", "--threads", "2", "--exact", "-O", "no-pre-reduce"],
+/// `SEED` stands for the program's.
+const STRESSED: [&str; 4] = [
+    "--stress-seed SEED --engine native --threads 1",
+    "--stress-seed SEED --engine native --threads 3",
+    "--stress-seed SEED --engine auto --threads 4",
+    "--stress-seed SEED --engine general --threads 3",
 ];
+const EXACT: &str = "--stress-seed SEED --engine auto --threads 2 --exact -O no-pre-reduce";
+const UNSTRESSED: &str = "--engine auto --threads 2 -O no-pre-reduce";
+
+/// Programs that take the plain evaluator more steps are left out.
+const MOST_STEPS: u32 = 200_000;
+
+struct Case {
+    seed: u64,
+    source: String,
+    expected: String,
+}
+
+impl Case {
+    fn new(seed: u64, source: String) -> Option<Case> {
+        Some(Case { seed, expected: evaluate::main(&source, MOST_STEPS)?, source })
+    }
+
+    /// Gives the statistics.
+    fn check(&self, setup: &str) -> String {
+        let finished = run_seeded(setup, self.seed, &self.source);
+        let Case { seed, source, expected } = self;
+        assert!(
+            finished.status == Some(0)
+                && lines(&finished.stdout) == lines(expected)
+                && !finished.stderr.contains("--exact"),
+            "seed {seed}, {setup} on\n{source}\nshould give {expected}, but {finished:?}"
+        );
+        finished.stderr
+    }
+}
+
+/// Independent lines may be printed in any order.
+fn lines(output: &str) -> Vec<&str> {
+    let mut lines: Vec<&str> = output.lines().collect();
+    lines.sort_unstable();
+    lines
+}
+
+fn run_seeded(setup: &str, seed: u64, source: &str) -> Finished {
+    let flags = format!("{} --check-leaks --timeout 60 --mem 1G -A all -s", setup.replace("SEED", &seed.to_string()));
+    run(&flags.split(' ').collect::<Vec<_>>(), source)
+}
+
+/// Checks each case in each setup. Each of the `events`, a row of the statistics, must occur in a quarter of the cases.
+fn check_all(usual_count: usize, case: impl Fn(u64) -> Option<Case>, setups: &[&str], events: &[&str]) {
+    let count = std::env::var("NETC_STRESS_PROGRAMS").map_or(usual_count, |count| count.parse().unwrap());
+    let cases: Vec<Case> = (0..).filter_map(case).take(count).collect();
+    let tables: Vec<String> = cases.par_iter().map(|case| setups.iter().map(|it| case.check(it)).collect()).collect();
+    for event in events {
+        let count_in = |row: &str| row.strip_prefix(event)?.strip_prefix(':')?.trim().parse::<u64>().ok();
+        let totals: Vec<u64> = tables.iter().map(|table| table.lines().filter_map(count_in).sum()).collect();
+        let having = totals.iter().filter(|&&total| total > 0).count();
+        println!("{event}: {} in {having} of {count} programs", totals.iter().sum::<u64>());
+        assert!(having * 4 >= count, "only {having} of {count} programs had {event}");
+    }
+}
 
 #[test]
 fn random_programs_survive_unwinding_and_stealing() {
-    let count = std::env::var("NETC_STRESS_PROGRAMS").map_or(24, |count| count.parse().unwrap());
-    let case = |seed: u64| {
-        let program = generate::program(seed);
-        Some((program.to_string(), evaluate::main(&program)?, seed.to_string()))
+    let case = |seed| Case::new(seed, generate::program(seed).to_string());
+    check_all(24, case, &[&STRESSED[..], &[EXACT]].concat(), &[]);
+}
+
+#[test]
+fn staging_and_fusion_change_no_result() {
+    let case = |seed| Case::new(seed, functions::program(seed, functions::Output::None));
+    check_all(16, case, &[STRESSED[1], STRESSED[3], UNSTRESSED], &["closures staged", "closures fused"]);
+}
+
+#[test]
+fn staging_and_fusion_change_no_output() {
+    let case = |seed| {
+        let source = functions::program(seed, functions::Output::Logged);
+        evaluate::main(&source.replace("(HVM.log x x)", "x"), MOST_STEPS / 4)?;
+        let expected = run_seeded("--exact --engine general", seed, &source).result().to_owned();
+        Some(Case { seed, source, expected })
     };
-    let cases: Vec<_> = (0..).filter_map(case).take(count).collect();
-    cases.into_par_iter().for_each(|(source, expected, seed)| {
-        for setup in SETUPS {
-            let flags = [setup, &["--stress-seed", &seed, "--check-leaks", "--timeout", "60", "-A", "all"]].concat();
-            let finished = run(&flags, &source);
-            assert!(
-                finished.status == Some(0) && finished.stdout.trim_end() == expected,
-                "{flags:?} on\n{source}\nshould give {expected}, but {finished:?}"
-            );
-        }
-    });
+    check_all(12, case, &STRESSED[2..], &["closures staged", "closures fused"]);
+}
+
+#[test]
+fn superpositions_mean_one_value_for_each_choice_of_sides() {
+    let case = |seed| {
+        let (source, model) = superpositions::program(seed);
+        Some(Case { seed, source, expected: evaluate::main(&model, MOST_STEPS)? })
+    };
+    check_all(12, case, &[STRESSED[1], STRESSED[3], UNSTRESSED], &[]);
+}
+
+#[test]
+fn batches_and_producers_that_run_ahead_change_no_result() {
+    let case = |seed| Case::new(seed, loops::program(seed));
+    check_all(16, case, &STRESSED[1..], &["batches", "stretches ahead"]);
 }
 
 #[test]
