@@ -113,14 +113,27 @@ fn a_run_time_error_names_its_definition_and_place() {
 }
 
 #[test]
-fn doubtful_duplication_draws_one_warning_unless_exact() {
-    let source = "Run same = let twice = λf λx (f (f (same x))); (twice twice λn (+ n 1) 0)\n\
-                  main = (Run (HVM.black_box λv v))";
-    let exact = run(&["--exact"], source);
-    assert_eq!((exact.result(), &*exact.stderr), ("4", ""));
-    let default = run(&["--mem", "32M", "--timeout", "5"], source);
-    let warnings = default.stderr.matches("--exact").count();
-    assert!(warnings == 1 || (warnings == 0 && default.stdout == "4\n"), "{default:?}");
+fn a_doubtful_duplication_draws_one_warning() {
+    let program = |rest: &str| {
+        format!(
+            "Run same = let twice = λf λx (f (f (same x))); ((twice twice twice λn (+ n 1) 0), {rest})\n\
+             main = (Run (HVM.black_box λv v))"
+        )
+    };
+    let plain = run(&["-O", "no-pre-reduce"], &program("7"));
+    assert_eq!((plain.result(), &*plain.stderr), ("(16, 7)", ""));
+    // A variable that leaves its lambda makes the whole rule plain nodes, which are copied one by one.
+    let scopeless = run(&["-O", "no-pre-reduce"], &program("((λ$y 1 7), $y)"));
+    assert_eq!(scopeless.says(0, &[]).stderr.matches("--exact").count(), 1, "{scopeless:?}");
+}
+
+#[test]
+fn a_result_that_needs_sharing_repeats_no_output() {
+    let source = "Double 0 g = g\nDouble 1+n g = (Double n λx (g (g x)))\n\
+                  main = (HVM.log 1 (HVM.log 2 λf (Double 40 f)))";
+    let finished = run(&["-l"], source);
+    let lines: Vec<&str> = finished.result().lines().collect();
+    assert!(matches!(lines[..], ["1", "2", function] if function.starts_with('λ')), "{lines:?}");
 }
 
 #[test]

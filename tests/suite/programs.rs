@@ -4,7 +4,6 @@
 //! // expect: TEXT      a line of standard output; repeat it for more lines
 //! // error: WORDS      the run fails, and standard error holds WORDS in any letter case
 //! // warns: WORDS      standard error holds WORDS
-//! // allows: --exact   the run may warn that it was not exact, which is otherwise a failure
 //! // exit: N           the exit status, if not 0 or 1
 //! // flags: FLAGS      more flags for `netc run`
 //! // compile: FLAGS    more flags for compiling
@@ -12,6 +11,7 @@
 //! ```
 //!
 //! A program runs on each engine at 1, 2 and 16 threads, from source and from its net, and must leak no node.
+//! A warning that the run was not exact is a failure, unless `warns` names `--exact`.
 
 use std::path::{Path, PathBuf};
 
@@ -78,7 +78,7 @@ impl Case {
         if let Some(missing) = phrases.into_iter().find(|phrase| !message.contains(&phrase.to_lowercase())) {
             return Err(format!("the message lacks {missing:?}\n{}", finished.stderr));
         }
-        if !warnings.contains(&"--exact") && self.said("allows").is_empty() && message.contains("--exact") {
+        if !warnings.contains(&"--exact") && message.contains("--exact") {
             return Err(format!("a needless warning\n{}", finished.stderr));
         }
         let expected: String = self.said("expect").iter().map(|line| format!("{line}\n")).collect();
