@@ -9,10 +9,8 @@ use super::block::ProcedureId;
 use super::request::Part;
 
 const MOST_ROUNDS: u32 = 2048;
-/// A round that is any quicker gains less than its record costs.
-const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
-const FIRST_REFUSAL: Duration = Duration::from_millis(4);
-const MOST_DOUBLINGS: u32 = 8;
+const FIRST_REFUSAL: Duration = Duration::from_millis(40);
+const MOST_DOUBLINGS: u32 = 5;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -46,7 +44,7 @@ impl Plan {
     }
 
     /// A batch grows by steps, since the first rounds say little about the rest.
-    pub(crate) fn note_batch(&self, rounds: u32, elapsed: Duration, target: Duration, now: Duration) {
+    pub(crate) fn note_batch(&self, rounds: u32, elapsed: Duration, target: Duration) {
         let fitting = target.as_nanos() * u128::from(rounds) / elapsed.as_nanos().max(1);
         let most = (self.rounds_per_batch().max(rounds * 4)).min(MOST_ROUNDS);
         let fitting = fitting.clamp(1, most.into()) as u32;
@@ -54,7 +52,11 @@ impl Plan {
         if fitting.abs_diff(self.rounds_per_batch()) > fitting / 8 {
             self.rounds_per_batch.store(fitting, Ordering::Relaxed);
         }
-        if elapsed < WORTHWHILE_ROUND * rounds && self.is_worthwhile(now) {
+    }
+
+    /// For a loop whose rounds are too cheap. They may grow dearer, so it is tried again, less and less often.
+    pub(crate) fn refuse(&self, now: Duration) {
+        if self.is_worthwhile(now) {
             let doublings = self.refusals.fetch_add(1, Ordering::Relaxed).min(MOST_DOUBLINGS);
             self.refused_until.store((now + FIRST_REFUSAL * (1 << doublings)).as_nanos() as u64, Ordering::Relaxed);
         }
@@ -68,12 +70,7 @@ mod tests {
     fn after_batches(round: Duration) -> Plan {
         let plan = Plan::new([ProcedureId(0); Part::ALL.len()]);
         for _ in 0..10 {
-            plan.note_batch(
-                plan.rounds_per_batch(),
-                round * plan.rounds_per_batch(),
-                Duration::from_micros(50),
-                Duration::ZERO,
-            );
+            plan.note_batch(plan.rounds_per_batch(), round * plan.rounds_per_batch(), Duration::from_micros(50));
         }
         plan
     }
@@ -88,6 +85,7 @@ mod tests {
     #[test]
     fn cheap_rounds_are_left_alone_for_a_while() {
         let plan = after_batches(Duration::from_nanos(5));
+        plan.refuse(Duration::ZERO);
         assert!(!plan.is_worthwhile(Duration::ZERO));
         assert!(plan.is_worthwhile(FIRST_REFUSAL));
     }

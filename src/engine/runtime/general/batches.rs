@@ -19,6 +19,10 @@ const SPARE_BATCHES: usize = 4;
 /// worker hands out all batches, so they are that much longer for each so many workers.
 const BATCH_TIME: Duration = Duration::from_micros(100);
 const WORKERS_PER_BATCH_TIME: u32 = 16;
+/// A round that is any quicker gains less than its record costs. Allowing for what the general engine adds finds that
+/// out before code is generated for the plan.
+const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
+const INTERPRETED_ROUND: Duration = Duration::from_nanos(150);
 
 impl<'run> Worker<'run> {
     /// The procedure for a loop's call of itself: its own, or the one that goes on in batches.
@@ -148,6 +152,8 @@ impl<'run> Worker<'run> {
     pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
         let plan = self.program.plan(id).expect("a batch comes from a plan");
         self.tally.note(Shortcut::Batch);
+        let has_code = self.program.procedure(plan.part(Part::Run)).has_code();
+        let least = if has_code { WORTHWHILE_ROUND } else { WORTHWHILE_ROUND + INTERPRETED_ROUND };
         let started = self.run.signals.now();
         let target = self.batch_time();
         // Splitting a batch that is on time would only hold up all those behind it.
@@ -157,7 +163,10 @@ impl<'run> Worker<'run> {
         let now = self.run.signals.now();
         // An interrupted batch has only shown the least that it takes.
         if !results.is(Tag::Promise) || now - started > target {
-            plan.note_batch(rounds, now - started, target, now);
+            plan.note_batch(rounds, now - started, target);
+        }
+        if !results.is(Tag::Promise) && now - started < least * rounds {
+            plan.refuse(now);
         }
         results
     }

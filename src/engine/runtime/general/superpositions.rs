@@ -29,6 +29,19 @@ impl Value {
         self.is(Tag::Superposition).then(|| Label(self.summary() as u16))
     }
 
+    /// A large tree costs a cache miss for each node, unless those of two levels are waited for together.
+    #[inline]
+    fn prefetch_sides(&self) {
+        let Some(sides) = self.as_sides() else { return };
+        sides.iter().for_each(Value::prefetch);
+        sides.iter().filter_map(Value::as_sides).flatten().for_each(Value::prefetch);
+    }
+
+    #[inline]
+    fn as_sides(&self) -> Option<&[Value]> {
+        self.is(Tag::Superposition).then(|| self.fields())
+    }
+
     #[inline]
     fn summary(&self) -> u64 {
         self.parts()[0].number().unwrap_or(0)
@@ -57,7 +70,6 @@ impl Worker<'_> {
     #[inline]
     pub(super) fn sides(&mut self, superposition: Value) -> (Value, Value) {
         let mut sides = [Value::ERASER; 2];
-        superposition.fields().iter().for_each(Value::prefetch);
         self.memory.unpack(superposition, |index, side| sides[index] = side);
         sides.into()
     }
@@ -70,11 +82,6 @@ impl Worker<'_> {
         mut on_side: impl FnMut(&mut Self) -> Value,
     ) -> Value {
         self.count(Interaction::Commute);
-        self.stack[base..]
-            .iter()
-            .filter(|operand| operand.is(Tag::Superposition))
-            .flat_map(Value::fields)
-            .for_each(Value::prefetch);
         let mut seconds = SmallVec::<[Value; 6]>::new();
         for slot in base..self.stack.len() {
             let operand = self.stack[slot].take();
@@ -95,6 +102,7 @@ impl Worker<'_> {
             self.count(Interaction::Copy);
             return (self.memory.share(&value), value);
         }
+        value.prefetch_sides();
         if value.superposed() == Some(label) {
             self.count(Interaction::Annihilate);
             return self.sides(value);
