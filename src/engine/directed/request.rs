@@ -2,7 +2,7 @@
 
 use super::block::ProcedureId;
 use super::lambda::{Labels, Lambda};
-use super::{KindId, LambdaId};
+use super::{KindId, LambdaId, Location};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Request {
@@ -17,10 +17,11 @@ pub(super) struct Request {
 pub(super) enum Goal {
     /// Apply this lambda to at least as many arguments as it has parameters.
     Call(LambdaId),
-    /// A match whose result is not the caller's result. Operand: the subject.
-    Match,
+    /// A match whose result is not the caller's result. Operand: the subject. Equal matches in different places do
+    /// not share a procedure, since it says where they failed.
+    Match(Location),
     /// The same for a switch. Operands: the subject and the arms.
-    Switch,
+    Switch(Location),
     /// One of the procedures that run this loop in batches.
     Part(ProcedureId, Part),
 }
@@ -72,7 +73,7 @@ impl Request {
     pub(super) fn callee(&self) -> Option<LambdaId> {
         match self.goal {
             Goal::Call(lambda) => Some(lambda),
-            Goal::Match | Goal::Switch | Goal::Part(..) => None,
+            Goal::Match(_) | Goal::Switch(_) | Goal::Part(..) => None,
         }
     }
 

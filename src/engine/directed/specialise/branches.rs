@@ -20,7 +20,8 @@ impl Specialiser<'_> {
         let subject = self.subject(&subject).variable().expect("an unknown subject is a variable");
         // Arms that are matches in turn would otherwise multiply without end.
         if position == Position::Inner || self.branches_left == 0 {
-            return self.delegate(Goal::Match, &[Known::Variable(subject)], arguments, position);
+            let goal = Goal::Match(self.program.origins.location(self.origin));
+            return self.delegate(goal, &[Known::Variable(subject)], arguments, position);
         }
         self.branches_left -= 1;
         let cases = candidates.into_iter().map(|candidate| self.case(subject, candidate, &arguments)).collect();
@@ -68,7 +69,8 @@ impl Specialiser<'_> {
         };
         let Some(subject) = self.subject(&subject).variable() else { return literal(self, subject) };
         if position == Position::Inner {
-            return self.delegate(Goal::Switch, &[Known::Variable(subject), zero, successor], arguments, position);
+            let goal = Goal::Switch(self.program.origins.location(self.origin));
+            return self.delegate(goal, &[Known::Variable(subject), zero, successor], arguments, position);
         }
         // HVM2's switch ignores a number's type, so it does not tell which number it was given.
         let reveals = self.program.book.dialect != Dialect::Hvm2;

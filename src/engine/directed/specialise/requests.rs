@@ -28,8 +28,8 @@ impl Specialiser<'_> {
                 self.enter(lambda, arguments.into_iter().map(|(_, value)| value).collect(), extra, Position::Tail)
             }
             Goal::Part(..) => unreachable!("the parts of a loop are not made from lambdas"),
-            Goal::Match => self.apply(values[0].clone(), arguments, Position::Tail),
-            Goal::Switch => {
+            Goal::Match(_) => self.apply(values[0].clone(), arguments, Position::Tail),
+            Goal::Switch(_) => {
                 self.switch(values[0].clone(), [values[1].clone(), values[2].clone()], arguments, Position::Tail)
             }
         }
@@ -58,7 +58,11 @@ impl Specialiser<'_> {
                 _ => {}
             }
         }
-        let origin = request.callee().map_or(self.origin, |lambda| self.program.origin_of(lambda));
+        let origin = match goal {
+            Goal::Call(lambda) => self.program.origin_of(lambda),
+            Goal::Match(location) | Goal::Switch(location) => self.program.origins.of(location, None),
+            Goal::Part(..) => self.origin,
+        };
         let procedure = self.program.grant(request, origin);
         match position {
             Position::Tail => Flow::Ended(Ending::Jump { procedure, operands }),
