@@ -59,6 +59,7 @@ impl Worker<'_> {
                 stuck.push(if needs_nodes(&first) { (first, second) } else { (second, first) });
             } else if first.lambda().or(second.lambda()).is_some() {
                 self.fault(FUNCTIONS_COMPARED.to_owned(), origin);
+                return self.abandoned();
             } else if first.is(Tag::Data) && first.kind() == second.kind() {
                 let base = self.stack.len();
                 self.unpack(first);

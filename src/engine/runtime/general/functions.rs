@@ -162,7 +162,8 @@ impl Worker<'_> {
             chain = Binary::new(&mut self.memory.heap, head, argument, chain).into();
         }
         self.interact_now(function.into(), chain);
-        self.memory.resolve(result)
+        // Machine code tells by this value which of its calls failed.
+        if self.has_stopped() { self.abandoned() } else { self.memory.resolve(result) }
     }
 
     pub(super) fn suspend_application(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
