@@ -41,7 +41,7 @@ pub(crate) fn apply_argument(
     let warnings = options.levels.judge(pipeline.diagnostics)?;
 
     let mut extended = book.clone();
-    let id = encode::link(&mut extended, &globals, bodies, source)[symbol.0 as usize].expect("it has a rule");
+    let id = encode::link(&mut extended, &globals, bodies, None)[symbol.0 as usize].expect("it has a rule");
     let mut builder = NetBuilder::default();
     let entry = builder.add(Node::Reference(book.entry));
     let argument = builder.include(&extended[id].net);

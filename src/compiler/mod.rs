@@ -64,7 +64,7 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
         types: Vec::new(),
         tags: Default::default(),
     };
-    let placement = encode::link(&mut book, &globals, bodies, source);
+    let placement = encode::link(&mut book, &globals, bodies, Some(source));
     book.entry = placement[entry.0 as usize].expect("the entry point has rules");
     debug_assert_eq!(verify(&book), Ok(()));
     Ok((book, options.levels.judge(diagnostics)?))

@@ -12,6 +12,6 @@ mod warning;
 
 pub(crate) use levels::{Level, Levels};
 pub(crate) use message::{Diagnostic, Severity, counted};
-pub(crate) use source::{Source, Span};
+pub(crate) use source::{Position, Source, Span};
 pub(crate) use suggest::closest;
 pub(crate) use warning::Warning;

@@ -16,6 +16,10 @@ impl Span {
     /// The place of what netc supplies itself.
     pub(crate) const NOWHERE: Span = Span { start: u32::MAX, end: u32::MAX };
 
+    pub(crate) fn is_somewhere(self) -> bool {
+        self.start != Span::NOWHERE.start && self.end != Span::NOWHERE.end
+    }
+
     /// From the start of this span to the end of `last`.
     pub(crate) fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
@@ -99,6 +103,13 @@ impl Source {
         let line = self.line_number(offset);
         let column = self.characters_before(offset) - self.characters_before(self.index().line_starts[line - 1]) + 1;
         Position { line: line as u32, column: column as u32 }
+    }
+
+    /// The inverse of [`Self::position`].
+    pub(crate) fn offset(&self, Position { line, column }: Position) -> Option<u32> {
+        let start = *self.index().line_starts.get((line as usize).checked_sub(1)?)?;
+        let offsets = self.text[start..].char_indices().map(|(offset, _)| start + offset);
+        offsets.chain([self.text.len()]).nth((column as usize).checked_sub(1)?).map(|offset| offset as u32)
     }
 
     /// The line that holds `offset`, without its ending.

@@ -25,7 +25,6 @@ impl NetBuilder {
     }
 
     /// Gives the site to each node that `build` adds, if that node can fail or call.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the compiler does not give sites yet"))]
     pub(crate) fn at<T>(&mut self, site: Option<Site>, build: impl FnOnce(&mut NetBuilder) -> T) -> T {
         let outer = std::mem::replace(&mut self.site, site);
         let built = build(self);

@@ -2,8 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
+use hashbrown::HashMap;
+
 use super::Symbol;
 use crate::compiler::syntax::Name;
+use crate::diagnostics::Span;
 use crate::net::{Label, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,18 +96,66 @@ pub(crate) struct Body<Stage> {
     /// The definition itself, and then what was lifted out of it.
     pub(crate) roots: Vec<Root>,
     pub(crate) variable_names: Vec<Option<Name>>,
+    pub(crate) spans: Spans,
+}
+
+/// The text of each term that can fail or call, so that literals cost nothing here. A term that the compiler makes up
+/// takes that of the nearest written one.
+#[derive(Clone, Debug)]
+pub(crate) struct Spans {
+    of_terms: HashMap<TermId, Span>,
+    /// For the terms that are being added.
+    current: Span,
+}
+
+impl Spans {
+    /// Gives `span`, if it is anywhere, to the terms added from now on. The result is for [`Self::leave`].
+    #[must_use]
+    pub(crate) fn enter(&mut self, span: Span) -> Span {
+        let outer = self.current;
+        if span.is_somewhere() {
+            self.current = span;
+        }
+        outer
+    }
+
+    pub(crate) fn leave(&mut self, outer: Span) {
+        self.current = outer;
+    }
+
+    pub(crate) fn of(&self, id: TermId) -> Span {
+        self.of_terms.get(&id).copied().unwrap_or(Span::NOWHERE)
+    }
 }
 
 impl<Stage> Default for Body<Stage> {
     fn default() -> Self {
-        Body { terms: Vec::new(), roots: Vec::new(), variable_names: Vec::new() }
+        let spans = Spans { of_terms: HashMap::new(), current: Span::NOWHERE };
+        Body { terms: Vec::new(), roots: Vec::new(), variable_names: Vec::new(), spans }
     }
 }
 
 impl<Stage> Body<Stage> {
     pub(crate) fn add(&mut self, term: Term<Stage>) -> TermId {
+        self.add_at(self.spans.current, term)
+    }
+
+    pub(crate) fn add_at(&mut self, span: Span, term: Term<Stage>) -> TermId {
+        let id = TermId(self.terms.len() as u32);
+        if span.is_somewhere() && term.can_fail_or_call() {
+            self.spans.of_terms.insert(id, span);
+        }
         self.terms.push(term);
-        TermId(self.terms.len() as u32 - 1)
+        id
+    }
+
+    /// Puts a term in the place of another.
+    pub(crate) fn move_term(&mut self, from: TermId, to: TermId) {
+        self[to] = std::mem::replace(&mut self[from], Term::Eraser);
+        match self.spans.of_terms.remove(&from) {
+            Some(span) => self.spans.of_terms.insert(to, span),
+            None => self.spans.of_terms.remove(&to),
+        };
     }
 
     /// An untagged application, or `function` alone if there are no arguments.
@@ -145,7 +196,7 @@ impl<Stage> Body<Stage> {
 
     /// The name of each root, for a definition called `owner`.
     pub(crate) fn root_names(&self, owner: &str) -> Vec<String> {
-        let mut counts = hashbrown::HashMap::<&str, u32>::new();
+        let mut counts = HashMap::<&str, u32>::new();
         let lifted = self.roots[1..].iter().map(|Root { purpose, .. }| {
             match *counts.entry(purpose).and_modify(|count| *count += 1).or_insert(1) {
                 1 => format!("{owner}${purpose}"),
@@ -169,6 +220,13 @@ impl<Stage> Body<Stage> {
 impl<Stage> Term<Stage> {
     pub(crate) fn is_leaf(&self) -> bool {
         matches!(self, Term::Variable(_) | Term::Number(_) | Term::Eraser | Term::Global(_) | Term::Lifted(_))
+    }
+
+    fn can_fail_or_call(&self) -> bool {
+        match self {
+            Term::Split { label, .. } => label.is_some(),
+            _ => matches!(self, Term::Global(_) | Term::Apply { .. } | Term::Operate { .. } | Term::Stage(_)),
+        }
     }
 
     /// The same form in another stage, over other subterms. Gives back a form that only this stage has.

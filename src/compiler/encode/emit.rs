@@ -1,14 +1,24 @@
 //! Writes linear terms as nets. A term becomes the tree at which its value comes out.
 
 use super::{Linear, Switch};
-use crate::compiler::desugar::{Binder, Body, Root, Symbol, Term, TermId};
-use crate::net::{DefinitionId, Label, Net, NetBuilder, Node, NodeId};
+use crate::compiler::desugar::{Binder, Body, Globals, Root, Symbol, Term, TermId};
+use crate::diagnostics::{Position, Source};
+use crate::net::{DefinitionId, FileId, Label, Net, NetBuilder, Node, NodeId, Place, Site};
 use crate::stack::deeper;
+
+/// What all the definitions of a program are written against.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub(super) globals: &'a Globals,
+    /// Where each symbol's definition is in the book.
+    pub(super) placement: &'a [Option<DefinitionId>],
+    /// With none, no node gets a site.
+    pub(super) source: Option<&'a Source>,
+}
 
 struct Emitter<'a> {
     body: &'a Body<Switch>,
-    /// Where each symbol's definition is in the book.
-    placement: &'a [Option<DefinitionId>],
+    surroundings: Surroundings<'a>,
     first_root: DefinitionId,
     builder: NetBuilder,
     /// For each variable in scope, the tree that gives its value.
@@ -16,14 +26,19 @@ struct Emitter<'a> {
 }
 
 /// One net for each root. They will be stored from `first_root` on.
-pub(super) fn emit(Linear(body): &Linear, first_root: DefinitionId, placement: &[Option<DefinitionId>]) -> Vec<Net> {
+pub(super) fn emit(Linear(body): &Linear, first_root: DefinitionId, surroundings: Surroundings<'_>) -> Vec<Net> {
     let values = vec![None; body.variable_names.len()];
-    let mut emitter = Emitter { body, placement, first_root, builder: NetBuilder::default(), values };
+    let mut emitter = Emitter { body, surroundings, first_root, builder: NetBuilder::default(), values };
     let net = |root: &Root| {
         let top = emitter.term(root.term);
         std::mem::take(&mut emitter.builder).finish(top)
     };
     body.roots.iter().map(net).collect()
+}
+
+pub(super) fn place_at(source: &Source, offset: u32) -> Place {
+    let Position { line, column } = source.position(offset);
+    Place { line, column }
 }
 
 impl Emitter<'_> {
@@ -36,7 +51,10 @@ impl Emitter<'_> {
             Term::Variable(variable) => return self.values[variable.0 as usize].expect("roots are closed"),
             Term::Number(number) => Node::Number(number),
             Term::Eraser => Node::Eraser,
-            Term::Global(symbol) => self.reference(symbol),
+            Term::Global(symbol) => {
+                let reference = self.reference(symbol);
+                return self.builder.at(self.site(id), |builder| builder.add(reference));
+            }
             Term::Lifted(index) => Node::Reference(DefinitionId(self.first_root.0 + index)),
             Term::Lambda { label, parameter, body } => {
                 Node::Combinator { label, left: self.receiver(parameter), right: self.term(body) }
@@ -47,7 +65,7 @@ impl Emitter<'_> {
             Term::Apply { label, function, ref arguments } => {
                 let function = self.term(function);
                 let arguments: Vec<_> = arguments.iter().map(|&argument| self.term(argument)).collect();
-                return self.apply(label, function, &arguments);
+                return self.builder.at(self.site(id), |builder| apply(builder, label, function, &arguments));
             }
             Term::Sequence { cons, nil, ref items } => {
                 let cons = self.reference(cons);
@@ -55,18 +73,18 @@ impl Emitter<'_> {
                 let items: Vec<_> = items.iter().map(|&item| self.term(item)).collect();
                 return items.into_iter().rfold(end, |tail, head| {
                     let cons = self.builder.add(cons);
-                    self.apply(Label::FUNCTION, cons, &[head, tail])
+                    apply(&mut self.builder, Label::FUNCTION, cons, &[head, tail])
                 });
             }
             Term::Operate { operator, left, right } => {
                 let left = self.term(left);
                 let operand = self.term(right);
-                return self.feed(left, |result| Node::Operator { operator, operand, result });
+                return self.feed(id, left, |result| Node::Operator { operator, operand, result });
             }
             Term::Stage(Switch { subject, zero, successor }) => {
                 let [subject, zero, successor] = [subject, zero, successor].map(|part| self.term(part));
                 let arms = self.builder.combinator(Label::FUNCTION, zero, successor);
-                return self.feed(subject, |result| Node::Switch { arms, result });
+                return self.feed(id, subject, |result| Node::Switch { arms, result });
             }
             Term::Let { variable, value, body } => {
                 let value = self.term(value);
@@ -78,7 +96,7 @@ impl Emitter<'_> {
                 let [left, right] = parts.map(|part| self.receiver(part));
                 let splitter =
                     label.map_or(Node::Duplicator { left, right }, |label| Node::Combinator { label, left, right });
-                let splitter = self.builder.add(splitter);
+                let splitter = self.builder.at(self.site(id), |builder| builder.add(splitter));
                 self.builder.link(value, splitter);
                 return self.term(body);
             }
@@ -91,8 +109,27 @@ impl Emitter<'_> {
         self.builder.add(node)
     }
 
+    /// Data has none, since building it cannot fail.
+    fn site(&self, id: TermId) -> Option<Site> {
+        let source = self.surroundings.source?;
+        let span = Some(self.body.spans.of(id)).filter(|span| span.is_somewhere() && !self.is_data(id))?;
+        let [start, end] = [span.start, span.end].map(|offset| place_at(source, offset));
+        Some(Site { definition: self.first_root, file: FileId::MAIN, start, end })
+    }
+
+    /// Whether the term is a constructor with no more arguments than fields.
+    fn is_data(&self, id: TermId) -> bool {
+        let (head, given) = match self.body[id] {
+            Term::Apply { label: Label::FUNCTION, function, ref arguments } => (function, arguments.len()),
+            _ => (id, 0),
+        };
+        let Term::Global(symbol) = self.body[head] else { return false };
+        let globals = self.surroundings.globals;
+        globals.constructor(symbol).is_some_and(|constructor| given <= globals[constructor].fields.len())
+    }
+
     fn reference(&self, symbol: Symbol) -> Node {
-        Node::Reference(self.placement[symbol.0 as usize].expect("every symbol in use is placed"))
+        Node::Reference(self.surroundings.placement[symbol.0 as usize].expect("every symbol in use is placed"))
     }
 
     fn bind(&mut self, binder: Binder, tree: NodeId) {
@@ -114,17 +151,17 @@ impl Emitter<'_> {
     }
 
     /// Links `value` to the node that `consumer` makes from its result port, and gives the result.
-    fn feed(&mut self, value: NodeId, consumer: impl FnOnce(NodeId) -> Node) -> NodeId {
+    fn feed(&mut self, term: TermId, value: NodeId, consumer: impl FnOnce(NodeId) -> Node) -> NodeId {
         let (port, result) = self.builder.wire();
-        let consumer = self.builder.add(consumer(port));
+        let consumer = self.builder.at(self.site(term), |builder| builder.add(consumer(port)));
         self.builder.link(value, consumer);
         result
     }
+}
 
-    fn apply(&mut self, label: Label, function: NodeId, arguments: &[NodeId]) -> NodeId {
-        let (port, result) = self.builder.wire();
-        let application = self.builder.spine(label, arguments, port);
-        self.builder.link(function, application);
-        result
-    }
+fn apply(builder: &mut NetBuilder, label: Label, function: NodeId, arguments: &[NodeId]) -> NodeId {
+    let (port, result) = builder.wire();
+    let application = builder.spine(label, arguments, port);
+    builder.link(function, application);
+    result
 }

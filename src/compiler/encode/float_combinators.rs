@@ -85,7 +85,7 @@ impl Floater<'_> {
             && facts.outermost >= first_rank
             && (is_function || (facts.is_recursive && !self.is_data(&term)))
         {
-            let floated = self.body.add(term);
+            let floated = self.body.add_at(self.body.spans.of(id), term);
             term = self.body.lift(floated, if is_function { "fn" } else { "term" });
             facts = Facts::CLOSED;
         }

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashSet;
 
 use super::Linear;
-use super::emit::emit;
+use super::emit::{Surroundings, emit, place_at};
 use crate::compiler::desugar::{Globals, Meaning, Symbol, Term, Type};
 use crate::compiler::syntax::Origin;
 use crate::diagnostics::{Source, Span};
@@ -14,18 +14,18 @@ use crate::parallel;
 struct Linker<'a> {
     book: &'a mut Book,
     globals: &'a Globals,
-    source: &'a Source,
+    source: Option<&'a Source>,
     placement: Vec<Option<DefinitionId>>,
     taken_names: HashSet<String>,
 }
 
 /// Appends to `book`, which is the one that `globals` extends or else empty. Gives where each symbol went. Of the
-/// prelude, only what the bodies use goes in.
+/// prelude, only what the bodies use goes in. Places are kept only if `source`, the main file, is given.
 pub(crate) fn link(
     book: &mut Book,
     globals: &Globals,
     bodies: Vec<(Symbol, Linear)>,
-    source: &Source,
+    source: Option<&Source>,
 ) -> Vec<Option<DefinitionId>> {
     let (used_symbols, used_labels) = find_uses(globals, &bodies);
     let placement = globals.symbols.iter().map(|global| global.loaded).collect();
@@ -94,8 +94,7 @@ impl Linker<'_> {
 
     fn place(&self, symbol: Symbol) -> Option<Place> {
         let span = Some(self.globals[symbol].span).filter(|&span| span != Span::NOWHERE)?;
-        let position = self.source.position(span.start);
-        Some(Place { line: position.line, column: position.column })
+        Some(place_at(self.source?, span.start))
     }
 
     fn add_symbol(&mut self, symbol: Symbol, net: Net, role: Role) {
@@ -126,11 +125,12 @@ impl Linker<'_> {
             self.placement[symbol.0 as usize] = Some(next);
             next.0 += body.roots.len() as u32;
         }
+        let surroundings = Surroundings { globals: self.globals, placement: &self.placement, source: self.source };
         let definitions = parallel::map(bodies, |(symbol, linear)| {
             let parent = self.placement[symbol.0 as usize].expect("it was just placed");
             let place = self.place(symbol);
             let nets =
-                linear.0.root_names(&self.globals[symbol].name).into_iter().zip(emit(&linear, parent, &self.placement));
+                linear.0.root_names(&self.globals[symbol].name).into_iter().zip(emit(&linear, parent, surroundings));
             let role = |index| if index == 0 { Role::Named } else { Role::Lifted { parent } };
             nets.enumerate()
                 .map(|(index, (name, net))| Definition { name, net, role: role(index), place })

@@ -85,7 +85,7 @@ impl Packer<'_> {
                     let items = items.clone();
                     let end = body.add(Term::Global(nil));
                     let (packed, size) = self.sequence(body, cons, &items, end, &sizes);
-                    body[id] = std::mem::replace(&mut body[packed], Term::Eraser);
+                    body.move_term(packed, id);
                     size
                 }
                 _ => None,

@@ -10,9 +10,9 @@ use super::matrix::{Binding, ColumnKind, Matrix, Occurrence};
 use super::plan::{Plan, Planner, Strategy, matrix_of};
 use super::{Arm, Flat};
 use crate::compiler::desugar::{
-    Body, Deferred, Globals, Match, Premise, Resolved, ResolvedBody, Root, Symbol, Term, TermId, Variable,
+    Body, Deferred, Globals, Match, MatchKind, Premise, Resolved, ResolvedBody, Root, Symbol, Term, TermId, Variable,
 };
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Span};
 use crate::net::{Label, Operator};
 use crate::stack::deeper;
 
@@ -33,6 +33,8 @@ pub(super) struct Flattener<'a> {
 struct Placed {
     plan: Plan,
     variables: Vec<Variable>,
+    /// The `match` that its tests belong to. Without one, each belongs to a pattern.
+    expression: Option<Span>,
 }
 
 /// A value that is tested, and the term to compute it by if it is not a variable already.
@@ -45,6 +47,7 @@ struct Subject {
 struct Check {
     subject: Subject,
     plan: Option<Placed>,
+    span: Span,
 }
 
 struct FlatRow {
@@ -83,7 +86,19 @@ pub(crate) fn flatten(
 }
 
 impl Flattener<'_> {
+    /// Gives `span` to the terms that `write` adds.
+    fn at(&mut self, span: Span, write: impl FnOnce(&mut Self) -> TermId) -> TermId {
+        let outer = self.output.spans.enter(span);
+        let term = write(self);
+        self.output.spans.leave(outer);
+        term
+    }
+
     fn term(&mut self, id: TermId) -> TermId {
+        self.at(self.source.spans.of(id), |flattener| flattener.term_here(id))
+    }
+
+    fn term_here(&mut self, id: TermId) -> TermId {
         let source = self.source;
         let term = match deeper(|| source[id].convert(|child| self.term(child))) {
             Ok(Term::Variable(variable)) => Term::Variable(self.alias(variable)),
@@ -122,7 +137,7 @@ impl Flattener<'_> {
         for &jump in &self.jumps {
             let target = target(&self.output, jump);
             if counts[target.0 as usize] == 1 {
-                self.output[jump] = std::mem::replace(&mut self.output[target], Term::Eraser);
+                self.output.move_term(target, jump);
             }
         }
     }
@@ -149,7 +164,7 @@ impl Flattener<'_> {
             let own_name = &mut self.output.variable_names[occurrence.0 as usize];
             *own_name = own_name.or(name);
         }
-        Placed { plan, variables }
+        Placed { plan, variables, expression: None }
     }
 
     fn match_term(&mut self, form: &Match) -> Option<TermId> {
@@ -161,11 +176,14 @@ impl Flattener<'_> {
             FlatRow { checks, body: self.term(row.body) }
         });
         let rows = rows.collect::<Vec<_>>();
-        let placed = placed?;
+        let placed = Placed { expression: (form.kind == MatchKind::Match).then_some(form.span), ..placed? };
         let failure = match form.otherwise {
             Some(otherwise) => self.term(otherwise),
             None if placed.plan.is_exhaustive => self.output.add(Term::Eraser),
-            None => self.stop(&format!("no row of a match in `{}` applies", self.planner.owner)),
+            None => {
+                let message = format!("no row of a match in `{}` applies", self.planner.owner);
+                self.at(form.span, |flattener| flattener.stop(&message))
+            }
         };
         let decisions = self.write_plan(&placed, &rows, failure);
         Some(subjects.iter().rfold(decisions, |body, subject| self.compute(subject, body)))
@@ -187,7 +205,7 @@ impl Flattener<'_> {
                 Matrix::new(1, [(&[pattern][..], false)].into_iter(), self.planner.patterns, self.planner.globals);
             self.planner.plan(matrix, premise.span, None)
         });
-        Check { plan: plan.map(|plan| self.place(plan, std::slice::from_ref(&subject))), subject }
+        Check { plan: plan.map(|plan| self.place(plan, std::slice::from_ref(&subject))), subject, span: premise.span }
     }
 
     fn write_plan(&mut self, placed: &Placed, rows: &[FlatRow], failure: TermId) -> TermId {
@@ -216,14 +234,17 @@ impl Flattener<'_> {
                 let next = self.target(writer, next);
                 self.bind(placed.plan.matrix[alternative].bindings.iter(), placed, next)
             }
-            Decision::Switch { occurrence, ref branches } => self.write_switch(writer, occurrence, branches),
+            Decision::Switch { occurrence, ref branches } => {
+                let span = placed.expression.unwrap_or(placed.plan.matrix[occurrence].span);
+                self.at(span, |flattener| flattener.write_switch(writer, occurrence, branches))
+            }
         });
         writer.written.insert(id, term);
         term
     }
 
     /// Gives a target, from the targets `next` and `otherwise`.
-    fn write_check(&mut self, Check { subject, plan }: &Check, next: TermId, otherwise: TermId) -> TermId {
+    fn write_check(&mut self, Check { subject, plan, span }: &Check, next: TermId, otherwise: TermId) -> TermId {
         let test = match plan {
             Some(placed) => {
                 let writer = &mut Writer {
@@ -237,7 +258,7 @@ impl Flattener<'_> {
             None => {
                 let no = self.jump(otherwise);
                 let yes = self.jump(next);
-                self.branch(subject.variable, no, yes)
+                self.at(*span, |flattener| flattener.branch(subject.variable, no, yes))
             }
         };
         if subject.value.is_none() {
@@ -261,7 +282,7 @@ impl Flattener<'_> {
     }
 
     fn write_switch(&mut self, writer: &mut Writer<'_>, occurrence: Occurrence, branches: &[Branch]) -> TermId {
-        let Placed { plan: Plan { matrix, .. }, variables } = writer.placed;
+        let Placed { plan: Plan { matrix, .. }, variables, .. } = writer.placed;
         let subject = variables[occurrence.0 as usize];
         let kind = matrix.kind(occurrence);
         let runs = with_cases(branches, kind.last_case(self.planner.globals));

@@ -7,7 +7,7 @@ use super::matrix::{
     Test,
 };
 use crate::compiler::desugar::{Globals, Pattern, PatternId, Patterns};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Span};
 use crate::net::NUMBER_MASK;
 use crate::stack::deeper;
 
@@ -69,7 +69,7 @@ fn all(parts: Vec<Needs>) -> Needs {
 
 impl Builder<'_> {
     fn add_column(&mut self, within: Option<Field>) {
-        self.matrix.columns.push(Column { kind: None, within });
+        self.matrix.columns.push(Column { kind: None, span: Span::NOWHERE, within });
         self.first_patterns.push(None);
     }
 
@@ -117,6 +117,7 @@ impl Builder<'_> {
     fn claim(&mut self, occurrence: Occurrence, kind: ColumnKind, pattern: PatternId) -> Option<()> {
         let first_kind = *self.matrix.columns[occurrence.0 as usize].kind.get_or_insert(kind);
         let first = *self.first_patterns[occurrence.0 as usize].get_or_insert(pattern);
+        self.matrix.columns[occurrence.0 as usize].span = self.patterns.span(first);
         if kind != first_kind && self.clash.is_none() {
             let this = self.describe(pattern);
             let that = self.describe(first);

@@ -5,6 +5,7 @@ use std::ops::{Index, Range};
 use hashbrown::HashMap;
 
 use crate::compiler::desugar::{Globals, Variable};
+use crate::diagnostics::Span;
 use crate::net::{ConstructorId, NUMBER_MASK};
 
 /// A subject, or a part of one. The subjects come first.
@@ -62,6 +63,8 @@ impl Cases {
 pub(super) struct Column {
     /// Known once a pattern tests it.
     pub(super) kind: Option<ColumnKind>,
+    /// Of the first pattern that tests it.
+    pub(super) span: Span,
     pub(super) within: Option<Field>,
 }
 

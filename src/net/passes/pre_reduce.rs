@@ -6,7 +6,8 @@
 //! ```
 //!
 //! Each net is first reduced on its own. It is then reduced again with its calls unfolded, within a budget, and that
-//! result is kept only if it is smaller and has taken in nothing that can fail under another definition's name.
+//! result is kept only if it is smaller and has taken in nothing that can fail, since the error would no longer
+//! show the call.
 //!
 //! Nothing commutes, so a net that was a term stays one. Interactions that are errors are left to the runtime, with
 //! one exception that programs of hvm-lang rely on: a number absorbs an application to a reference.
@@ -57,7 +58,7 @@ fn improve(editor: &Editor, id: DefinitionId) -> Option<Reduced> {
     }
 }
 
-/// How many nodes can raise an error, or have an effect, that names the definition which holds them.
+/// How many nodes can raise an error, or have an effect, that shows the calls which led to them.
 fn fallible(editor: &Editor, net: &Net) -> usize {
     let can_fail = |node: &&Node| match **node {
         Node::Operator { .. } | Node::HeldOperator { .. } | Node::Switch { .. } => true,

@@ -112,7 +112,7 @@ impl Resolver<'_> {
                     Some(callee) => self.describe_failure(callee),
                     None => "a value does not match the pattern of its `(? term pattern)`".to_owned(),
                 };
-                self.guard(vec![premise], body, |resolver| resolver.stop(&message))
+                self.guard(vec![premise], body, |resolver| resolver.at(premise.span, |it| it.stop(&message)))
             })
         };
         self.declare_wires(&wires, term)

@@ -110,6 +110,14 @@ impl Resolver<'_> {
         }
     }
 
+    /// Gives `span` to the terms that `resolve` adds.
+    fn at<T>(&mut self, span: Span, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.body.spans.enter(span);
+        let resolved = resolve(self);
+        self.body.spans.leave(outer);
+        resolved
+    }
+
     fn find_global(&self, name: syntax::Name) -> Option<Symbol> {
         self.globals.find(&self.program[name], self.origin)
     }

@@ -10,7 +10,7 @@ use crate::stack::deeper;
 
 impl Resolver<'_> {
     pub(super) fn pattern(&mut self, id: syntax::PatternId, context: Context) -> PatternId {
-        deeper(|| self.pattern_here(id, context))
+        deeper(|| self.at(self.program.pattern_span(id), |resolver| resolver.pattern_here(id, context)))
     }
 
     fn pattern_here(&mut self, id: syntax::PatternId, context: Context) -> PatternId {

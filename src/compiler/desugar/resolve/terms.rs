@@ -9,7 +9,7 @@ use crate::stack::deeper;
 
 impl Resolver<'_> {
     pub(super) fn term(&mut self, id: syntax::TermId) -> TermId {
-        deeper(|| self.term_here(id))
+        deeper(|| self.at(self.program.term_span(id), |resolver| resolver.term_here(id)))
     }
 
     fn term_here(&mut self, id: syntax::TermId) -> TermId {

@@ -94,7 +94,10 @@ impl Encoder<'_> {
     }
 
     fn term(&mut self, id: TermId) -> TermId {
-        deeper(|| self.term_here(id))
+        let outer = self.output.spans.enter(self.source.spans.of(id));
+        let term = deeper(|| self.term_here(id));
+        self.output.spans.leave(outer);
+        term
     }
 
     fn term_here(&mut self, id: TermId) -> TermId {
