@@ -33,6 +33,8 @@ pub enum Error {
         definition: Option<String>,
         /// Whether a function may have been copied wrongly before, so that an exact run might succeed.
         may_be_inexact: bool,
+        /// Any warning that the run gave, and last this error with its place and the calls that led there.
+        diagnostics: Vec<Diagnostic>,
     },
     /// The run was stopped.
     #[error("{limit}{}", activity(running, *while_printing))]

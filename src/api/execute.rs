@@ -5,9 +5,10 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use super::{Error, Limit, Outcome, RunOptions, Statistics};
+use super::reporter::Reporter;
+use super::{Diagnostic, Error, Limit, Outcome, RunOptions, Statistics};
 use crate::engine::readback::{self, Halt, Request, Terms};
-use crate::engine::runtime::{self, Host, Output, Progress, Settings, Stop, Unknowns};
+use crate::engine::runtime::{self, Host, Incident, Output, Progress, Settings, Stop, Unknowns};
 use crate::engine::{self, bend};
 use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
 
@@ -20,23 +21,34 @@ pub(crate) struct Streams<'a> {
 
 pub(crate) struct Execution<'a> {
     pub(crate) book: &'a Arc<Book>,
+    pub(crate) reporter: Reporter<'a>,
     pub(crate) settings: &'a Settings,
     pub(crate) show_duplications: bool,
     pub(crate) on_progress: &'a (dyn Fn(Progress) + Sync),
+    /// Called at once, and at most once.
+    pub(crate) on_warning: &'a (dyn Fn(Diagnostic) + Sync),
     /// When the time limit began to count.
     pub(crate) started: Instant,
 }
 
 /// Runs for a user of the library: there is no input, and output goes to the options' handler.
-pub(super) fn run_embedded(book: &Arc<Book>, options: &RunOptions) -> Result<Outcome, Error> {
+pub(super) fn run_embedded(book: &Arc<Book>, reporter: Reporter<'_>, options: &RunOptions) -> Result<Outcome, Error> {
+    let warning = OnceLock::new();
     let execution = Execution {
         book,
+        reporter,
         settings: &options.settings(),
         show_duplications: options.show_duplications,
         on_progress: &|_| {},
+        on_warning: &|given| _ = warning.set(given),
         started: Instant::now(),
     };
-    execution.run(Streams { input: &mut io::empty(), output: &mut Handled(options), errors: &mut io::sink() }).0
+    let streams = Streams { input: &mut io::empty(), output: &mut Handled(options), errors: &mut io::sink() };
+    let (mut result, _) = execution.run(streams);
+    if let Ok(Outcome { warnings: diagnostics, .. }) | Err(Error::Fault { diagnostics, .. }) = &mut result {
+        diagnostics.splice(..0, warning.into_inner());
+    }
+    result
 }
 
 struct Handled<'a>(&'a RunOptions);
@@ -56,8 +68,13 @@ impl Execution<'_> {
     /// The statistics come with an error too.
     pub(crate) fn run(&self, streams: Streams<'_>) -> (Result<Outcome, Error>, runtime::Statistics) {
         let Streams { input, output, errors } = streams;
-        let host =
-            Printer { execution: self, output: Mutex::new(output), lines: Mutex::default(), halt: OnceLock::new() };
+        let host = Printer {
+            execution: self,
+            output: Mutex::new(output),
+            lines: Mutex::default(),
+            halt: OnceLock::new(),
+            tolerance: OnceLock::new(),
+        };
         let mut attempt = |settings: &Settings| {
             engine::run(self.book, settings, &host, |session| {
                 if self.book.dialect == Dialect::Hvm2 {
@@ -86,6 +103,7 @@ impl Execution<'_> {
             terms,
             book: Arc::clone(self.book),
             statistics: Statistics(statistics.clone()),
+            warnings: Vec::new(),
         });
         (outcome, statistics)
     }
@@ -132,9 +150,7 @@ impl Execution<'_> {
 
     fn stopped(&self, stop: Stop, may_be_inexact: bool) -> Error {
         match stop {
-            Stop::Fault { message, trail } => {
-                Error::Fault { message, definition: trail.first().map(|it| self.name(it.definition)), may_be_inexact }
-            }
+            Stop::Fault(incident) => self.reporter.error(incident, may_be_inexact),
             Stop::Limit { limit, running, while_printing } => {
                 let limit = match limit {
                     runtime::Limit::Memory => Limit::Memory(self.settings.memory_limit),
@@ -168,6 +184,8 @@ struct Printer<'a> {
     lines: Mutex<Lines>,
     /// Why a term could not be printed, which the runtime knows only as a failure to write.
     halt: OnceLock<Halt>,
+    /// The answer about wrong types, which holds for a second attempt too.
+    tolerance: OnceLock<bool>,
 }
 
 /// What a program has printed, so that a second attempt does not print it again.
@@ -206,6 +224,13 @@ impl Host for Printer<'_> {
         });
         let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;
         { self }.write_all((line + "\n").as_bytes())
+    }
+
+    fn tolerates(&self, incident: &Incident) -> bool {
+        let Execution { reporter, on_warning, .. } = self.execution;
+        *self.tolerance.get_or_init(|| {
+            reporter.warnings(incident).map(|warnings| warnings.into_iter().for_each(on_warning)).is_some()
+        })
     }
 
     fn progress(&self, progress: Progress) {

@@ -7,6 +7,7 @@ mod execute;
 mod memory;
 mod outcome;
 mod program;
+mod reporter;
 mod run_options;
 mod value;
 

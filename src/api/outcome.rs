@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Value;
+use super::{Diagnostic, Value};
 use crate::engine::readback::Terms;
 use crate::engine::runtime;
 use crate::net::Book;
@@ -14,6 +14,7 @@ pub struct Outcome {
     pub(super) terms: Terms,
     pub(super) book: Arc<Book>,
     pub(super) statistics: Statistics,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 impl Outcome {
@@ -26,6 +27,11 @@ impl Outcome {
     /// [`RunOptions::exact`](super::RunOptions::exact).
     pub fn may_be_inexact(&self) -> bool {
         self.statistics.0.doubtful_duplication
+    }
+
+    /// What the run had to say: that a match met a value of the wrong type.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// What the run cost.

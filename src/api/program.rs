@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::reporter::Reporter;
 use super::{CompileOptions, Diagnostic, Error, Outcome, RunOptions, execute};
 use crate::compiler;
 use crate::diagnostics::{self, Levels, Source, Warning, closest};
@@ -71,7 +72,7 @@ impl Program {
 
     /// [`Program::run`], with options.
     pub fn run_with(&self, options: &RunOptions) -> Result<Outcome, Error> {
-        execute::run_embedded(&self.book, options)
+        execute::run_embedded(&self.book, self.reporter(), options)
     }
 
     pub(crate) fn from_source(source: Arc<Source>, options: &CompileOptions) -> Result<Program, Error> {
@@ -138,13 +139,8 @@ impl Program {
         remarks.iter().map(located).collect()
     }
 
-    /// Where the definition of that name starts, in words.
-    pub(crate) fn place_of(&self, name: &str) -> Option<String> {
-        let place = self.book.definitions.iter().find(|definition| definition.name == name)?.place?;
-        Some(match self.format {
-            Format::Source => format!("{}:{}:{}", self.source.name(), place.line, place.column),
-            Format::Core | Format::Hvm2 => format!("line {} of its source", place.line),
-        })
+    pub(crate) fn reporter(&self) -> Reporter<'_> {
+        Reporter { book: &self.book, file: &self.source, format: self.format, levels: self.levels }
     }
 }
 

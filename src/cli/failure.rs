@@ -50,10 +50,9 @@ impl Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
         match error {
-            Error::Rejected { diagnostics } => {
+            Error::Rejected { diagnostics } | Error::Fault { diagnostics, .. } => {
                 Failure { status: Status::WrongProgram, report: Report::Diagnostics(diagnostics) }
             }
-            Error::Fault { .. } => Failure::new(Status::WrongProgram, error.to_string()),
             Error::Stopped { limit, running, while_printing } => {
                 let (status, message) = match limit {
                     Limit::Memory(bytes) => {

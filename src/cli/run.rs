@@ -155,6 +155,7 @@ impl Run {
         let shows_progress = console.format == MessageFormat::Human && is_capable_terminal();
         let execution = Execution {
             book: &program.book,
+            reporter: program.reporter(),
             settings: &settings,
             show_duplications: self.linear,
             on_progress: &|progress| {
@@ -162,6 +163,7 @@ impl Run {
                     progress::show(progress, settings.threads);
                 }
             },
+            on_warning: &|warning| console.diagnostics(&[warning]),
             started: Instant::now(),
         };
         if self.debug {
@@ -186,7 +188,7 @@ impl Run {
         if self.profile {
             console.write(&profile::table(&statistics, &program.book));
         }
-        printed.map_err(|error| locate(error, &program))?;
+        printed?;
         match statistics.leaked_words {
             None | Some(0) => Ok(()),
             Some(words) => Err(Failure::new(Status::WrongProgram, format!("{words} words of the heap were leaked"))),
@@ -230,15 +232,6 @@ impl Run {
         written.and_then(|()| stdout.flush()).map_err(|error| {
             execution.interruption().map_or(Error::Io(error), |limit| execution.stopped_printing_at(limit))
         })
-    }
-}
-
-/// Adds to a run-time error where its definition starts.
-pub(super) fn locate(error: Error, program: &Program) -> Failure {
-    let Error::Fault { definition: Some(name), .. } = &error else { return error.into() };
-    match program.place_of(name) {
-        Some(place) => Failure::new(Status::WrongProgram, format!("{error} ({place})")),
-        None => error.into(),
     }
 }
 

@@ -18,6 +18,7 @@ pub(crate) enum Warning {
     NegativeNumber,
     MisspeltConstructor,
     CannotFail,
+    WrongType,
     HvmCore,
     Hvm2,
     Hvm2Duplication,
@@ -25,7 +26,7 @@ pub(crate) enum Warning {
 
 impl Warning {
     /// Every warning, in order of declaration.
-    pub(crate) const ALL: [Warning; 19] = [
+    pub(crate) const ALL: [Warning; 20] = [
         Warning::UnusedDefinitions,
         Warning::UnusedVariables,
         Warning::MatchOnlyVariables,
@@ -42,6 +43,7 @@ impl Warning {
         Warning::NegativeNumber,
         Warning::MisspeltConstructor,
         Warning::CannotFail,
+        Warning::WrongType,
         Warning::HvmCore,
         Warning::Hvm2,
         Warning::Hvm2Duplication,
@@ -66,6 +68,7 @@ impl Warning {
             Warning::NegativeNumber => "negative-number",
             Warning::MisspeltConstructor => "misspelt-constructor",
             Warning::CannotFail => "cannot-fail",
+            Warning::WrongType => "wrong-type",
             Warning::HvmCore => "hvm-core",
             Warning::Hvm2 => "hvm2",
             Warning::Hvm2Duplication => "hvm2-duplication",

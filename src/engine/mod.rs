@@ -1,6 +1,7 @@
 //! From a book to its result: puts the directed form, the code generator and the runtime together.
 
 pub(crate) mod bend;
+pub(crate) mod blame;
 mod directed;
 mod native;
 pub(crate) mod readback;

@@ -88,7 +88,7 @@ impl Book {
     }
 
     /// `starts`, and all that `add_neighbours` leads to from them.
-    pub(super) fn closure(
+    pub(crate) fn closure(
         &self,
         starts: impl IntoIterator<Item = DefinitionId>,
         add_neighbours: impl Fn(DefinitionId, &mut Vec<DefinitionId>),

@@ -28,3 +28,10 @@ pub(crate) struct Site {
     /// Just past the expression.
     pub(crate) end: Place,
 }
+
+impl Site {
+    /// What tells it from other expressions. Generated definitions share the text that they come from.
+    pub(crate) fn text(&self) -> (FileId, Place, Place) {
+        (self.file, self.start, self.end)
+    }
+}

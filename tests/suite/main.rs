@@ -20,6 +20,7 @@ mod pictures;
 mod programs;
 mod random_rules;
 mod released;
+mod run_errors;
 mod search;
 mod slips;
 mod stress;

@@ -5,6 +5,7 @@ mod sweep;
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Once;
 use std::time::Instant;
 
 use clap::{Args, value_parser};
@@ -12,7 +13,7 @@ use clap::{Args, value_parser};
 use super::console::{Console, MessageFormat, is_capable_terminal};
 use super::failure::Failure;
 use super::input::InputFlags;
-use super::run::{INEXACT, RunFlags, locate};
+use super::run::{INEXACT, RunFlags};
 use super::{files, pictures, progress};
 use crate::api::{Execution, Program, Severity, Streams};
 use crate::engine::runtime::{MOST_WORKERS, Settings, Statistics};
@@ -81,7 +82,7 @@ impl Bench {
         let program = self.input.load(&self.file, &options.arguments(&self.arguments), console)?;
         let settings = self.flags.settings(0, self.input.mem, console);
         let cores = settings.threads;
-        let mut runner = Runner { program: &program, console, is_doubtful: false };
+        let mut runner = Runner { program: &program, console, is_doubtful: false, warned: Once::new() };
         let report: Box<dyn Report> = if self.parallelism {
             Box::new(Parallelism::new(runner.run(&Settings { rounds: true, threads: 1, ..settings })?.rounds))
         } else {
@@ -101,6 +102,8 @@ struct Runner<'a> {
     program: &'a Program,
     console: Console,
     is_doubtful: bool,
+    /// Every run would give the same warning.
+    warned: Once,
 }
 
 impl Runner<'_> {
@@ -109,6 +112,7 @@ impl Runner<'_> {
         let shows_progress = self.console.format == MessageFormat::Human && is_capable_terminal();
         let execution = Execution {
             book: &self.program.book,
+            reporter: self.program.reporter(),
             settings,
             show_duplications: true,
             on_progress: &|progress| {
@@ -116,12 +120,13 @@ impl Runner<'_> {
                     progress::show(progress, settings.threads);
                 }
             },
+            on_warning: &|warning| self.warned.call_once(|| self.console.diagnostics(&[warning])),
             started: Instant::now(),
         };
         let streams = Streams { input: &mut io::empty(), output: &mut io::sink(), errors: &mut io::sink() };
         let (outcome, statistics) = execution.run(streams);
         progress::hide();
-        outcome.map_err(|error| locate(error, self.program))?;
+        outcome?;
         // A short run ends before it looks for Ctrl-C.
         if let Some(limit) = execution.interruption() {
             return Err(execution.stopped_at(limit).into());

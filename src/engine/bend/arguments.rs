@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::reply::{CONS_TAG, CallError, IoError};
-use crate::engine::runtime::{Handle, Session, Stop, Top};
+use crate::engine::runtime::{Handle, Incident, Session, Stop, Top};
 use crate::net::hvm2::number;
 use crate::net::{Book, Label, NormalForm, Shape, ShapeId};
 
@@ -98,7 +98,7 @@ impl Decoder {
             folded_tails += usize::from(matches!(tail.form[tail.id], Shape::Reference(_)));
             if folded_tails > self.unfolded.len() {
                 let message = "the program passes an endless list to an IO function".to_owned();
-                return Err(Stop::Fault { message, trail: Vec::new() });
+                return Err(Stop::Fault(Incident::new(message)));
             }
             list = self.unfold(session, tail)?;
         }

@@ -11,7 +11,7 @@ mod spelling;
 
 use std::time::{Duration, Instant};
 
-use crate::engine::runtime::{Session, Stop};
+use crate::engine::runtime::{Incident, Session, Stop};
 use crate::net::hvm2::number::{self, PAYLOAD_MASK};
 use crate::net::{Book, NormalForm};
 use arguments::{Decoder, Value};
@@ -88,7 +88,7 @@ impl Driver<'_> {
             b"DL_OPEN" | b"DL_CALL" | b"DL_CLOSE" => {
                 let message = "this program loads a dynamic library, which netc cannot do, since such a library \
                     works on HVM2's own heap; run it with `hvm`";
-                Err(Stop::Fault { message: message.to_owned(), trail: Vec::new() }.into())
+                Err(Stop::Fault(Incident::new(message)).into())
             }
             _ => Err(reply::IoError::Name.into()),
         }

@@ -36,7 +36,9 @@ pub(crate) use memory::{Tag, Value, layout, spare_address_space};
 pub(crate) use registers::Registers;
 pub(crate) use run::run;
 pub(crate) use session::{Handle, Session, Top};
-pub(crate) use settings::{Engine, Host, Limit, MOST_WORKERS, Output, Progress, Settings, Statistics, Stop, Unknowns};
+pub(crate) use settings::{
+    Engine, Host, Incident, Limit, MOST_WORKERS, Output, Progress, Settings, Statistics, Stop, Unknowns,
+};
 pub(crate) use shared::{Compiler, Gates};
 pub(crate) use streams::Allowance;
 pub(crate) use tally::{Activity, ExitReason};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::tally::{Activity, ExitReason};
 use crate::engine::directed::Location;
-use crate::net::{DefinitionId, NormalForm};
+use crate::net::{DefinitionId, Label, NormalForm};
 
 /// No more workers than cores run at once, so a larger count would change nothing.
 pub(crate) const MOST_WORKERS: usize = 1024;
@@ -95,6 +95,11 @@ pub(crate) trait Host: Sync {
     /// An error stops the run.
     fn output(&self, output: Output<'_>) -> std::io::Result<()>;
 
+    /// Called for a run's first value of the wrong type, which the rules can go on with. Says whether they should.
+    fn tolerates(&self, _incident: &Incident) -> bool {
+        true
+    }
+
     /// Called about ten times a second.
     fn progress(&self, _progress: Progress) {}
 }
@@ -120,14 +125,30 @@ pub(crate) struct Statistics {
     pub(crate) doubtful_duplication: bool,
 }
 
+/// Something that the program did wrong.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Incident {
+    pub(crate) message: String,
+    /// The statement that did it, and then the calls that led there.
+    pub(crate) trail: Vec<Location>,
+    /// Unless this is set, the statement is unknown and the trail holds only calls.
+    pub(crate) has_origin: bool,
+    /// Of the application, match or pair pattern that met the wrong value.
+    pub(crate) label: Option<Label>,
+    /// It is one for [`Host::tolerates`].
+    pub(crate) is_tolerable: bool,
+}
+
+impl Incident {
+    pub(crate) fn new(message: impl Into<String>) -> Incident {
+        Incident { message: message.into(), ..Incident::default() }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum Stop {
     /// The program is wrong.
-    Fault {
-        message: String,
-        /// What failed, if that is known, and then the calls that led there.
-        trail: Vec<Location>,
-    },
+    Fault(Incident),
     Limit {
         limit: Limit,
         running: Vec<DefinitionId>,

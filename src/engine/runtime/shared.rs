@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 
 use crossbeam_utils::CachePadded;
@@ -68,6 +68,8 @@ pub(super) struct Shared<'run> {
     pub(super) stuck_applications: AtomicU64,
     /// For each worker.
     pub(super) stack_bytes: usize,
+    /// What the host said to the first value of the wrong type.
+    pub(super) tolerates_wrong_types: OnceLock<bool>,
     requests: Mutex<VecDeque<Request>>,
     is_doubtful: AtomicBool,
 }
@@ -109,6 +111,7 @@ impl<'run> Shared<'run> {
             limited_interactions: AtomicU64::new(0),
             stuck_applications: AtomicU64::new(0),
             stack_bytes: stack_bytes.clamp(SMALLEST_STACK, LARGEST_STACK),
+            tolerates_wrong_types: OnceLock::new(),
             requests: Mutex::default(),
             is_doubtful: AtomicBool::new(false),
         })

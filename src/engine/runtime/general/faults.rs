@@ -1,42 +1,114 @@
 //! Run-time errors, and how a worker gets out once its run has stopped.
 
-use crate::engine::directed::Origin;
+use crate::diagnostics::counted;
+use crate::engine::directed::{Form, KindId, LambdaId, Meaning, Origin};
 use crate::engine::runtime::memory::{Class, Head};
-use crate::engine::runtime::{Stop, Value, Worker};
-use crate::net::Label;
+use crate::engine::runtime::{Incident, Stop, Value, Worker};
+use crate::net::{Dialect, Label, Role};
 
 impl Worker<'_> {
     pub(in crate::engine::runtime) fn fault(&mut self, message: String, origin: Option<Origin>) {
-        if self.run.signals.stop(Stop::Fault { message, trail: Vec::new() }) {
+        self.stop_for(Incident { has_origin: origin.is_some(), ..Incident::new(message) }, origin);
+    }
+
+    fn stop_for(&mut self, incident: Incident, origin: Option<Origin>) {
+        if self.run.signals.stop(Stop::Fault(incident)) {
             self.trace.begin(origin);
             self.report_stop();
         }
     }
 
-    /// Reports that a node met something that it cannot use.
-    pub(super) fn misuse(&mut self, what: &str, head: Head) {
-        let matched_type = || {
-            let constructor = self.program.kinds[self.program.kinds.tagged(head.label())?[0]].constructor()?;
-            Some(&self.program.book.types[constructor.data_type as usize].name)
-        };
-        let message = match head.class {
-            Class::Operator | Class::HeldOperator => {
-                format!("the operator `{}` needs a number, but met {what}", head.operator().symbol())
-            }
-            Class::Switch => format!("{what} was matched against numbers"),
-            _ if head.label() == Label::PAIR => format!("{what} was matched against a pair"),
-            _ => match matched_type() {
-                Some(name) => format!("{what} was matched against the constructors of `{name}`"),
-                None => format!("{what} was applied to an argument, as if it were a function"),
-            },
-        };
-        self.fault(message, head.origin);
+    /// Whether ill-typed interactions are errors. Foreign nets just follow their rules.
+    pub(super) fn is_strict(&self) -> bool {
+        self.program.book.dialect == Dialect::Netc
     }
 
-    pub(super) fn describe(&self, data: &Value) -> String {
-        match data.kind().and_then(|kind| self.program.kinds[kind].constructor()) {
-            Some(constructor) => format!("the constructor `{}`", self.program.book[constructor].name),
+    /// Reports that a node met something that it cannot use.
+    pub(super) fn misuse(&mut self, what: &str, head: Head) {
+        self.stop_for(self.incident(what, head), head.origin);
+    }
+
+    /// Reports that a node met something that is not meant for it, and which the rules pass it through.
+    pub(super) fn wrong_type(&mut self, what: impl FnOnce(&Self) -> String, head: Head) {
+        let run = self.run;
+        if !self.is_strict() || run.tolerates_wrong_types.get() == Some(&true) || self.has_stopped() {
+            return;
+        }
+        let incident = Incident { is_tolerable: true, ..self.incident(&what(self), head) };
+        if !run.tolerates_wrong_types.get_or_init(|| run.host.tolerates(&incident)) {
+            self.stop_for(incident, head.origin);
+        }
+    }
+
+    fn incident(&self, what: &str, head: Head) -> Incident {
+        let message = match (head.class, self.type_of(head)) {
+            (Class::Operator | Class::HeldOperator, _) => {
+                format!("the operator `{}` needs a number, but met {what}", head.operator().symbol())
+            }
+            (Class::Switch, _) => format!("{what} was matched against numbers"),
+            (Class::Pair, _) => format!("{what} was matched against a pair"),
+            (_, Some(name)) => format!("{what} was matched against the constructors of `{name}`"),
+            (_, None) => format!("{what} was applied to an argument, as if it were a function"),
+        };
+        Incident {
+            trail: head.origin.into_iter().flat_map(|origin| self.program.origins.trail(origin)).collect(),
+            has_origin: head.origin.is_some(),
+            label: matches!(head.class, Class::Function | Class::Pair).then(|| head.label()),
+            ..Incident::new(message)
+        }
+    }
+
+    /// The type that a node is a match on, or part of a constructor of.
+    fn type_of(&self, head: Head) -> Option<&str> {
+        let kinds = self.program.kinds.tagged(head.label()).filter(|_| head.class == Class::Function)?;
+        let constructor = self.program.kinds[kinds[0]].constructor()?;
+        Some(&self.program.book.types[constructor.data_type as usize].name)
+    }
+
+    /// Whether a node takes data or a pair apart.
+    pub(super) fn is_pattern(&self, head: Head) -> bool {
+        head.is_demand && (head.class == Class::Pair || self.type_of(head).is_some())
+    }
+
+    /// Whether a node is a match on another type than the constructor's, or applies it. Untagged data is a function,
+    /// so nothing is wrong for it but a pair pattern.
+    pub(super) fn is_wrong_for(&self, form: Form, head: Head) -> bool {
+        match form {
+            Form::Pair => head.class == Class::Switch || (head.class == Class::Function && self.is_pattern(head)),
+            Form::Scott { label, .. } => {
+                head.is_demand && head.label() != label && (head.label() == Label::FUNCTION || self.is_pattern(head))
+            }
+            Form::NumScott { .. } | Form::Record => false,
+        }
+    }
+
+    pub(super) fn describe(&self, kind: KindId) -> String {
+        let book = self.program.book;
+        match self.program.kinds[kind].constructor() {
+            Some(id) => format!("the constructor `{}` of `{}`", book[id].name, book.types[id.data_type as usize].name),
             None => "a pair".to_owned(),
+        }
+    }
+
+    /// The top node of a function, or of a constructor that is spelt out.
+    pub(super) fn describe_node(&self, head: Head) -> String {
+        self.type_of(head).map_or_else(|| "a function".to_owned(), |name| format!("a constructor of `{name}`"))
+    }
+
+    /// A function that holds `held` arguments, and lacks more.
+    pub(super) fn describe_function(&self, id: LambdaId, held: usize) -> String {
+        let lambda = self.program.lambda(id);
+        let book = self.program.book;
+        let name = book.source_name(lambda.definition);
+        let is_named = self.program.as_definition(id).is_some_and(|it| book[it].role == Role::Named);
+        match lambda.meaning {
+            Meaning::Constructor(_) => {
+                format!("the constructor `{name}` with {held} of its {}", counted(lambda.parameters.len(), "field"))
+            }
+            _ if is_named && book[lambda.definition].name == name => {
+                format!("a function (`{name}` with {held} of its {})", counted(lambda.parameters.len(), "argument"))
+            }
+            _ => "a function".to_owned(),
         }
     }
 

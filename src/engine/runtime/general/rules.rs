@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
-use crate::engine::directed::{Form, LambdaId};
+use crate::engine::directed::{Form, KindId, LambdaId, Meaning};
 use crate::engine::runtime::memory::{Agent, Binary, Class, FutureState, Head, Port, Wire};
 use crate::engine::runtime::schedule::Redex;
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
-use crate::net::{Dialect, Label};
+use crate::net::Label;
 
 impl Worker<'_> {
     /// Joins two ports. If both are principal, the redex is left for later.
@@ -82,7 +82,7 @@ impl Worker<'_> {
         } else if let Some(lambda) = value.lambda() {
             self.function_meets(value, lambda, node);
         } else if let Some(kind) = value.kind() {
-            self.data_meets(value, self.program.kinds[kind].form, node);
+            self.data_meets(value, kind, node);
         } else {
             self.count(Interaction::Erase);
             let (left, right) = node.open(&mut self.memory.heap);
@@ -133,14 +133,16 @@ impl Worker<'_> {
         }
     }
 
-    /// Whether ill-typed interactions are errors. Foreign nets just follow their rules.
-    fn is_strict(&self) -> bool {
-        self.program.book.dialect == Dialect::Netc
-    }
-
     fn function_meets(&mut self, function: Value, lambda: LambdaId, node: Binary) {
         let head = node.head();
-        let next_parameter = self.program.lambda(lambda).parameters.get(function.fields().len()).copied();
+        let held = function.fields().len();
+        let next_parameter = self.program.lambda(lambda).parameters.get(held).copied();
+        if next_parameter.is_some_and(|label| label != head.label()) && self.is_pattern(head) && self.is_strict() {
+            if matches!(self.program.lambda(lambda).meaning, Meaning::Constructor(_)) {
+                return self.misuse(&self.describe_function(lambda, held), head);
+            }
+            self.wrong_type(|this| this.describe_function(lambda, held), head);
+        }
         // A node whose label occurs nowhere in a closed net would only copy it, and need not unfold it.
         let passes = || !self.program.may_contain(lambda, head.label());
         let copies = match head.class {
@@ -150,7 +152,9 @@ impl Worker<'_> {
             Class::Function | Class::Pair => {
                 function.is(Tag::Reference) && !(head.is_demand && next_parameter.is_none()) && passes()
             }
-            _ if next_parameter.is_some() && self.is_strict() => return self.misuse("a function", head),
+            _ if next_parameter.is_some() && self.is_strict() => {
+                return self.misuse(&self.describe_function(lambda, held), head);
+            }
             _ => false,
         };
         if copies {
@@ -161,19 +165,23 @@ impl Worker<'_> {
         }
     }
 
-    fn data_meets(&mut self, data: Value, form: Form, node: Binary) {
+    fn data_meets(&mut self, data: Value, kind: KindId, node: Binary) {
         let head = node.head();
+        let form = self.program.kinds[kind].form;
         let later = std::iter::successors(node.right().as_binary(), |(_, right)| right.as_binary());
         let chain = [head].into_iter().chain(later.map(|(head, _)| head));
         let labels = chain.take_while(|head| head.class == Class::Function).map(Head::label);
-        let is_match = data.kind().is_some_and(|kind| self.program.kinds[kind].selection(labels).is_some());
+        let is_match = self.program.kinds[kind].selection(labels).is_some();
         match head.class {
             _ if is_match => self.apply_chain(data, node),
             Class::Implicit | Class::Fan => self.copy_through(data, node),
             Class::Operator | Class::HeldOperator | Class::Switch if form != Form::Pair && self.is_strict() => {
-                self.misuse(&self.describe(&data), head);
+                self.misuse(&self.describe(kind), head);
             }
             _ => {
+                if self.is_wrong_for(form, head) {
+                    self.wrong_type(|this| this.describe(kind), head);
+                }
                 let unfolded = self.unfold(data);
                 self.link(unfolded, node);
             }
@@ -234,7 +242,10 @@ impl Worker<'_> {
             let is_plain =
                 || function.label() == Label::FUNCTION || self.program.kinds.tagged(function.label()).is_some();
             if is_arithmetic && is_function && is_plain() && self.is_strict() {
-                return self.misuse("a function", user);
+                return self.misuse(&self.describe_node(function), user);
+            }
+            if is_function && self.is_pattern(user) && is_plain() {
+                self.wrong_type(|this| this.describe_node(function), user);
             }
         }
         if (one.class, other.class) == (Class::Implicit, Class::Implicit) {

@@ -141,8 +141,8 @@ impl Signals {
 
     /// For the worker whose fault stopped the run.
     pub(in crate::engine::runtime) fn note_trail(&self, whole: Vec<Location>) {
-        if let Some(Stop::Fault { trail, .. }) = &mut self.report().stop {
-            *trail = whole;
+        if let Some(Stop::Fault(incident)) = &mut self.report().stop {
+            incident.trail = whole;
         }
     }
 
@@ -169,7 +169,7 @@ impl Signals {
     pub(in crate::engine::runtime) fn reason(&self) -> Option<Stop> {
         let report = self.report();
         Some(match report.stop.as_ref()? {
-            Stop::Fault { message, trail } => Stop::Fault { message: message.clone(), trail: trail.clone() },
+            Stop::Fault(incident) => Stop::Fault(incident.clone()),
             &Stop::Limit { limit, while_printing, .. } => {
                 Stop::Limit { limit, running: report.running.clone(), while_printing }
             }
