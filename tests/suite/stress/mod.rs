@@ -134,3 +134,14 @@ fn shared_work_under_lambdas_survives_stress() {
         assert_eq!(netc(&[&flags[..], &[fusion.to_str().unwrap()]].concat(), "").result(), "1");
     }
 }
+
+#[test]
+fn a_postponed_term_that_prints_is_run_before_it_is_printed() {
+    let source = "Down 0 f x = (f x)\nDown 1+n f x = let y = (Down n f x); (+ (f y) (f (Down n f y)))\n\
+                  main = (Down 3 (HVM.black_box λx (HVM.log x x)) 1)";
+    let expected = run(&[], source).result().to_owned();
+    for seed in 0..60 {
+        let case = Case { seed, source: source.to_owned(), expected: expected.clone() };
+        case.check("--stress-seed SEED --engine general --threads 1");
+    }
+}

@@ -1,5 +1,6 @@
 //! What each step does. A step whose operand is not the plain value that it expects builds its literal node.
 
+use super::jobs::{Task, Wait};
 use crate::engine::directed::{Action, KindId, Origin, Step};
 use crate::engine::runtime::memory::{Binary, Class, Head, Port};
 use crate::engine::runtime::shared::Request;
@@ -86,6 +87,10 @@ impl<'run> Worker<'run> {
                 let second = self.pop();
                 let first = self.pop();
                 self.superpose(label, first, second)
+            }
+            // Run later, the term might need the request that is being served at that time.
+            Action::Builtin(Builtin::Log | Builtin::Print) if self.stack[base].is(Tag::Promise) => {
+                self.suspend(Task::Step(step), base, Wait::For(0))
             }
             &Action::Builtin(builtin) => self.builtin(builtin, base, step.origin),
             &Action::Instantiate(definition) => {
