@@ -1,5 +1,6 @@
 //! The table that `--stats` prints. It holds only what was counted.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::units::{show_duration, show_size};
@@ -24,8 +25,14 @@ pub(super) fn table(statistics: &Statistics, book: &Book, threads: usize, total_
     let mut table: String = rows.into_iter().map(|(name, value)| row(name, value)).collect();
     if statistics.compiled_functions > 0 {
         table += &row("exits", statistics.exits.iter().map(|(_, count)| count).sum::<u64>().to_string());
-        for &((definition, reason), count) in statistics.exits.iter().take(MOST_CAUSES) {
-            table += &format!("  {count:<17} in {}: {}\n", book.source_name(definition), explain(reason));
+        let mut causes: BTreeMap<(&str, ExitReason), u64> = BTreeMap::new();
+        for &((definition, reason), count) in &statistics.exits {
+            *causes.entry((book.source_name(definition), reason)).or_default() += count;
+        }
+        let mut causes: Vec<_> = causes.into_iter().collect();
+        causes.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        for ((name, reason), count) in causes.into_iter().take(MOST_CAUSES) {
+            table += &format!("  {count:<17} in {name}: {}\n", explain(reason));
         }
     }
     if let Some(kinds) = &statistics.interactions {

@@ -17,6 +17,13 @@ impl Block {
         self.can_call(0, late, &|_, _| false)
     }
 
+    /// For a body: whether it builds a list in a loop, and calls something else on the way. Only then can it gain from
+    /// running beside its consumer: any other loop is slow only when it waits for memory, which two cores make worse.
+    pub(super) fn works_for_its_cells(&self) -> bool {
+        let is_work = |step: &Step| is_call(step) && step.action != Action::Call(self.procedure);
+        self.has_holes() && self.tree().iter().any(|block| block.steps.iter().any(is_work))
+    }
+
     /// For a body: whether other work can start while one of its calls is running.
     pub(super) fn may_fork(&self) -> bool {
         let can_jump = |ending: &Ending, late: &[bool]| match ending {
@@ -28,14 +35,6 @@ impl Block {
             Ending::Return(_) | Ending::Branch(_) => false,
         };
         let blocks = self.tree();
-        // A producer that works for its cells can run beside its consumer.
-        if blocks.iter().any(|block| block.hole.is_some())
-            && blocks.iter().any(|block| {
-                block.steps.iter().any(|step| is_call(step) && step.action != Action::Call(self.procedure))
-            })
-        {
-            return true;
-        }
         let mut calls = blocks.iter().flat_map(|block| (0..block.steps.len()).map(move |position| (block, position)));
         // Working it out for a very long body would take longer than asking it for work.
         self.variable_count > 256

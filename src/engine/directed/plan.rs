@@ -16,6 +16,7 @@ const MOST_DOUBLINGS: u32 = 5;
 pub(crate) struct Plan {
     parts: [ProcedureId; Part::ALL.len()],
     rounds_per_batch: AtomicU32,
+    round_nanos: AtomicU64,
     /// Until when the loop is left as it is, in nanoseconds from the start, and how often it has been found too cheap.
     refused_until: AtomicU64,
     refusals: AtomicU32,
@@ -26,6 +27,7 @@ impl Plan {
         Plan {
             parts,
             rounds_per_batch: AtomicU32::new(1),
+            round_nanos: AtomicU64::new(0),
             refused_until: AtomicU64::new(0),
             refusals: AtomicU32::new(0),
         }
@@ -39,6 +41,11 @@ impl Plan {
         self.rounds_per_batch.load(Ordering::Relaxed)
     }
 
+    /// What a batch is expected to take.
+    pub(crate) fn batch_time(&self) -> Duration {
+        Duration::from_nanos(self.round_nanos.load(Ordering::Relaxed)) * self.rounds_per_batch()
+    }
+
     pub(crate) fn is_worthwhile(&self, now: Duration) -> bool {
         now.as_nanos() as u64 >= self.refused_until.load(Ordering::Relaxed)
     }
@@ -48,8 +55,11 @@ impl Plan {
         let fitting = target.as_nanos() * u128::from(rounds) / elapsed.as_nanos().max(1);
         let most = (self.rounds_per_batch().max(rounds * 4)).min(MOST_ROUNDS);
         let fitting = fitting.clamp(1, most.into()) as u32;
+        let nanos = elapsed.as_nanos() as u64 / u64::from(rounds);
         // Every worker reads the plan, so it is not written for a trifle.
-        if fitting.abs_diff(self.rounds_per_batch()) > fitting / 8 {
+        let has_changed = nanos.abs_diff(self.round_nanos.load(Ordering::Relaxed)) > nanos / 8;
+        if has_changed || fitting.abs_diff(self.rounds_per_batch()) > fitting / 8 {
+            self.round_nanos.store(nanos, Ordering::Relaxed);
             self.rounds_per_batch.store(fitting, Ordering::Relaxed);
         }
     }

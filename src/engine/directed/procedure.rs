@@ -12,6 +12,7 @@ pub(crate) struct Procedure {
     pub(super) request: Request,
     pub(super) body: OnceLock<Block>,
     pub(super) plan: OnceLock<Option<Box<Plan>>>,
+    pub(super) may_run_ahead: OnceLock<bool>,
     /// An idle worker has interrupted it, so its next round is to start batches.
     pub(crate) is_wanted: AtomicBool,
     pub(crate) parameter_count: usize,
@@ -46,6 +47,7 @@ impl Procedure {
             request,
             body: OnceLock::new(),
             plan: OnceLock::new(),
+            may_run_ahead: OnceLock::new(),
             is_wanted: AtomicBool::new(false),
             origin,
             profile: Profile::default(),

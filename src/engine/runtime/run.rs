@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::schedule::{Agenda, DRIVER};
 use super::settings::MOST_WORKERS;
 use super::shared::{Compiler, Shared};
-use super::tally::{Activity, INTERACTION_NAMES, SHORTCUT_NAMES, Tally, ranked};
+use super::tally::{Activity, INTERACTION_NAMES, SHORTCUT_NAMES, Tally};
 use super::{Host, Limit, Progress, Session, Settings, Statistics, Stop, Worker};
 use crate::engine::directed::Program;
 
@@ -170,8 +170,8 @@ impl<'run> Run<'run> {
                 .is_none()
                 .then(|| INTERACTION_NAMES.into_iter().zip(totals.interactions).collect()),
             rounds: totals.rounds,
-            exits: ranked(totals.exits),
-            samples: ranked(totals.samples),
+            exits: totals.exits.into_iter().collect(),
+            samples: totals.samples.into_iter().collect(),
             leaked_words: counts_leaks.then(|| totals.carved_words.abs_diff(self.shared.pool.surplus_words())),
             doubtful_duplication: self.shared.is_doubtful(),
             ..Statistics::default()

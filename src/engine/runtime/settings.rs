@@ -117,7 +117,6 @@ pub(crate) struct Statistics {
     pub(crate) interactions: Option<Vec<(&'static str, u64)>>,
     /// The redexes available in each round.
     pub(crate) rounds: Vec<u64>,
-    /// Both have the largest count first.
     pub(crate) exits: Vec<((DefinitionId, ExitReason), u64)>,
     pub(crate) samples: Vec<((Activity, Option<DefinitionId>), u64)>,
     pub(crate) leaked_words: Option<usize>,

@@ -88,10 +88,3 @@ impl Tally {
         self.rounds.extend(other.rounds);
     }
 }
-
-/// The largest count first.
-pub(super) fn ranked<Key: Ord>(counts: HashMap<Key, u64>) -> Vec<(Key, u64)> {
-    let mut ranked: Vec<(Key, u64)> = counts.into_iter().collect();
-    ranked.sort_by(|(first_key, first), (second_key, second)| (second, first_key).cmp(&(first, second_key)));
-    ranked
-}

@@ -24,6 +24,28 @@ const WORKERS_PER_BATCH_TIME: u32 = 16;
 const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
 const INTERPRETED_ROUND: Duration = Duration::from_nanos(150);
 
+/// So many batches in a row show that consuming is what the loop spends its time on.
+const MOST_SLOW_BATCHES: u64 = 3;
+
+struct Queue {
+    batches: VecDeque<Value>,
+    /// When the last results were given to the loop, if they were ready.
+    consuming_since: Option<Duration>,
+    slow_batches: u64,
+}
+
+impl Queue {
+    /// Whether results keep taking over half as long to consume as to compute. Little can be gained then, and what is
+    /// computed ahead only grows cold.
+    fn is_held_up(&mut self, plan: &Plan, now: Duration) -> bool {
+        if let Some(since) = self.consuming_since {
+            let is_slow = now.saturating_sub(since) > plan.batch_time().max(BATCH_TIME / 4) / 2;
+            self.slow_batches = if is_slow { self.slow_batches + 1 } else { 0 };
+        }
+        self.slow_batches >= MOST_SLOW_BATCHES
+    }
+}
+
 impl<'run> Worker<'run> {
     /// The procedure for a loop's call of itself: its own, or the one that goes on in batches.
     #[inline]
@@ -47,6 +69,11 @@ impl<'run> Worker<'run> {
         self.run.pace.batches_everything || plan.is_worthwhile(self.run.signals.now())
     }
 
+    /// Whether a loop's rounds have been found not to be worth moving.
+    pub(super) fn is_refused(&self, id: ProcedureId) -> bool {
+        self.run.has_company() && self.program.plan(id).is_some_and(|plan| !self.is_worthwhile(plan))
+    }
+
     /// For a round that was interrupted before it could tell whether another follows.
     pub(super) fn want_batches(&self, id: ProcedureId) {
         if self.run.has_company() && self.limit.is_unwinding() && self.program.plan(id).is_some() {
@@ -57,16 +84,20 @@ impl<'run> Worker<'run> {
     /// Operands: the state, the queue and the loop's fixed arguments. Gives the next results, the state and the queue.
     pub(super) fn advance(&mut self, step: &'run Step, id: ProcedureId, base: usize) -> Value {
         let plan = self.program.plan(id).expect("only a plan's own procedure advances");
-        self.limit.refuse_until(self.run.signals.now() + self.batch_time());
-        let mut queue = VecDeque::new();
+        let now = self.run.signals.now();
+        self.limit.refuse_until(now + self.batch_time());
         let packed = self.stack[base + 1].take();
-        self.memory.unpack(packed, |_, batch| queue.push_back(batch));
+        let mut queue = self.open_queue(packed);
+        if queue.is_held_up(plan, now) {
+            plan.refuse(now);
+        }
         let state = self.stack[base].take();
-        let state = self.hand_out(id, plan, state, &mut queue, base + 2);
-        let next = queue.pop_front().map(|batch| self.help_with(batch));
-        next.iter().for_each(|results| results.prefetch_list(plan.rounds_per_batch()));
-        let queue =
-            if queue.is_empty() { Value::from_number(0) } else { self.record(Record::Queue, queue.into_iter()) };
+        let state = self.hand_out(id, plan, state, &mut queue.batches, base + 2);
+        let next = queue.batches.pop_front().map(|batch| self.help_with(batch));
+        let ready = next.as_ref().filter(|results| !results.is(Tag::Promise));
+        ready.inspect(|results| results.prefetch_list(plan.rounds_per_batch()));
+        queue.consuming_since = ready.map(|_| self.run.signals.now());
+        let queue = self.pack_queue(queue);
         let fields = match next {
             Some(results) => [results, state, queue],
             None if state.is(Tag::Promise) => {
@@ -77,12 +108,25 @@ impl<'run> Worker<'run> {
             None => [state, Value::ERASER, queue],
         };
         self.discard_from(base);
-        self.record(Record::Triple, fields.into_iter())
+        self.memory.pack(Tag::Data, self.program.kinds.record(Record::Triple, fields.len()).0, fields.into_iter())
     }
 
-    fn record(&mut self, record: Record, fields: impl ExactSizeIterator<Item = Value>) -> Value {
-        let arity = if record == Record::Queue { 1 } else { fields.len() };
-        self.memory.pack(Tag::Data, self.program.kinds.record(record, arity).0, fields)
+    /// A loop starts with a number in place of its queue.
+    fn open_queue(&mut self, packed: Value) -> Queue {
+        let mut batches = VecDeque::new();
+        self.memory.unpack(packed, |_, field| batches.push_back(field));
+        let mut number = || batches.pop_front().and_then(|field| field.number());
+        let consuming_since = number().map(Duration::from_nanos);
+        let slow_batches = number().unwrap_or(0);
+        Queue { batches, consuming_since, slow_batches }
+    }
+
+    fn pack_queue(&mut self, queue: Queue) -> Value {
+        let base = self.stack.len();
+        self.stack.push(queue.consuming_since.map_or(Value::ERASER, |time| Value::from_number(time.as_nanos() as u64)));
+        self.stack.push(Value::from_number(queue.slow_batches));
+        self.stack.extend(queue.batches);
+        self.pack(Tag::Data, self.program.kinds.record(Record::Queue, 1).0, base)
     }
 
     fn is_record(&self, value: &Value, record: Record) -> bool {

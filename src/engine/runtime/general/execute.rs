@@ -303,7 +303,7 @@ impl<'run> Worker<'run> {
         let has_other_work =
             || self.program.body(to).can_call_without(self.stack[base..].iter().map(Value::is_awaited).collect());
         let depth = self.promise_depth(base);
-        depth > 0 && (from != to || depth > RUN_AHEAD || !has_other_work())
+        depth > 0 && (from != to || depth > RUN_AHEAD || self.is_refused(to) || !has_other_work())
     }
 
     /// Gives nothing if the subject is still a promise.

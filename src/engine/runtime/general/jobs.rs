@@ -202,7 +202,7 @@ impl<'run> Worker<'run> {
     /// Puts off a call until its result is needed.
     pub(crate) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
         let allowance = self.registers.streams.take();
-        let may_run_ahead = self.run.has_company() && self.program.body(procedure).has_holes();
+        let may_run_ahead = self.run.has_company() && self.program.may_run_ahead(procedure);
         self.postpone_task(if may_run_ahead { Task::Rest(procedure) } else { Task::Call(procedure, allowance) }, base)
     }
 

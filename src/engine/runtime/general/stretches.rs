@@ -17,7 +17,7 @@ use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Allowance, Tag, Value, Worker};
 
 /// A cell that takes this long is worth more than its way from one core's cache to another's.
-const DEAR_CELL_NANOS: u32 = 50;
+const DEAR_CELL_NANOS: u32 = 200;
 /// Of a producer that is kept ahead. The first and the last stretch have nothing to run beside.
 const STRETCH: Duration = Duration::from_micros(400);
 
@@ -32,10 +32,11 @@ impl Worker<'_> {
 
     /// What is left of a list's allowance when its loop has to wait. An idle worker might as well consume what there is.
     pub(super) fn allowance_after_waiting(&self, producer: ProcedureId, allowance: Allowance) -> Allowance {
-        if !self.run.has_company() || !self.limit.is_unwinding() || !self.registers.streams.is_under_way(allowance) {
+        let is_wanted = self.run.has_company() && self.limit.is_unwinding();
+        if !is_wanted || !self.registers.streams.is_under_way(allowance) || !self.program.may_run_ahead(producer) {
             return allowance;
         }
-        self.program.procedure(producer).profile.cell_nanos.fetch_max(DEAR_CELL_NANOS * 4, Ordering::Relaxed);
+        self.program.procedure(producer).profile.cell_nanos.fetch_max(DEAR_CELL_NANOS, Ordering::Relaxed);
         Allowance::LAST
     }
 
