@@ -1,5 +1,7 @@
 //! One run, from a book to its result as a term.
 
+use std::collections::HashMap;
+use std::hash::BuildHasher;
 use std::io::{self, Read, Write};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -89,7 +91,7 @@ impl Execution<'_> {
         let unknowns = if may_share { Unknowns::AppliedUpToALimit } else { Unknowns::Applied };
         let (mut form, mut statistics) = attempt(&Settings { unknowns, ..self.settings.clone() });
         if matches!(form, Err(Stop::NeedsSharing)) {
-            host.lines().start_again();
+            host.lines().is_second_attempt = true;
             let timeout = self.settings.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
             (form, statistics) = attempt(&Settings { unknowns: Unknowns::Shared, timeout, ..self.settings.clone() });
         }
@@ -191,18 +193,19 @@ struct Printer<'a> {
 /// What a program has printed, so that a second attempt does not print it again.
 #[derive(Default)]
 struct Lines {
-    printed: usize,
-    to_skip: usize,
+    /// Counted by hash, since independent lines may come in another order.
+    printed: HashMap<u64, usize>,
+    is_second_attempt: bool,
 }
 
 impl Lines {
-    fn start_again(&mut self) {
-        self.to_skip = std::mem::take(&mut self.printed);
-    }
-
-    fn is_next_new(&mut self) -> bool {
-        self.printed += 1;
-        self.printed > self.to_skip
+    fn is_new(&mut self, line: &str) -> bool {
+        // The second attempt may write a function differently.
+        let before_functions = line.split('λ').next();
+        let count = self.printed.entry(self.printed.hasher().hash_one(before_functions)).or_default();
+        let is_repeated = self.is_second_attempt && *count > 0;
+        *count = if self.is_second_attempt { count.saturating_sub(1) } else { *count + 1 };
+        !is_repeated
     }
 }
 
@@ -214,15 +217,15 @@ impl Printer<'_> {
 
 impl Host for Printer<'_> {
     fn output(&self, output: Output<'_>) -> io::Result<()> {
-        if !self.lines().is_next_new() {
-            return Ok(());
-        }
         let book = &**self.execution.book;
         let line = self.execution.with_request(|request| match output {
             Output::Log(form) => readback::read_logged(form.clone(), book, request),
             Output::Print(form) => readback::read_text(form.clone(), book, request),
         });
         let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;
+        if self.execution.show_duplications && !self.lines().is_new(&line) {
+            return Ok(());
+        }
         { self }.write_all((line + "\n").as_bytes())
     }
 

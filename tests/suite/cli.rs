@@ -128,12 +128,17 @@ fn a_doubtful_duplication_draws_one_warning() {
 }
 
 #[test]
-fn a_result_that_needs_sharing_repeats_no_output() {
+fn a_term_that_needs_sharing_repeats_and_loses_no_output() {
     let source = "Double 0 g = g\nDouble 1+n g = (Double n λx (g (g x)))\n\
-                  main = (HVM.log 1 (HVM.log 2 λf (Double 40 f)))";
-    let finished = run(&["-l"], source);
-    let lines: Vec<&str> = finished.result().lines().collect();
-    assert!(matches!(lines[..], ["1", "2", function] if function.starts_with('λ')), "{lines:?}");
+                  Slowly 0 k = k\nSlowly 1+d k = (& (Slowly d k) (Slowly d k))\n\
+                  Leaf 20 = (HVM.log λf (Double 30 f) 1)\nLeaf k = (HVM.log (Slowly (+ 8 (% k 5)) k) 1)\n\
+                  Tree 0 k = (Leaf k)\nTree 1+d k = (+ (Tree d (* k 2)) (Tree d (+ (* k 2) 1)))\nmain = (Tree 5 0)";
+    // The leaves come in another order in each attempt.
+    let finished = run(&["-l", "--threads", "2"], source);
+    let mut numbers: Vec<u64> = finished.result().lines().filter_map(|line| line.parse().ok()).collect();
+    numbers.sort_unstable();
+    assert_eq!(numbers, (0..=32).filter(|&number| number != 20).collect::<Vec<_>>());
+    assert_eq!(finished.stdout.lines().filter(|line| line.starts_with('λ')).count(), 1);
 }
 
 #[test]
