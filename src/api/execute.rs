@@ -86,14 +86,13 @@ impl Execution<'_> {
                 session.read(main)
             })
         };
-        // Only a result that shows its sharing can be printed when it is exponentially large. Bend's IO cannot be repeated.
-        let may_share = self.show_duplications && !self.settings.exact && self.book.dialect != Dialect::Hvm2;
+        // Only a result that shows its sharing can be printed when it is exponentially large.
+        let may_share = self.show_duplications && !self.settings.exact && self.can_repeat();
         let unknowns = if may_share { Unknowns::AppliedUpToALimit } else { Unknowns::Applied };
         let (mut form, mut statistics) = attempt(&Settings { unknowns, ..self.settings.clone() });
-        if matches!(form, Err(Stop::NeedsSharing)) {
+        if let Some(settings) = form.as_ref().err().and_then(|stop| self.second_attempt(stop, &statistics)) {
             host.lines().is_second_attempt = true;
-            let timeout = self.settings.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
-            (form, statistics) = attempt(&Settings { unknowns: Unknowns::Shared, timeout, ..self.settings.clone() });
+            (form, statistics) = attempt(&settings);
         }
         let terms = match (form, host.halt.get()) {
             // The heap is gone by now, so the term has the whole limit to itself.
@@ -108,6 +107,27 @@ impl Execution<'_> {
             warnings: Vec::new(),
         });
         (outcome, statistics)
+    }
+
+    /// Bend's IO cannot be done again.
+    fn can_repeat(&self) -> bool {
+        self.book.dialect != Dialect::Hvm2
+    }
+
+    /// For a run that stopped because it shared too little, or may have because it shared too much.
+    fn second_attempt(&self, stop: &Stop, statistics: &runtime::Statistics) -> Option<Settings> {
+        let timeout = self.settings.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
+        let settings = Settings { timeout, ..self.settings.clone() };
+        match stop {
+            Stop::NeedsSharing => Some(Settings { unknowns: Unknowns::Shared, ..settings }),
+            // A stage keeps a list that each application would have streamed.
+            Stop::Limit { limit: runtime::Limit::Memory, while_printing: false, .. }
+                if statistics.has_staged && self.can_repeat() =>
+            {
+                Some(Settings { exact: true, ..settings })
+            }
+            _ => None,
+        }
     }
 
     /// The limit that has passed, of those that work outside the runtime must watch by itself.

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! Even? n = (== (% n 2) 0)
-//! Kind n = "even" where (Even? n)
+//! Sort n = "even" where (Even? n)
 //! ```
 
 use fixedbitset::FixedBitSet;

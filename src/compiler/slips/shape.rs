@@ -5,25 +5,25 @@ use crate::diagnostics::Span;
 
 /// A value that is no function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum Sort {
     Number,
     Pair,
     Data,
 }
 
-impl Kind {
+impl Sort {
     pub(super) fn noun(self) -> &'static str {
         match self {
-            Kind::Number => "a number",
-            Kind::Pair => "a pair",
-            Kind::Data => "data",
+            Sort::Number => "a number",
+            Sort::Pair => "a pair",
+            Sort::Data => "data",
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Gives {
-    Kind(Kind),
+    Sort(Sort),
     /// Whatever the other rules of the definition give, since it is a call of that definition.
     Recursion,
     Unknown,
@@ -46,19 +46,19 @@ pub(super) struct Call {
 
 impl Shape {
     pub(super) const UNKNOWN: Shape = Shape { missing: 0, gives: Gives::Unknown, call: None };
-    pub(super) const NUMBER: Shape = Shape::of(Kind::Number);
+    pub(super) const NUMBER: Shape = Shape::of(Sort::Number);
 
-    pub(super) const fn of(kind: Kind) -> Shape {
-        Shape { gives: Gives::Kind(kind), ..Shape::UNKNOWN }
+    pub(super) const fn of(kind: Sort) -> Shape {
+        Shape { gives: Gives::Sort(kind), ..Shape::UNKNOWN }
     }
 
     pub(super) fn is_function(self) -> bool {
         self.missing > 0
     }
 
-    pub(super) fn kind(self) -> Option<Kind> {
+    pub(super) fn kind(self) -> Option<Sort> {
         match self.gives {
-            Gives::Kind(kind) if !self.is_function() => Some(kind),
+            Gives::Sort(kind) if !self.is_function() => Some(kind),
             _ => None,
         }
     }
@@ -89,7 +89,7 @@ impl Shape {
 /// A place where nothing but a value of that kind will do.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Need {
-    pub(super) kind: Kind,
+    pub(super) kind: Sort,
     pub(super) span: Span,
 }
 

@@ -1,6 +1,6 @@
 //! The kinds of slip, and the words for each.
 
-use super::shape::{Call, Kind, Need, Shape};
+use super::shape::{Call, Need, Shape, Sort};
 use crate::compiler::desugar::{Globals, Meaning, Symbol};
 use crate::compiler::syntax::{Identifier, Program, Term, TermId};
 use crate::diagnostics::{Diagnostic, Source, Span, Warning, counted};
@@ -10,7 +10,7 @@ pub(super) enum Slip {
     ExtraArguments {
         function: TermId,
         shape: Shape,
-        kind: Kind,
+        kind: Sort,
         arguments: Vec<TermId>,
     },
     /// `term` is a call that lacks arguments.
@@ -84,7 +84,7 @@ impl Wording<'_> {
         }
     }
 
-    fn extra_arguments(&self, function: TermId, shape: Shape, kind: Kind, arguments: &[TermId]) -> Diagnostic {
+    fn extra_arguments(&self, function: TermId, shape: Shape, kind: Sort, arguments: &[TermId]) -> Diagnostic {
         let extra = &arguments[shape.missing..];
         let place = self.span(extra[0]).to(self.span(extra[extra.len() - 1]));
         let Some(Call { callee, given }) = shape.call.filter(|call| call.given + shape.missing > 0) else {

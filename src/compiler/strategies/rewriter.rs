@@ -1,6 +1,6 @@
 //! Checks the uses of strategies, and rewrites them in place.
 
-use super::signatures::{Failure, Signature, lambda_failures};
+use super::signatures::{Fallibility, Signature, lambda_failures};
 use super::uses::{Call, Callee, Position, Slot, Uses};
 use crate::compiler::syntax::{Identifier, Pattern, Program, Term, TermId};
 use crate::diagnostics::{Diagnostic, Span, counted};
@@ -65,9 +65,9 @@ impl Rewriter<'_> {
         let name = self.slot_name(slot);
         let span = self.program.term_span(term);
         let missing = self.uses.call_at(term).and_then(|call| self.missing(call));
-        let fails = |failure: &Failure| match *failure {
-            Failure::Direct => true,
-            Failure::Through(called) => self.holds_strategy(called),
+        let fails = |failure: &Fallibility| match *failure {
+            Fallibility::Direct => true,
+            Fallibility::Through(called) => self.holds_strategy(called),
         };
         let error = match missing {
             Some((count, true)) if count == signature.arity => return,

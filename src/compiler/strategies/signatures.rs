@@ -38,8 +38,8 @@ pub(super) fn infer(program: &Program, uses: &Uses) -> Vec<Option<Signature>> {
         let Some(call) = uses.call_at(term) else {
             for cause in lambda_failures(program, uses, term) {
                 match cause {
-                    Failure::Direct => pending.push_back((slot, lambda_parts(program, term).0, span)),
-                    Failure::Through(called) => dependents[called.0].push((slot, Reason::Calls(term))),
+                    Fallibility::Direct => pending.push_back((slot, lambda_parts(program, term).0, span)),
+                    Fallibility::Through(called) => dependents[called.0].push((slot, Reason::Calls(term))),
                 }
             }
             continue;
@@ -103,14 +103,14 @@ fn lambda_parts(program: &Program, mut term: TermId) -> (usize, TermId) {
     (count, term)
 }
 
-pub(super) enum Failure {
+pub(super) enum Fallibility {
     Direct,
     /// If this slot holds a strategy.
     Through(Slot),
 }
 
 /// The failures that nothing in a lambda's body handles. Any other term has none.
-pub(super) fn lambda_failures(program: &Program, uses: &Uses, term: TermId) -> Vec<Failure> {
+pub(super) fn lambda_failures(program: &Program, uses: &Uses, term: TermId) -> Vec<Fallibility> {
     let mut failures = Vec::new();
     let mut pending = match lambda_parts(program, term) {
         (0, _) => Vec::new(),
@@ -118,18 +118,18 @@ pub(super) fn lambda_failures(program: &Program, uses: &Uses, term: TermId) -> V
     };
     while let Some(term) = pending.pop() {
         match uses.call_at(term).map(|call| (call, call.callee)) {
-            Some((call, Callee::Slot(slot))) if !call.arguments.is_empty() => failures.push(Failure::Through(slot)),
+            Some((call, Callee::Slot(slot))) if !call.arguments.is_empty() => failures.push(Fallibility::Through(slot)),
             Some((call, Callee::Definition)) => {
                 let definition = &uses.definitions[&call.name.name];
                 if definition.may_fail && call.arguments.len() >= definition.parameters.len() {
-                    failures.push(Failure::Direct);
+                    failures.push(Fallibility::Direct);
                 }
             }
             _ => {}
         }
         match &program[term] {
             Term::Lambda { .. } | Term::ScopelessLambda { .. } => {}
-            Term::Matches { .. } => failures.push(Failure::Direct),
+            Term::Matches { .. } => failures.push(Fallibility::Direct),
             Term::Match { subjects, arms } => {
                 pending.extend(subjects.iter().map(|subject| subject.value).chain(arms.iter().map(|arm| arm.body)));
             }

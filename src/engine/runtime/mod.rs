@@ -15,6 +15,7 @@
 //! parameter of a function in the result, so steps never wait for one: they leave their node on it and go on.
 
 mod allocator;
+mod fusions;
 mod general;
 mod memory;
 mod output;

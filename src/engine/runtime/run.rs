@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::schedule::{Agenda, DRIVER};
 use super::settings::MOST_WORKERS;
 use super::shared::{Compiler, Shared};
-use super::tally::{Activity, INTERACTION_NAMES, SHORTCUT_NAMES, Tally};
+use super::tally::{Activity, INTERACTION_NAMES, SHORTCUT_NAMES, Shortcut, Tally};
 use super::{Host, Limit, Progress, Session, Settings, Statistics, Stop, Worker};
 use crate::engine::directed::Program;
 
@@ -169,6 +169,7 @@ impl<'run> Run<'run> {
                 .compiler
                 .is_none()
                 .then(|| INTERACTION_NAMES.into_iter().zip(totals.interactions).collect()),
+            has_staged: totals.shortcuts[Shortcut::Staging as usize] > 0,
             rounds: totals.rounds,
             exits: totals.exits.into_iter().collect(),
             samples: totals.samples.into_iter().collect(),

@@ -119,6 +119,7 @@ pub(crate) struct Statistics {
     pub(crate) rounds: Vec<u64>,
     pub(crate) exits: Vec<((DefinitionId, ExitReason), u64)>,
     pub(crate) samples: Vec<((Activity, Option<DefinitionId>), u64)>,
+    pub(crate) has_staged: bool,
     pub(crate) leaked_words: Option<usize>,
     /// One implicit duplicator copied another in mid-copy, so the result may not be the lambda calculus's.
     pub(crate) doubtful_duplication: bool,

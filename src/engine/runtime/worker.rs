@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use super::general::Fusions;
+use super::fusions::Fusions;
 use super::memory::{Address, Job, Memory, Port, Value};
 use super::registers::Registers;
 use super::schedule::{Agenda, DRIVER, Redex, Seeker, StackLimit};

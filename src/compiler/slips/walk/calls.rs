@@ -1,7 +1,7 @@
 //! Compares the arguments of an application with what its function takes.
 
 use super::Walker;
-use crate::compiler::slips::shape::{Call, Gives, Kind, Need, Shape, Usage};
+use crate::compiler::slips::shape::{Call, Gives, Need, Shape, Sort, Usage};
 use crate::compiler::slips::slip::Slip;
 use crate::compiler::syntax::{Term, TermId};
 use crate::stack::deeper;
@@ -61,7 +61,7 @@ impl Walker<'_> {
         if let Usage::Needed(need) = self.usage_of_argument(function, index) {
             self.require(argument, found, need);
         } else if found.is_function() && self.is_tail(function, index) && !self.may_be_delayed(found) {
-            self.require(argument, found, Need { kind: Kind::Data, span: self.span(argument) });
+            self.require(argument, found, Need { kind: Sort::Data, span: self.span(argument) });
         }
     }
 
@@ -69,7 +69,7 @@ impl Walker<'_> {
     fn is_tail(&self, function: Shape, index: usize) -> bool {
         function.call.is_some_and(|Call { callee, given }| {
             let is_cons = matches!(&*self.knowledge.globals[callee].name, "List.cons" | "String.cons");
-            is_cons && given + index == 1 && function.gives == Gives::Kind(Kind::Data)
+            is_cons && given + index == 1 && function.gives == Gives::Sort(Sort::Data)
         })
     }
 
@@ -83,11 +83,11 @@ impl Walker<'_> {
         let Some((taken, extra)) = arguments.split_at_checked(shape.missing) else { return };
         let slip = match (shape.gives, extra) {
             (_, []) => return,
-            (Gives::Kind(Kind::Number) | Gives::Unknown, &[star, right, ..]) if self.is_product(extra) => {
+            (Gives::Sort(Sort::Number) | Gives::Unknown, &[star, right, ..]) if self.is_product(extra) => {
                 let left = self.span(function).to(self.span(*taken.last().unwrap_or(&function)));
                 Slip::Infix { left, star, right, is_number: shape.gives != Gives::Unknown }
             }
-            (Gives::Kind(kind), _) => Slip::ExtraArguments { function, shape, kind, arguments: arguments.to_vec() },
+            (Gives::Sort(kind), _) => Slip::ExtraArguments { function, shape, kind, arguments: arguments.to_vec() },
             (Gives::Recursion | Gives::Unknown, _) => return,
         };
         self.findings.slips.push(slip);
@@ -127,8 +127,8 @@ impl Walker<'_> {
         };
         let is_whole_call = items.len() == shape.missing;
         let is_slip = match self.usage_of_argument(shape, 0) {
-            Usage::Needed(Need { kind: Kind::Pair, .. }) => false,
-            Usage::Needed(Need { kind: Kind::Number, .. }) if items.len() > 1 => true,
+            Usage::Needed(Need { kind: Sort::Pair, .. }) => false,
+            Usage::Needed(Need { kind: Sort::Number, .. }) if items.len() > 1 => true,
             Usage::Needed(_) => is_whole_call,
             Usage::Ignored | Usage::Free => is_whole_call && self.touches_parenthesis(function),
         };

@@ -5,7 +5,7 @@ mod rows;
 
 use super::conditions::Condition;
 use super::scope::Scope;
-use super::shape::{Call, Gives, Kind, Need, Shape, Signature, Usage};
+use super::shape::{Call, Gives, Need, Shape, Signature, Sort, Usage};
 use super::slip::Slip;
 use super::spelling::UnusedVariable;
 use crate::compiler::desugar::{AdtEncoding, Globals, Meaning, Symbol};
@@ -102,10 +102,10 @@ impl<'a> Walker<'a> {
             Term::Name(name) => self.name(name),
             Term::Scopeless(_) | Term::Eraser | Term::Fail(_) | Term::Catch(_) | Term::Unwrap { .. } => Shape::UNKNOWN,
             Term::Number(_) => Shape::NUMBER,
-            Term::String(_) => self.data(Kind::Data, &[]),
-            Term::List(ref items) => self.data(Kind::Data, items),
-            Term::Pair(left, right) => self.data(Kind::Pair, &[left, right]),
-            Term::Quote(quote) => self.data(Kind::Data, quote.parts().1.as_slice()),
+            Term::String(_) => self.data(Sort::Data, &[]),
+            Term::List(ref items) => self.data(Sort::Data, items),
+            Term::Pair(left, right) => self.data(Sort::Pair, &[left, right]),
+            Term::Quote(quote) => self.data(Sort::Data, quote.parts().1.as_slice()),
             Term::Lambda { tag: None, parameter, body } => self.lambda(parameter, body),
             Term::Lambda { parameter, body, .. } => {
                 self.lambda(parameter, body);
@@ -163,15 +163,15 @@ impl<'a> Walker<'a> {
     }
 
     /// An application passes through data to its fields, so data that holds a function may well be applied.
-    fn data(&mut self, kind: Kind, parts: &[TermId]) -> Shape {
+    fn data(&mut self, kind: Sort, parts: &[TermId]) -> Shape {
         let holds_function = self.terms(parts);
         if holds_function { Shape::UNKNOWN } else { Shape { gives: self.gives(kind), ..Shape::UNKNOWN } }
     }
 
     /// Without tags, data is a function like any other.
-    fn gives(&self, kind: Kind) -> Gives {
-        let is_function = kind == Kind::Data && self.knowledge.encoding == AdtEncoding::Scott;
-        if is_function { Gives::Unknown } else { Gives::Kind(kind) }
+    fn gives(&self, kind: Sort) -> Gives {
+        let is_function = kind == Sort::Data && self.knowledge.encoding == AdtEncoding::Scott;
+        if is_function { Gives::Unknown } else { Gives::Sort(kind) }
     }
 
     fn operation(&mut self, whole: TermId, operator: Operator, left: TermId, right: TermId) -> Shape {
@@ -187,7 +187,7 @@ impl<'a> Walker<'a> {
 
     fn number(&mut self, id: TermId) {
         let shape = self.term(id);
-        self.require(id, shape, Need { kind: Kind::Number, span: self.span(id) });
+        self.require(id, shape, Need { kind: Sort::Number, span: self.span(id) });
     }
 
     fn require(&mut self, term: TermId, shape: Shape, need: Need) {
@@ -205,8 +205,8 @@ impl<'a> Walker<'a> {
         let Some(callee) = self.global(name) else { return Shape::UNKNOWN };
         let globals = self.knowledge.globals;
         let (missing, gives) = match globals[callee].meaning {
-            Meaning::Constructor(constructor) => (globals[constructor].fields.len(), self.gives(Kind::Data)),
-            Meaning::Builtin(Builtin::Equal) => (2, Gives::Kind(Kind::Number)),
+            Meaning::Constructor(constructor) => (globals[constructor].fields.len(), self.gives(Sort::Data)),
+            Meaning::Builtin(Builtin::Equal) => (2, Gives::Sort(Sort::Number)),
             Meaning::Builtin(Builtin::Log | Builtin::Print) => (2, Gives::Unknown),
             Meaning::Builtin(Builtin::BlackBox | Builtin::Fail) => (1, Gives::Unknown),
             Meaning::Net => return Shape::UNKNOWN,

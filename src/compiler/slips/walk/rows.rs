@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::Walker;
 use crate::compiler::desugar::Symbol;
 use crate::compiler::slips::conditions::Condition;
-use crate::compiler::slips::shape::{Gives, Kind, Need, Shape, Signature, Usage};
+use crate::compiler::slips::shape::{Gives, Need, Shape, Signature, Sort, Usage};
 use crate::compiler::slips::spelling::UnusedVariable;
 use crate::compiler::syntax::{
     Arm, Clause, Identifier, Name, Pattern, PatternId, Premise, Results, Search, Subject, Term, TermId,
@@ -148,7 +148,7 @@ impl Walker<'_> {
             self.perhaps(|walker| walker.arms(std::slice::from_ref(arm), &[Target::UNKNOWN]));
         }
         match search.results {
-            Results::All | Results::Stream => Shape { gives: self.gives(Kind::Data), ..Shape::UNKNOWN },
+            Results::All | Results::Stream => Shape { gives: self.gives(Sort::Data), ..Shape::UNKNOWN },
             Results::First => Shape::UNKNOWN,
         }
     }
@@ -218,7 +218,7 @@ impl Walker<'_> {
         match self.program[head] {
             Term::Name(callee) if self.program[callee].ends_with('?') => {
                 let shape = self.term(term);
-                let may_be_number = !shape.is_function() && shape.kind().is_none_or(|kind| kind == Kind::Number);
+                let may_be_number = !shape.is_function() && shape.kind().is_none_or(|kind| kind == Sort::Number);
                 if may_be_number && self.scope.position(callee).is_none() {
                     self.findings.conditions.push(Condition { callee, span: self.span(term) });
                 }
@@ -361,11 +361,11 @@ impl Walker<'_> {
 
     fn need_of(&self, pattern: PatternId) -> Option<Need> {
         let kind = match self.program[pattern] {
-            Pattern::Number(_) | Pattern::Successor { .. } => Kind::Number,
-            Pattern::Pair(..) => Kind::Pair,
-            Pattern::List(_) | Pattern::String(_) | Pattern::Quote(_) => Kind::Data,
+            Pattern::Number(_) | Pattern::Successor { .. } => Sort::Number,
+            Pattern::Pair(..) => Sort::Pair,
+            Pattern::List(_) | Pattern::String(_) | Pattern::Quote(_) => Sort::Data,
             Pattern::Name(name) | Pattern::Apply { head: Identifier { name, .. }, .. } => {
-                self.constructor(name).map(|_| Kind::Data)?
+                self.constructor(name).map(|_| Sort::Data)?
             }
             Pattern::As { pattern, .. } | Pattern::Not(pattern) => return deeper(|| self.need_of(pattern)),
             Pattern::And(ref parts) | Pattern::Or(ref parts) => return deeper(|| self.need_of(parts[0])),

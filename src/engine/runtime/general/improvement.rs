@@ -4,15 +4,12 @@
 //! closure is staged or fused, and the cell keeps the outcome for all later applications.
 
 use std::collections::VecDeque;
-use std::marker::PhantomData;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use hashbrown::HashMap;
-use smallvec::SmallVec;
-
 use super::jobs::{Task, Wait};
-use crate::engine::directed::{Constant, Fusion, Held, LambdaId, Work};
+use crate::engine::directed::{Fusion, LambdaId, Work};
+use crate::engine::runtime::fusions::Seen;
 use crate::engine::runtime::memory::{Agent, FutureState, Improvement};
 use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Tag, Value, Worker};
@@ -30,56 +27,6 @@ enum Printing {
     Possible,
     /// The closure holds this promise, which may turn out to be a function that prints.
     DependsOn(Value),
-}
-
-/// A lambda, and then the references that its closure holds.
-type Composition = SmallVec<[LambdaId; 4]>;
-
-/// The compositions of references that one worker has fused. It does not make their closures again.
-#[derive(Default)]
-pub(in crate::engine::runtime) struct Fusions(HashMap<Composition, LambdaId>);
-
-impl Fusions {
-    pub(super) fn look_up(&self, lambda: LambdaId, held: &[Value]) -> Option<Value> {
-        let fused = self.0.get(&composition(lambda, held.iter().map(Seen::of))?)?;
-        Some(Constant::Reference(*fused).into())
-    }
-}
-
-fn composition<'a>(lambda: LambdaId, held: impl Iterator<Item = Seen<'a>>) -> Option<Composition> {
-    let references = held.map(|seen| seen.best()).map(|value| value.lambda().filter(|_| value.is(Tag::Reference)));
-    [Some(lambda)].into_iter().chain(references).collect()
-}
-
-/// A value that something else keeps alive.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Seen<'owner>(u64, PhantomData<&'owner Value>);
-
-impl<'owner> Seen<'owner> {
-    fn of(value: &'owner Value) -> Seen<'owner> {
-        Seen(value.word(), PhantomData)
-    }
-
-    /// Looks through futures and improvements. The result is only to be looked at, while the owner lives.
-    fn best(self) -> Value {
-        let mut word = self.0;
-        loop {
-            // SAFETY: the owner keeps the first alive, and a future or a cell never gives up its value.
-            let value = unsafe { Value::from_word(word) };
-            word = match (value.content(), value.improvement()) {
-                (Some(content), _) => content.word(),
-                (_, Improvement::Better(better)) if !better.is_awaited() => better.word(),
-                _ => return value,
-            };
-        }
-    }
-}
-
-impl Held for Seen<'_> {
-    fn as_function(self) -> Option<(LambdaId, Vec<Self>)> {
-        let value = self.best();
-        Some((value.lambda()?, value.fields().iter().map(|field| Seen(field.word(), PhantomData)).collect()))
-    }
 }
 
 impl Worker<'_> {
@@ -115,8 +62,7 @@ impl Worker<'_> {
             wait_again();
             return None;
         }
-        let parts = || closure.fields().iter().map(Seen::of);
-        let fusion = self.program.fuse(lambda, parts().collect());
+        let fusion = self.program.fuse(lambda, closure.fields().iter().map(Seen::of).collect());
         partial.note_fusion(matches!(fusion, Fusion::Fused(..)));
         let (fused, held) = match fusion {
             Fusion::Fused(fused, held) => (fused, held),
@@ -130,8 +76,7 @@ impl Worker<'_> {
             }
         };
         self.tally.note(Shortcut::Fusion);
-        if let Some(composition) = composition(lambda, parts()).filter(|_| held.is_empty()) {
-            self.fusions.0.insert(composition, fused);
+        if held.is_empty() && self.fusions.note(lambda, closure.fields(), fused) {
             partial.has_fused.store(true, Ordering::Relaxed);
         }
         let base = self.stack.len();
@@ -207,7 +152,8 @@ impl Worker<'_> {
         }
         let mut pending: VecDeque<Seen> = closure.fields().iter().map(Seen::of).collect();
         for _ in 0..SEARCHED_NODES {
-            let Some(value) = pending.pop_front().map(Seen::best) else { break };
+            let Some(seen) = pending.pop_front() else { break };
+            let value = seen.best();
             if value.lambda().is_some_and(|lambda| self.program.traits(lambda).has_identity) {
                 return Printing::Possible;
             }
@@ -215,9 +161,10 @@ impl Worker<'_> {
                 return Printing::DependsOn(self.memory.share(&value));
             }
             // Another worker may have filled it since it was looked through.
-            pending.extend(value.content().map(|content| Seen(content.word(), PhantomData)));
-            if !self.is_finished(&value) {
-                pending.extend(value.fields().iter().map(|field| Seen(field.word(), PhantomData)));
+            if value.content().is_some() {
+                pending.push_back(seen);
+            } else if !self.is_finished(&value) {
+                pending.extend(seen.fields());
             }
         }
         Printing::Unseen

@@ -23,4 +23,3 @@ mod unfolding;
 pub(crate) use exits::{Exit, Handover};
 pub(crate) use functions::Next;
 pub(crate) use holes::Hole;
-pub(super) use improvement::Fusions;
