@@ -1,12 +1,12 @@
 //! One run, from a book to its result as a term.
 
 use std::collections::HashMap;
-use std::hash::BuildHasher;
 use std::io::{self, Read, Write};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
+use super::lines::Lines;
 use super::reporter::Reporter;
 use super::{Diagnostic, Error, Limit, Outcome, RunOptions, Statistics};
 use crate::engine::readback::{self, Halt, Request, Terms};
@@ -90,8 +90,9 @@ impl Execution<'_> {
         let may_share = self.show_duplications && !self.settings.exact && self.can_repeat();
         let unknowns = if may_share { Unknowns::AppliedUpToALimit } else { Unknowns::Applied };
         let (mut form, mut statistics) = attempt(&Settings { unknowns, ..self.settings.clone() });
-        if let Some(settings) = form.as_ref().err().and_then(|stop| self.second_attempt(stop, &statistics)) {
-            host.lines().is_second_attempt = true;
+        if let Some(settings) = form.as_ref().err().and_then(|stop| self.second_attempt(stop, &statistics))
+            && host.lines().start_again()
+        {
             (form, statistics) = attempt(&settings);
         }
         let terms = match (form, host.halt.get()) {
@@ -210,25 +211,6 @@ struct Printer<'a> {
     tolerance: OnceLock<bool>,
 }
 
-/// What a program has printed, so that a second attempt does not print it again.
-#[derive(Default)]
-struct Lines {
-    /// Counted by hash, since independent lines may come in another order.
-    printed: HashMap<u64, usize>,
-    is_second_attempt: bool,
-}
-
-impl Lines {
-    fn is_new(&mut self, line: &str) -> bool {
-        // The second attempt may write a function differently.
-        let before_functions = line.split('λ').next();
-        let count = self.printed.entry(self.printed.hasher().hash_one(before_functions)).or_default();
-        let is_repeated = self.is_second_attempt && *count > 0;
-        *count = if self.is_second_attempt { count.saturating_sub(1) } else { *count + 1 };
-        !is_repeated
-    }
-}
-
 impl Printer<'_> {
     fn lines(&self) -> MutexGuard<'_, Lines> {
         self.lines.lock().unwrap_or_else(PoisonError::into_inner)
@@ -243,7 +225,7 @@ impl Host for Printer<'_> {
             Output::Print(form) => readback::read_text(form.clone(), book, request),
         });
         let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;
-        if self.execution.show_duplications && !self.lines().is_new(&line) {
+        if !self.lines().is_new(&line) {
             return Ok(());
         }
         { self }.write_all((line + "\n").as_bytes())

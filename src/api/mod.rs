@@ -4,6 +4,7 @@ mod compile_options;
 mod diagnostic;
 mod error;
 mod execute;
+mod lines;
 mod memory;
 mod outcome;
 mod program;
