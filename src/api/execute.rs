@@ -1,6 +1,5 @@
 //! One run, from a book to its result as a term.
 
-use std::collections::HashMap;
 use std::io::{self, Read, Write};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};

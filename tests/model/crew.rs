@@ -62,7 +62,7 @@ impl World {
     fn help(&self, worker: usize) {
         let is_seeker = self.crew.start_seeking();
         while !(self.crew.is_dismissed() || (worker == DRIVER && self.crew.reclaim())) {
-            match self.crew.has_room().then(|| self.crew.steal(worker, &self.tokens)).flatten() {
+            match self.crew.steal(worker, &self.tokens) {
                 Some(job) => {
                     self.perform(worker, job);
                     self.work(worker);
@@ -79,14 +79,14 @@ impl World {
     }
 }
 
-fn check(workers: usize, most_active: usize, preemptions: usize) {
+fn check(workers: usize, preemptions: usize) {
     let mut model = loom::model::Builder::new();
     (model.preemption_bound, model.max_branches) = (Some(preemptions), 100_000);
     model.check(move || {
         let queues: Vec<[Stealer<usize>; 2]> = (0..workers).map(|_| Default::default()).collect();
         let tokens = Tokens((0..workers).map(|_| (Mutex::new(false), Condvar::new())).collect());
-        let crew = Crew::new(queues.clone(), most_active);
-        assert_eq!(crew.most_active(), most_active);
+        let crew = Crew::new(queues.clone());
+        assert_eq!((crew.size(), crew.idle()), (workers, workers - 1));
         let world = Arc::new(World { crew, queues, tokens, done: Default::default(), count: Memory::default() });
         let start = |worker| {
             let world = world.clone();
@@ -105,10 +105,10 @@ fn check(workers: usize, most_active: usize, preemptions: usize) {
 
 #[test]
 fn the_driver_wakes_when_all_work_is_done_and_no_sooner() {
-    check(2, 2, 3);
+    check(2, 3);
 }
 
 #[test]
-fn workers_beyond_the_cores_sleep_and_are_dismissed() {
-    check(3, 2, 1);
+fn workers_that_are_no_seekers_sleep_and_are_dismissed() {
+    check(3, 1);
 }

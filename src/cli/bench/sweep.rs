@@ -115,7 +115,7 @@ impl Sweep {
         let mut notes = Vec::new();
         if let Some(row) = self.rows.iter().find(|row| row.threads > cores) {
             notes.push(format!(
-                "From {} on there are more threads than cores: no more than {cores} of them are ever active at once.",
+                "From {} on there are more threads than cores: no more than {cores} are ever started.",
                 row.threads
             ));
         }

@@ -7,7 +7,6 @@ use std::thread;
 use std::time::Duration;
 
 use super::schedule::{Agenda, DRIVER};
-use super::settings::MOST_WORKERS;
 use super::shared::{Compiler, Shared};
 use super::tally::{Activity, INTERACTION_NAMES, SHORTCUT_NAMES, Shortcut, Tally};
 use super::{Host, Limit, Progress, Session, Settings, Statistics, Stop, Worker};
@@ -33,8 +32,7 @@ pub(crate) fn run<'run, T: Send>(
     host: &'run dyn Host,
     drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
 ) -> (Result<T, Stop>, Statistics) {
-    let threads = if settings.rounds { 1 } else { settings.threads.clamp(1, MOST_WORKERS) };
-    let agendas: Vec<Agenda> = (0..threads).map(|_| Agenda::new()).collect();
+    let agendas: Vec<Agenda> = (0..settings.workers()).map(|_| Agenda::new()).collect();
     let Ok(shared) = Shared::new(program, compiler, settings, host, &agendas) else {
         return (
             Err(Stop::Limit { limit: Limit::Memory, running: Vec::new(), while_printing: false }),

@@ -8,7 +8,6 @@ use super::tally::{Activity, ExitReason};
 use crate::engine::directed::Location;
 use crate::net::{DefinitionId, Label, NormalForm};
 
-/// No more workers than cores run at once, so a larger count would change nothing.
 pub(crate) const MOST_WORKERS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +54,17 @@ pub(crate) struct Settings {
     pub(crate) simulates: bool,
     /// Unwind and steal at random points.
     pub(crate) stress_seed: Option<u64>,
+}
+
+impl Settings {
+    /// More workers than cores would only take turns, and hold each other up.
+    pub(crate) fn workers(&self) -> usize {
+        let wanted = if self.rounds { 1 } else { self.threads.clamp(1, MOST_WORKERS) };
+        if wanted == 1 || self.simulates || self.stress_seed.is_some() {
+            return wanted;
+        }
+        std::thread::available_parallelism().map_or(wanted, |cores| wanted.min(cores.get()))
+    }
 }
 
 impl Default for Settings {

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::thread;
 
 use crossbeam_utils::CachePadded;
 
@@ -91,12 +90,9 @@ impl<'run> Shared<'run> {
             pace.calls_before_compiling = 0;
         }
         let threads = agendas.len();
-        let cores = || thread::available_parallelism().map_or(threads, usize::from);
-        let most_active =
-            if pace.exceeds_cores || settings.simulates || threads == 1 { threads } else { cores().min(threads) };
         let signals = Arc::new(Signals::new(threads, settings.simulates));
         let for_pool = Arc::clone(&signals);
-        let pool = Pool::new(settings.memory_limit, most_active, Box::new(move || for_pool.stop_at(Limit::Memory)))?;
+        let pool = Pool::new(settings.memory_limit, threads, Box::new(move || for_pool.stop_at(Limit::Memory)))?;
         let stack_bytes = ALL_STACKS.min(settings.memory_limit / STACK_SHARE) / threads;
         Ok(Shared {
             program,
@@ -105,7 +101,7 @@ impl<'run> Shared<'run> {
             compiler,
             pace,
             signals,
-            crew: CachePadded::new(Crew::new(agendas.iter().map(Agenda::stealers).collect(), most_active)),
+            crew: CachePadded::new(Crew::new(agendas.iter().map(Agenda::stealers).collect())),
             pool: CachePadded::new(pool),
             constants: (0..=program.lambda_count()).map(|_| ConstantCell::new()).collect(),
             limited_interactions: AtomicU64::new(0),
@@ -119,7 +115,7 @@ impl<'run> Shared<'run> {
 
     #[inline]
     pub(super) fn has_company(&self) -> bool {
-        self.crew.most_active() > 1
+        self.crew.size() > 1
     }
 
     /// Without machine code, only `Engine::Native` cannot go on.

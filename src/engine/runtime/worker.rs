@@ -125,7 +125,7 @@ impl<'run> Worker<'run> {
         }
         self.memory.set_alone(false);
         let crew = &self.run.crew;
-        let given = self.agenda.publish(crew.most_active().saturating_sub(crew.active()), kept);
+        let given = self.agenda.publish(crew.idle(), kept);
         self.seeker.note_exchange();
         crew.offer(given.min(MOST_WOKEN), &self.run.signals.clock);
         true
@@ -133,7 +133,7 @@ impl<'run> Worker<'run> {
 
     /// Whether another worker has been taking part, and now has nothing to do.
     pub(super) fn has_idle_helper(&self) -> bool {
-        !self.memory.is_alone() && self.agenda.call_count() == 0 && self.run.crew.has_room()
+        !self.memory.is_alone() && self.agenda.call_count() == 0 && self.run.crew.idle() > 0
     }
 
     /// Puts a job where any worker can take it.

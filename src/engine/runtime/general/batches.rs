@@ -157,7 +157,7 @@ impl<'run> Worker<'run> {
                 self.stack.truncate(top);
             }
             if !self.is_record(&state, Record::Going)
-                || queue.len() >= BATCHES_PER_WORKER * self.run.crew.most_active() + SPARE_BATCHES
+                || queue.len() >= BATCHES_PER_WORKER * self.run.crew.size() + SPARE_BATCHES
             {
                 return state;
             }
@@ -177,7 +177,7 @@ impl<'run> Worker<'run> {
     }
 
     fn batch_time(&self) -> Duration {
-        BATCH_TIME * (self.run.crew.most_active() as u32).div_ceil(WORKERS_PER_BATCH_TIME)
+        BATCH_TIME * (self.run.crew.size() as u32).div_ceil(WORKERS_PER_BATCH_TIME)
     }
 
     fn end_of_records(&self) -> Value {

@@ -21,8 +21,6 @@ pub(crate) trait Parking {
 pub(crate) struct Crew<Work> {
     /// The queues of each worker, in the order in which thieves try them.
     stealers: Vec<[Stealer<Work>; 2]>,
-    /// More active workers than cores would only take turns, and hold each other up.
-    most_active: usize,
     active: CachePadded<AtomicUsize>,
     /// Idle workers that keep asking for work. The others sleep until there is some.
     seekers: CachePadded<AtomicUsize>,
@@ -34,10 +32,9 @@ pub(crate) struct Crew<Work> {
 
 impl<Work> Crew<Work> {
     /// The driver starts active.
-    pub(crate) fn new(stealers: Vec<[Stealer<Work>; 2]>, most_active: usize) -> Crew<Work> {
+    pub(crate) fn new(stealers: Vec<[Stealer<Work>; 2]>) -> Crew<Work> {
         Crew {
             stealers,
-            most_active,
             active: CachePadded::new(AtomicUsize::new(1)),
             seekers: CachePadded::new(AtomicUsize::new(0)),
             is_dismissed: AtomicBool::new(false),
@@ -46,16 +43,16 @@ impl<Work> Crew<Work> {
         }
     }
 
-    pub(crate) fn most_active(&self) -> usize {
-        self.most_active
+    pub(crate) fn size(&self) -> usize {
+        self.stealers.len()
     }
 
     pub(crate) fn active(&self) -> usize {
         self.active.load(Ordering::SeqCst)
     }
 
-    pub(crate) fn has_room(&self) -> bool {
-        self.active() < self.most_active
+    pub(crate) fn idle(&self) -> usize {
+        self.size().saturating_sub(self.active())
     }
 
     /// For an active worker: whether no other can run until it offers work. The queues are looked at first, since a
@@ -91,8 +88,7 @@ impl<Work> Crew<Work> {
 
     /// There may be a seeker for each active worker, so the number at work can double at each step.
     pub(crate) fn start_seeking(&self) -> bool {
-        let active = self.active();
-        let most = active.min(self.most_active.saturating_sub(active)).max(1);
+        let most = self.active().max(1);
         self.seekers.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |it| (it < most).then_some(it + 1)).is_ok()
     }
 
@@ -100,15 +96,14 @@ impl<Work> Crew<Work> {
         self.seekers.fetch_sub(1, Ordering::SeqCst);
     }
 
-    /// Wakes up to this many sleepers, to steal or to seek, as far as there are cores for them.
+    /// Wakes up to this many sleepers, to steal or to seek.
     pub(crate) fn offer(&self, count: usize, parking: &impl Parking) {
         // Either a worker that is going to sleep sees the work, or we see that worker.
         fence(Ordering::SeqCst);
         if self.sleeper_count.load(Ordering::SeqCst) == 0 {
             return;
         }
-        let free_cores = self.most_active.saturating_sub(self.active());
-        for _ in 0..count.min(free_cores) {
+        for _ in 0..count {
             let mut sleepers = self.sleepers();
             let Some(sleeper) = sleepers.pop() else { return };
             self.sleeper_count.store(sleepers.len(), Ordering::SeqCst);
@@ -149,7 +144,7 @@ impl<Work> Crew<Work> {
         let is_quiet = worker == DRIVER && self.active() == 0;
         let may_steal = self.stealers.iter().flatten().any(|queue| !queue.is_empty());
         let must_seek = timeout.is_none() && self.seekers() == 0;
-        if !(self.is_dismissed() || is_quiet || (self.has_room() && (may_steal || must_seek))) {
+        if !(self.is_dismissed() || is_quiet || may_steal || must_seek) {
             parking.park(worker, timeout);
         }
         self.change_sleepers(|sleepers| sleepers.retain(|&sleeper| sleeper != worker));

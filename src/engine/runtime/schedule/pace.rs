@@ -16,8 +16,6 @@ pub(in crate::engine::runtime) enum Resting {
 pub(in crate::engine::runtime) struct Pace {
     pub(super) resting: Resting,
     pub(super) seed: u64,
-    /// More active workers than cores would only take turns, and hold each other up.
-    pub(in crate::engine::runtime) exceeds_cores: bool,
     /// A run that ends sooner starts no further threads.
     pub(in crate::engine::runtime) solo_start: Duration,
     pub(in crate::engine::runtime) calls_before_compiling: u32,
@@ -39,7 +37,6 @@ impl Pace {
     pub(in crate::engine::runtime) const USUAL: Pace = Pace {
         resting: Resting::AtTheFloor,
         seed: 0,
-        exceeds_cores: false,
         solo_start: Duration::from_micros(200),
         // By then the general engine has spent a good part of what generating the code will cost.
         calls_before_compiling: 1000,
@@ -58,7 +55,6 @@ impl Pace {
         Pace {
             resting: Resting::AtRandom,
             seed,
-            exceeds_cores: true,
             solo_start: Duration::ZERO,
             calls_before_compiling: (seed % 8) as u32,
             asks_blindly: true,

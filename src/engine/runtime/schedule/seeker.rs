@@ -106,16 +106,11 @@ impl<'run> Seeker<'run> {
             if crew.is_dismissed() || signals.is_stopped() || (worker == DRIVER && crew.reclaim()) {
                 break None;
             }
-            let has_room = crew.has_room();
-            if has_room && let Some(redex) = crew.steal(worker, clock) {
+            if let Some(redex) = crew.steal(worker, clock) {
                 self.note_exchange();
                 break Some(redex);
             }
-            if has_room {
-                is_seeker = is_seeker || crew.start_seeking();
-            } else if std::mem::take(&mut is_seeker) {
-                crew.stop_seeking();
-            }
+            is_seeker = is_seeker || crew.start_seeking();
             let now = clock.now();
             if asked.take_if(|&mut request| now - request.made > ANSWER || signals.is_answered(request)).is_some() {
                 self.lose_patience();
@@ -131,7 +126,7 @@ impl<'run> Seeker<'run> {
                 }
             }
             let wait = next_request.saturating_sub(now);
-            if has_room && (now - idle_since < SPIN || (is_seeker && wait <= SPIN)) {
+            if now - idle_since < SPIN || (is_seeker && wait <= SPIN) {
                 clock.spin();
             } else {
                 before_parking();
