@@ -31,7 +31,7 @@ pub enum Error {
         message: String,
         /// Where, if that is known.
         definition: Option<String>,
-        /// Whether a function may have been copied wrongly before, so that an exact run might succeed.
+        /// Whether a function may have been copied wrongly before: see [`Outcome::may_be_inexact`](super::Outcome::may_be_inexact).
         may_be_inexact: bool,
         /// Any warning that the run gave, and last this error with its place and the calls that led there.
         diagnostics: Vec<Diagnostic>,

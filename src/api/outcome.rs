@@ -23,8 +23,8 @@ impl Outcome {
         Value::new(&self.terms, &self.book)
     }
 
-    /// Whether a function was copied in a way that can give a wrong result. If so, run again with
-    /// [`RunOptions::exact`](super::RunOptions::exact).
+    /// Whether a function was copied in a way that can give a wrong result. That takes a scopeless variable, a
+    /// duplication whose label occurs inside the function, or a very large result that shows its duplications.
     pub fn may_be_inexact(&self) -> bool {
         self.statistics.0.doubtful_duplication
     }

@@ -65,7 +65,7 @@ impl RunOptions {
         RunOptions { threads: (threads > 0).then_some(threads), ..self }
     }
 
-    /// Copies functions whole. That always gives the lambda calculus's answer, but shares no work under lambdas.
+    /// Shares no work under lambdas: no closure is staged or fused. The default gives the same results.
     pub fn exact(self, exact: bool) -> RunOptions {
         RunOptions { exact, ..self }
     }

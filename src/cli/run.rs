@@ -22,7 +22,7 @@ const DEFAULT_FILE: &str = "out.net";
 const BEND_FILE: &str = ".out.hvm";
 
 pub(super) const INEXACT: &str = "a function that copies its argument was itself copied, so the result may not be the lambda \
-                       calculus's; run with --exact to be sure";
+                       calculus's; --exact avoids that, unless the function has a scopeless variable or a superposition's label";
 
 #[derive(Args)]
 pub(super) struct Run {
@@ -90,7 +90,7 @@ pub(super) struct RunFlags {
     #[arg(long, default_value = "auto")]
     engine: EngineName,
 
-    /// Copy functions whole: always the lambda calculus's answer, but no work is shared under lambdas
+    /// Share no work under lambdas: stage and fuse no closure
     #[arg(long)]
     exact: bool,
 
