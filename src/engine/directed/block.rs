@@ -97,6 +97,10 @@ pub(crate) enum Action {
 }
 
 impl Action {
+    pub(crate) fn is_call(&self) -> bool {
+        matches!(self, Action::Call(_) | Action::Apply(_))
+    }
+
     pub(crate) fn result_count(&self) -> usize {
         if matches!(self, Action::Unpair | Action::Duplicate(_)) { 2 } else { 1 }
     }

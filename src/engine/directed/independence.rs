@@ -3,7 +3,7 @@
 use super::block::{Action, Block, Ending, Operand, Step};
 
 fn is_call(step: &Step) -> bool {
-    matches!(step.action, Action::Call(_) | Action::Apply(_) | Action::Force)
+    step.action.is_call() || step.action == Action::Force
 }
 
 fn is_late(operand: &Operand, late: &[bool]) -> bool {

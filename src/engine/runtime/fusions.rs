@@ -42,7 +42,12 @@ impl<'owner> Seen<'owner> {
     }
 
     pub(super) fn fields(self) -> Vec<Seen<'owner>> {
-        self.best().fields().iter().map(|field| Seen(field.word(), PhantomData)).collect()
+        Seen::fields_of(&self.best())
+    }
+
+    /// Of what [`Self::best`] gave, which lives as long as the owner.
+    fn fields_of(best: &Value) -> Vec<Seen<'owner>> {
+        best.fields().iter().map(|field| Seen(field.word(), PhantomData)).collect()
     }
 
     /// Looks through futures and improvements. The result is only to be looked at, while the owner lives.
@@ -64,6 +69,6 @@ impl Held for Seen<'_> {
     fn as_function(self) -> Option<(LambdaId, Vec<Self>)> {
         // Once, since another worker may improve it meanwhile.
         let value = self.best();
-        Some((value.lambda()?, value.fields().iter().map(|field| Seen(field.word(), PhantomData)).collect()))
+        Some((value.lambda()?, Seen::fields_of(&value)))
     }
 }

@@ -6,15 +6,12 @@ use std::time::Duration;
 use super::fusions::Fusions;
 use super::memory::{Address, Job, Memory, Port, Value};
 use super::registers::Registers;
-use super::schedule::{Agenda, DRIVER, Redex, Seeker, StackLimit};
+use super::schedule::{Agenda, DRIVER, MOST_WOKEN, Redex, Seeker, StackLimit};
 use super::settings::Limit;
 use super::shared::Shared;
 use super::tally::{Activity, Interaction, Tally};
 use super::trace::Trace;
 use crate::engine::directed::{Origin, Program};
-
-/// Each worker that finds work wakes two more, so a victim need not lose time on a long row of them.
-const MOST_WOKEN: usize = 2;
 
 /// The general engine's methods are in [`super::general`].
 pub(crate) struct Worker<'run> {
@@ -106,8 +103,7 @@ impl<'run> Worker<'run> {
         }
         if !self.limit.is_unwinding() && !self.limit.is_full(self.stack.len()) && !self.has_stopped() {
             self.tie_up();
-            let has_work =
-                (self.agenda.call_count() > 0 || self.agenda.has_offers()) && self.run.signals.worker_count() > 1;
+            let has_work = (self.agenda.call_count() > 0 || self.agenda.has_offers()) && self.run.has_company();
             if has_work || self.limit.declines() {
                 self.limit.lower();
                 self.give_away(0);
@@ -120,7 +116,7 @@ impl<'run> Worker<'run> {
 
     /// Offers calls to the others, except the `kept` newest, and says whether there were any.
     fn give_away(&mut self, kept: usize) -> bool {
-        if !self.agenda.has_surplus(kept) || self.run.signals.worker_count() == 1 {
+        if !self.agenda.has_surplus(kept) || !self.run.has_company() {
             return false;
         }
         self.memory.set_alone(false);

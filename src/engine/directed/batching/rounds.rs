@@ -75,7 +75,7 @@ impl<'a> Loop<'a> {
         let id = body.procedure;
         let blocks = body.tree();
         let mut steps = blocks.iter().flat_map(|block| &block.steps);
-        let has_other_call = steps.any(|step| is_call(step) && step.action != Action::Call(id));
+        let has_other_call = steps.any(|step| step.action.is_call() && step.action != Action::Call(id));
         if !has_other_call || body.variable_count > MOST_VARIABLES || blocks.len() > MOST_BLOCKS {
             return None;
         }
@@ -98,7 +98,7 @@ impl<'a> Loop<'a> {
 
     fn is_useful(&self) -> bool {
         let steps = || self.rounds.iter().flat_map(|round| &round.steps);
-        steps().any(|&(step, phase)| phase == Phase::Parallel && is_call(step))
+        steps().any(|&(step, phase)| phase == Phase::Parallel && step.action.is_call())
             && (1..=Record::MOST_FIELDS).contains(&self.early().count())
             && self.rounds.len() <= Record::MOST_ROUNDS
             && self.rounds.iter().all(|round| round.width() < Record::MOST_FIELDS)
@@ -127,10 +127,6 @@ impl Round<'_> {
     pub(super) fn width(&self) -> usize {
         self.inputs.len().max(self.outputs.len())
     }
-}
-
-fn is_call(step: &Step) -> bool {
-    matches!(step.action, Action::Call(_) | Action::Apply(_))
 }
 
 struct Search<'a, 'roles> {

@@ -6,7 +6,7 @@
 use cranelift_codegen::ir::{Value, types::I64};
 
 use super::Lowering;
-use crate::engine::directed::{Action, Block, Ending};
+use crate::engine::directed::{Block, Ending};
 use crate::engine::native::convention::Version;
 
 /// How many steps one function may take in, and how many one callee may have.
@@ -23,7 +23,7 @@ impl Lowering<'_, '_> {
         }
         let is_leaf = |block: &&Block| {
             let jumps_away = matches!(block.ending, Ending::Jump { procedure, .. } if procedure != callee.procedure);
-            let calls = block.steps.iter().any(|step| matches!(step.action, Action::Call(_) | Action::Apply(_)));
+            let calls = block.steps.iter().any(|step| step.action.is_call());
             !jumps_away && !calls && !matches!(block.ending, Ending::Apply { .. })
         };
         let blocks = self.backend.program.body(callee.procedure).tree();

@@ -89,7 +89,7 @@ impl Worker<'_> {
     pub(super) fn copy_layer(
         &mut self,
         value: Value,
-        mut copy: impl FnMut(&mut Self, Value) -> (Value, Value),
+        copy: impl FnMut(&mut Self, Value) -> (Value, Value),
     ) -> (Value, Value) {
         let base = self.stack.len();
         let kind = value.detail();
@@ -98,17 +98,28 @@ impl Worker<'_> {
             Some(lambda) => this.closure(lambda, base),
             None => this.pack(Tag::Data, kind, base),
         };
-        let mut seconds = SmallVec::<[Value; 6]>::new();
         self.unpack(value);
+        self.on_both_copies(base, copy, rebuild)
+    }
+
+    /// Makes two of each value from `base` up, and has `consume` take the first copies and then the second.
+    #[inline]
+    pub(super) fn on_both_copies(
+        &mut self,
+        base: usize,
+        mut copy: impl FnMut(&mut Self, Value) -> (Value, Value),
+        mut consume: impl FnMut(&mut Self) -> Value,
+    ) -> (Value, Value) {
+        let mut seconds = SmallVec::<[Value; 6]>::new();
         for slot in base..self.stack.len() {
-            let field = self.stack[slot].take();
-            let (first, second) = copy(self, field);
+            let value = self.stack[slot].take();
+            let (first, second) = copy(self, value);
             self.stack[slot] = first;
             seconds.push(second);
         }
-        let first = rebuild(self);
+        let first = consume(self);
         self.stack.extend(seconds);
-        (first, rebuild(self))
+        (first, consume(self))
     }
 
     /// Whether every duplicator would only copy a value.

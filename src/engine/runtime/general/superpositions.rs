@@ -6,8 +6,6 @@
 //!
 //! These are the plain rules, applied without wires. Anything that is not a value is left to the nodes.
 
-use smallvec::SmallVec;
-
 use super::jobs::Task;
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
@@ -75,23 +73,9 @@ impl Worker<'_> {
     }
 
     /// Runs `on_side` for each side of the superposition among the operands from `base` up. That must heed the limit.
-    pub(super) fn distribute(
-        &mut self,
-        label: Label,
-        base: usize,
-        mut on_side: impl FnMut(&mut Self) -> Value,
-    ) -> Value {
+    pub(super) fn distribute(&mut self, label: Label, base: usize, on_side: impl FnMut(&mut Self) -> Value) -> Value {
         self.count(Interaction::Commute);
-        let mut seconds = SmallVec::<[Value; 6]>::new();
-        for slot in base..self.stack.len() {
-            let operand = self.stack[slot].take();
-            let (first, second) = self.duplicate(label, operand);
-            self.stack[slot] = first;
-            seconds.push(second);
-        }
-        let first = on_side(self);
-        self.stack.extend(seconds);
-        let second = on_side(self);
+        let (first, second) = self.on_both_copies(base, |this, operand| this.duplicate(label, operand), on_side);
         self.superpose(label, first, second)
     }
 

@@ -17,5 +17,5 @@ pub(super) use agenda::{Agenda, Redex};
 pub(super) use crew::{Crew, DRIVER};
 pub(super) use limit::StackLimit;
 pub(super) use pace::Pace;
-pub(super) use seeker::Seeker;
+pub(super) use seeker::{MOST_WOKEN, Seeker};
 pub(super) use signals::Signals;

@@ -7,6 +7,8 @@ use super::crew::{Crew, DRIVER, Parking};
 use super::pace::Pace;
 use super::signals::{Asked, Signals};
 
+/// Each worker that finds work wakes two more, so a victim need not lose time on a long row of them.
+pub(in crate::engine::runtime) const MOST_WOKEN: usize = 2;
 /// Work that lasts less than this was not worth moving.
 const WORTHWHILE: Duration = Duration::from_micros(3);
 const LEAST_PATIENCE: Duration = Duration::from_nanos(500);
@@ -138,7 +140,7 @@ impl<'run> Seeker<'run> {
         }
         // Where there was work there may be more, and somebody has to go on asking.
         if found.is_some() || is_seeker {
-            crew.offer(2, clock);
+            crew.offer(MOST_WOKEN, clock);
         }
         found
     }

@@ -57,7 +57,7 @@ impl Signals {
         &self.registers[worker]
     }
 
-    pub(in crate::engine::runtime) fn worker_count(&self) -> usize {
+    pub(super) fn worker_count(&self) -> usize {
         self.registers.len()
     }
 
