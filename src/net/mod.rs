@@ -26,6 +26,7 @@ mod tests;
 mod text;
 mod tree;
 mod verify;
+mod version;
 
 pub(crate) use book::{Book, Definition, Dialect, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
@@ -43,3 +44,4 @@ pub(crate) use site::{FileId, Place, Site};
 pub(crate) use text::Fault;
 pub(crate) use tree::{Label, Net, Node, NodeId, Sites, WireId};
 pub(crate) use verify::{Culprit, verify};
+pub(crate) use version::Version;

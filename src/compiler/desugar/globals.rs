@@ -73,8 +73,8 @@ impl Globals {
                 globals.declare_rule(program, index, diagnostics);
             }
         }
-        for (name, builtin) in prelude::BUILTINS {
-            globals.add(name, Span::NOWHERE, Origin::Prelude, Meaning::Builtin(builtin));
+        for builtin in Builtin::all() {
+            globals.add(builtin.name(), Span::NOWHERE, Origin::Prelude, Meaning::Builtin(builtin));
         }
         check_type_names(program, diagnostics);
         globals.labels.add_tags(program, diagnostics);

@@ -5,14 +5,6 @@ use crate::net::Builtin;
 
 const FILES: &[&str] = &[include_str!("../library/prelude.hvm"), include_str!("../library/search.hvm")];
 
-pub(super) const BUILTINS: [(&str, Builtin); 5] = [
-    ("HVM.log", Builtin::Log),
-    ("HVM.print", Builtin::Print),
-    ("HVM.black_box", Builtin::BlackBox),
-    ("Data.equal", Builtin::Equal),
-    ("HVM.fail", Builtin::Fail),
-];
-
 pub(crate) fn add_prelude(program: &mut Program) {
     FILES.iter().for_each(|text| syntax::add_prelude(program, text));
 }
@@ -28,5 +20,7 @@ pub(super) fn is_reserved_type(name: &str) -> bool {
 
 /// Whether only generated code may use this name.
 pub(super) fn is_private(name: &str) -> bool {
-    matches!(name, "HVM.fail" | "Outcome.ok" | "Outcome.failed") || name.starts_with("Search.")
+    matches!(name, "Outcome.ok" | "Outcome.failed")
+        || name.starts_with("Search.")
+        || Builtin::named(name).is_some_and(Builtin::is_private)
 }

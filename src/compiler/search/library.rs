@@ -73,7 +73,6 @@ items! {
 mod tests {
     use crate::compiler::desugar::{AdtEncoding, Globals, Meaning, add_prelude};
     use crate::compiler::syntax::{Origin, Program};
-    use crate::net::Builtin;
 
     #[test]
     fn the_library_has_each_item_with_that_many_arguments() {
@@ -85,7 +84,7 @@ mod tests {
             let declared = match &globals[symbol].meaning {
                 Meaning::Rules(rules) => program.rules[rules[0]].arm.patterns.len(),
                 &Meaning::Constructor(constructor) => globals[constructor].fields.len(),
-                Meaning::Builtin(Builtin::Equal | Builtin::Log) => 2,
+                Meaning::Builtin(builtin) => builtin.arity(),
                 _ => panic!("`{spelling}` has no known number of arguments"),
             };
             assert_eq!(declared, arity, "{spelling}");

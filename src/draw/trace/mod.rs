@@ -8,7 +8,7 @@ use super::canvas::STYLE;
 use super::net::paint;
 use super::text::markup;
 use crate::engine::readback::{self, Printed, Request, Terms};
-use crate::net::{Book, Builtin, Dialect, Net, Node, NodeId, Reducer, Role, Rule, hvm2, show_net};
+use crate::net::{Book, Dialect, Net, Node, NodeId, Reducer, Role, Rule, hvm2, show_net};
 
 /// Its blanks are names between section signs.
 const PAGE: &str = include_str!("page.html");
@@ -58,7 +58,7 @@ impl Trace {
             let obstacle = match rule {
                 _ if steps == most_steps => Some("that is the limit on steps (--steps)".to_owned()),
                 _ if frames.len() > MOST_BYTES => Some(format!("the page has reached {} MiB", MOST_BYTES >> 20)),
-                Rule::Unfold(id) if matches!(book[id].role, Role::Builtin(Builtin::Equal | Builtin::Fail)) => {
+                Rule::Unfold(id) if matches!(book[id].role, Role::Builtin(builtin) if !builtin.has_plain_rules()) => {
                     Some(format!("the next step calls {}, which only `netc run` can do", book[id].name))
                 }
                 _ => None,

@@ -66,7 +66,7 @@ impl<'book> Program<'book> {
                 meaning,
             };
             lambdas.push(match (book[definition].role, constructors.get(&definition)) {
-                (Role::Builtin(builtin), _) => primitive(builtin_arity(builtin), Meaning::Builtin(builtin)),
+                (Role::Builtin(builtin), _) => primitive(builtin.arity(), Meaning::Builtin(builtin)),
                 (_, Some(&kind)) => primitive(kinds[kind].arity(), Meaning::Constructor(kind)),
                 _ => read_definition(book, definition, &classes, &arities, &mut inner, &mut fixed_labels),
             });
@@ -269,13 +269,6 @@ impl<'book> Program<'book> {
 /// Whether a statement superposes or duplicates with one of these labels.
 fn uses_label(statement: &Statement, labels: &FixedBitSet) -> bool {
     matches!(statement.operation, Operation::Superpose(label) | Operation::Duplicate(label) if labels.contains(usize::from(label.0)))
-}
-
-fn builtin_arity(builtin: Builtin) -> usize {
-    match builtin {
-        Builtin::Log | Builtin::Print | Builtin::Equal => 2,
-        Builtin::BlackBox | Builtin::Fail => 1,
-    }
 }
 
 /// Directs a definition, or failing that keeps it as a template. Notes the labels that it may superpose with.

@@ -87,7 +87,7 @@ impl Verifier<'_> {
             Action::Operate(_) | Action::OperateWith(_) | Action::Superpose(_) => count == 2,
             Action::Switch => count == 3,
             Action::Advance(_) => count >= 2,
-            Action::Builtin(_) => count == 1 || count == 2,
+            Action::Builtin(builtin) => count == builtin.arity(),
             &Action::Construct(kind) => count > 0 && count == self.program.kinds[kind].arity(),
             &Action::Close(lambda) => count > 0 && count < self.program.lambda(lambda).arity(),
             &Action::Call(callee) => count == self.program.procedure(callee).parameter_count,

@@ -10,19 +10,8 @@ use super::sites;
 use crate::net::text::{Fault, ReadBook, Scanner};
 use crate::net::{
     Book, Builtin, Constructor, Culprit, DataType, DefinitionId, Dialect, Encoding, Field, Label, Node, Place, Role,
-    Tag, TagKind, verify,
+    Tag, TagKind, Version, verify,
 };
-
-/// The version that this netc writes. Every later netc must read it as this one does.
-pub(super) const VERSION: u64 = 1;
-
-pub(super) const BUILTIN_WORDS: [(Builtin, &str); 5] = [
-    (Builtin::Log, "log"),
-    (Builtin::Print, "print"),
-    (Builtin::BlackBox, "black-box"),
-    (Builtin::Equal, "equal"),
-    (Builtin::Fail, "fail"),
-];
 
 /// Any kind of space separates them here, so that [`check_spaces`] gets to name a wrong one.
 fn words(directive: &str) -> Vec<&str> {
@@ -39,10 +28,10 @@ pub(in crate::net) fn version_directive(text: &str) -> Option<Range<usize>> {
 pub(super) fn check_frame(text: &str, version: Range<usize>) -> Result<(), Fault> {
     let number = words(&text[version.clone()]).get(1).map(|word| word.parse::<u64>());
     if let Some(Ok(number)) = number
-        && number > VERSION
+        && number > Version::LATEST as u64
     {
-        let message =
-            format!("this file has format version {number}, and this netc reads only up to version {VERSION}");
+        let latest = Version::LATEST as u64;
+        let message = format!("this file has format version {number}, and this netc reads only up to version {latest}");
         return Err(Fault::new(version, message));
     }
     let mut lines = text.rsplit(['\n', '\r']).map(str::trim_start);
@@ -57,7 +46,7 @@ pub(super) fn check_frame(text: &str, version: Range<usize>) -> Result<(), Fault
 pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<Book, Fault> {
     let ReadBook { definitions, name_ranges, ids, directives, site_comments, .. } = read;
     let book = Book { dialect: Dialect::Netc, definitions, entry, types: Vec::new(), tags: Default::default() };
-    let mut reader = Reader { book, ids, entry_name: None, first_duplicator: None };
+    let mut reader = Reader { book, ids, version: Version::One, entry_name: None, first_duplicator: None };
     let mut type_ranges = Vec::new();
     let mut version = 0..0;
     for range in directives {
@@ -73,7 +62,8 @@ pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<B
         }
         reader.directive(&words).map_err(|message| Fault::new(range, message))?;
     }
-    let Reader { mut book, ids, entry_name: Some(entry_name), first_duplicator: Some(first_duplicator) } = reader
+    let declared = reader.version;
+    let Reader { mut book, ids, entry_name: Some(entry_name), first_duplicator: Some(first_duplicator), .. } = reader
     else {
         return Err(Fault::new(version, "a file of netc's needs a `//! entry` and a `//! duplicators` line"));
     };
@@ -99,6 +89,10 @@ pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<B
         };
         Fault::new(range, violation.message)
     })?;
+    if let Some(addition) = (declared == Version::One).then(|| book.first_addition()).flatten() {
+        let message = format!("this file says that it has format version 1, which lacks {}", addition.what);
+        return Err(Fault::new(name_ranges[addition.user.0 as usize].clone(), message));
+    }
     sites::read(&mut book, &ids, site_comments.into_iter().map(|range| &text[range]));
     Ok(book)
 }
@@ -114,6 +108,7 @@ fn check_spaces(text: &str, directive: Range<usize>) -> Result<(), Fault> {
 struct Reader<'text> {
     book: Book,
     ids: HashMap<&'text str, DefinitionId>,
+    version: Version,
     entry_name: Option<String>,
     first_duplicator: Option<Label>,
 }
@@ -121,7 +116,10 @@ struct Reader<'text> {
 impl Reader<'_> {
     fn directive(&mut self, words: &[&str]) -> Result<(), String> {
         match *words {
-            ["netc", version] if version.parse() == Ok(VERSION) => Ok(()),
+            ["netc", word] => {
+                self.version = word.parse().ok().and_then(Version::numbered).ok_or_else(malformed)?;
+                Ok(())
+            }
             ["end"] => Ok(()),
             ["entry", word] => once(self.entry_name.replace(name(word)?)),
             ["duplicators", word] => match label(word)? {
@@ -173,10 +171,7 @@ impl Reader<'_> {
         let id = self.reference(word)?;
         let (role, rest) = match rest {
             ["lifted", parent, rest @ ..] => (Role::Lifted { parent: self.reference(parent)? }, rest),
-            ["builtin", word, rest @ ..] => {
-                let (builtin, _) = BUILTIN_WORDS.iter().find(|(_, known)| known == word).ok_or_else(malformed)?;
-                (Role::Builtin(*builtin), rest)
-            }
+            ["builtin", word, rest @ ..] => (Role::Builtin(Builtin::from_word(word).ok_or_else(malformed)?), rest),
             rest => (Role::Named, rest),
         };
         let place = match rest {
@@ -198,7 +193,7 @@ impl Reader<'_> {
 }
 
 fn malformed() -> String {
-    format!("this is not a `//!` line of format version {VERSION}")
+    "this is not a `//!` line of the net format".to_owned()
 }
 
 fn repeated() -> String {

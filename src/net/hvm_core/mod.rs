@@ -15,6 +15,7 @@ pub(super) use print::show;
 use super::infer::infer_types;
 use super::remark::{Mention, Remark, Topic, tidy};
 use super::text::{Fault, read_book};
+use super::version::Addition;
 use super::{Book, Builtin, DefinitionId, Dialect, Node};
 
 /// Reads and checks a file of netc's, or one of plain hvm-core nets.
@@ -40,6 +41,12 @@ pub(crate) fn notes(book: &Book) -> Vec<Remark> {
     if book.dialect != Dialect::Netc {
         return Vec::new();
     }
+    if let Some(Addition { user, what }) = book.first_addition() {
+        let name = book.source_name(user);
+        let message = format!("hvm-core cannot run this net: `{name}` uses {what}, which needs format version 2");
+        let mention = Mention::Text(what.trim_matches('`').to_owned());
+        return vec![Remark { mention, ..Remark::new(Topic::HvmCore, book, user, message) }];
+    }
     let note = |(user, builtin): (DefinitionId, Builtin)| {
         let name = book.source_name(user);
         let (message, mention) = match builtin {
@@ -49,7 +56,7 @@ pub(crate) fn notes(book: &Book) -> Vec<Remark> {
                 (format!("hvm-core lacks structural equality: `{name}` can compare only numbers there"), "Data.equal")
             }
             Builtin::Fail => (format!("hvm-core has no run-time errors, so a failure in `{name}` gives `*` there"), ""),
-            Builtin::BlackBox => return None,
+            _ => return None,
         };
         Some(Remark { mention: Mention::Text(mention.to_owned()), ..Remark::new(Topic::HvmCore, book, user, message) })
     };

@@ -1,6 +1,5 @@
 //! Writes a book as a `.net` file.
 
-use super::directives::{BUILTIN_WORDS, VERSION};
 use super::grammar::{DuplicatorLabels, open};
 use super::names::{NOTHING, escape};
 use super::sites;
@@ -62,7 +61,7 @@ fn name_in_file(book: &Book, id: DefinitionId) -> String {
 }
 
 fn header(book: &Book, names: &[String]) -> String {
-    let mut text = format!("//! netc {VERSION}\n//! entry {}\n", escape(&book[book.entry].name));
+    let mut text = format!("//! netc {}\n//! entry {}\n", book.version() as u64, escape(&book[book.entry].name));
     text += &format!("//! duplicators {}\n", book.first_free_label().0);
     for (label, tag) in &book.tags {
         let kind = match tag.kind {
@@ -98,10 +97,7 @@ fn definition_directive(definition: &Definition, name: &str, names: &[String]) -
     let role = match definition.role {
         Role::Named => String::new(),
         Role::Lifted { parent } => format!(" lifted @{}", names[parent.0 as usize]),
-        Role::Builtin(builtin) => {
-            let (_, word) = BUILTIN_WORDS.iter().find(|(known, _)| *known == builtin).expect("each has a word");
-            format!(" builtin {word}")
-        }
+        Role::Builtin(builtin) => format!(" builtin {}", builtin.word()),
     };
     let place = definition.place.map_or(String::new(), |Place { line, column }| format!(" at {line}:{column}"));
     (!role.is_empty() || !place.is_empty()).then(|| format!("//! @{name}{role}{place}\n"))

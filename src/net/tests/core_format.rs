@@ -50,7 +50,7 @@ fn every_truncation_is_refused() {
 #[test]
 fn false_or_malformed_comments_are_refused() {
     for (old, new, place, message) in [
-        ("netc 1", "netc 2", "//! netc 2", "format version 2"),
+        ("netc 1", "netc 3", "//! netc 3", "format version 3"),
         ("netc 1", "netc one", "//! netc one", "not a `//!` line"),
         ("{2 {3 a b} {2 * b}}", "{2 * {2 {3 a b} b}}", "//! type Maybe scott 2", "not that constructor's own net"),
         ("//! constructor None\n", "", "//! type Maybe scott 2", "not that constructor's own net"),

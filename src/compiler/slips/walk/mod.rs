@@ -207,8 +207,7 @@ impl<'a> Walker<'a> {
         let (missing, gives) = match globals[callee].meaning {
             Meaning::Constructor(constructor) => (globals[constructor].fields.len(), self.gives(Sort::Data)),
             Meaning::Builtin(Builtin::Equal) => (2, Gives::Sort(Sort::Number)),
-            Meaning::Builtin(Builtin::Log | Builtin::Print) => (2, Gives::Unknown),
-            Meaning::Builtin(Builtin::BlackBox | Builtin::Fail) => (1, Gives::Unknown),
+            Meaning::Builtin(builtin) => (builtin.arity(), Gives::Unknown),
             Meaning::Net => return Shape::UNKNOWN,
             Meaning::Rules(_) if let Some(signature) = &self.knowledge.signatures[callee.0 as usize] => {
                 (signature.shape.missing, signature.shape.gives)

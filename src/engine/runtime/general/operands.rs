@@ -8,6 +8,15 @@ impl Worker<'_> {
         self.stack.pop().expect("an operand is on the stack")
     }
 
+    /// The topmost operands, in the order in which they were pushed.
+    #[inline]
+    pub(super) fn pop_operands<const COUNT: usize>(&mut self) -> [Value; COUNT] {
+        let base = self.stack.len() - COUNT;
+        let operands = std::array::from_fn(|index| self.stack[base + index].take());
+        self.stack.truncate(base);
+        operands
+    }
+
     /// Gives up the values from `base` up.
     pub(super) fn discard_from(&mut self, base: usize) {
         self.stack.drain(base..).for_each(|value| self.memory.release(value));

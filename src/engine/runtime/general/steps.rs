@@ -146,15 +146,19 @@ impl<'run> Worker<'run> {
         (self.memory.resolve(first), self.memory.resolve(second))
     }
 
-    fn builtin(&mut self, builtin: Builtin, base: usize, origin: Origin) -> Value {
-        let second = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
-        let first = self.pop();
+    /// Applies a built-in to the operands from `base` up.
+    pub(super) fn builtin(&mut self, builtin: Builtin, base: usize, origin: Origin) -> Value {
         match builtin {
-            Builtin::BlackBox => first,
-            Builtin::Equal => self.compare(first, second, Some(origin)),
+            Builtin::BlackBox => self.pop(),
+            Builtin::Equal => {
+                let [first, second] = self.pop_operands();
+                self.compare(first, second, Some(origin))
+            }
             Builtin::Log | Builtin::Print | Builtin::Fail => {
+                let result = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
+                let term = self.pop();
                 let (fill, promise) = self.memory.promise(0);
-                self.run.submit(Request { builtin, term: first, result: second, fill, origin });
+                self.run.submit(Request { builtin, term, result, fill, origin });
                 promise
             }
         }

@@ -29,11 +29,10 @@ pub(super) fn find(book: &Book) -> Vec<Remark> {
         Node::Number(number) | Node::HeldOperator { first: number, .. } if number > PAYLOAD_MASK => {
             Some(Reason::Number(number))
         }
-        Node::Reference(id)
-            if matches!(book[id].role, Role::Builtin(Builtin::Log | Builtin::Print | Builtin::Equal)) =>
-        {
-            Some(Reason::Builtin(id))
-        }
+        Node::Reference(id) => match book[id].role {
+            Role::Builtin(Builtin::BlackBox | Builtin::Fail) | Role::Named | Role::Lifted { .. } => None,
+            Role::Builtin(_) => Some(Reason::Builtin(id)),
+        },
         Node::Combinator { label, .. } if book.is_superposition(label) => {
             has_several_fans.then_some(Reason::Superposition)
         }
