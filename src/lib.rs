@@ -25,6 +25,7 @@ mod compiler;
 mod diagnostics;
 mod draw;
 mod engine;
+mod files;
 mod graph;
 mod memory;
 mod net;

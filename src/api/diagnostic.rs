@@ -56,7 +56,7 @@ impl Diagnostic {
 
     /// The name of the file.
     pub fn file(&self) -> &str {
-        self.source.name()
+        self.inner.span().map_or(self.source.name(), |span| self.source.locate(span.start).0)
     }
 
     /// Where the text that it is about starts. Absent if it is about the whole file.
@@ -81,7 +81,8 @@ impl Diagnostic {
     }
 
     fn position(&self, offset: u32) -> Position {
-        let found = self.source.position(offset);
+        let (_, found) = self.source.locate(offset);
+        let offset = offset - self.source.file_around(offset).start;
         Position { line: found.line as usize, column: found.column as usize, offset: offset as usize }
     }
 }

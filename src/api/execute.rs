@@ -1,24 +1,19 @@
 //! One run, from a book to its result as a term.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::lines::Lines;
+use super::outlet::Outlet;
 use super::reporter::Reporter;
 use super::{Diagnostic, Error, Limit, Outcome, RunOptions, Statistics};
+use crate::engine::actions::{self, Ending};
 use crate::engine::readback::{self, Halt, Request, Terms};
 use crate::engine::runtime::{self, Host, Incident, Output, Progress, Settings, Stop, Unknowns};
-use crate::engine::{self, bend};
+use crate::engine::{self, World, bend};
 use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
-
-/// What the running program reads and writes.
-pub(crate) struct Streams<'a> {
-    pub(crate) input: &'a mut (dyn Read + Send),
-    pub(crate) output: &'a mut (dyn Write + Send),
-    pub(crate) errors: &'a mut (dyn Write + Send),
-}
 
 pub(crate) struct Execution<'a> {
     pub(crate) book: &'a Arc<Book>,
@@ -33,7 +28,12 @@ pub(crate) struct Execution<'a> {
 }
 
 /// Runs for a user of the library: there is no input, and output goes to the options' handler.
-pub(super) fn run_embedded(book: &Arc<Book>, reporter: Reporter<'_>, options: &RunOptions) -> Result<Outcome, Error> {
+pub(super) fn run_embedded(
+    book: &Arc<Book>,
+    reporter: Reporter<'_>,
+    arguments: &[String],
+    options: &RunOptions,
+) -> Result<Outcome, Error> {
     let warning = OnceLock::new();
     let execution = Execution {
         book,
@@ -44,8 +44,15 @@ pub(super) fn run_embedded(book: &Arc<Book>, reporter: Reporter<'_>, options: &R
         on_warning: &|given| _ = warning.set(given),
         started: Instant::now(),
     };
-    let streams = Streams { input: &mut io::empty(), output: &mut Handled(options), errors: &mut io::sink() };
-    let (mut result, _) = execution.run(streams);
+    let allows_files = options.allows_files.unwrap_or(book.dialect == Dialect::Hvm2);
+    let world = World {
+        input: &mut io::empty(),
+        output: &mut Handled(options),
+        errors: &mut io::sink(),
+        arguments,
+        allows_files,
+    };
+    let (mut result, _) = execution.run(world);
     if let Ok(Outcome { warnings: diagnostics, .. }) | Err(Error::Fault { diagnostics, .. }) = &mut result {
         diagnostics.splice(..0, warning.into_inner());
     }
@@ -67,22 +74,22 @@ impl Write for Handled<'_> {
 
 impl Execution<'_> {
     /// The statistics come with an error too.
-    pub(crate) fn run(&self, streams: Streams<'_>) -> (Result<Outcome, Error>, runtime::Statistics) {
-        let Streams { input, output, errors } = streams;
+    pub(crate) fn run(&self, world: World<'_>) -> (Result<Outcome, Error>, runtime::Statistics) {
+        let World { input, output, errors, arguments, allows_files } = world;
         let host = Printer {
             execution: self,
-            output: Mutex::new(output),
+            output: Mutex::new(Outlet::new(output)),
             lines: Mutex::default(),
             halt: OnceLock::new(),
             tolerance: OnceLock::new(),
         };
         let mut attempt = |settings: &Settings| {
             engine::run(self.book, settings, &host, |session| {
-                if self.book.dialect == Dialect::Hvm2 {
-                    return bend::run(session, self.book, bend::Streams { input, output: &mut &host, errors });
+                let world = World { input, output: &mut &host, errors, arguments, allows_files };
+                match self.book.dialect {
+                    Dialect::Hvm2 => bend::run(session, self.book, world).map(Ending::Value),
+                    Dialect::Netc | Dialect::Core => actions::run(session, self.book, world),
                 }
-                let main = session.reference(self.book.entry);
-                session.read(main)
             })
         };
         // Only a result that shows its sharing can be printed when it is exponentially large.
@@ -94,9 +101,13 @@ impl Execution<'_> {
         {
             (form, statistics) = attempt(&settings);
         }
+        let flushed = (&host).flush().map_err(Stop::Output);
+        let form = form.and_then(|form| flushed.map(|()| form));
+        let exit_status = if let Ok(Ending::Status(status)) = form { Some(status) } else { None };
         let terms = match (form, host.halt.get()) {
             // The heap is gone by now, so the term has the whole limit to itself.
-            (Ok(form), _) => self.read(form),
+            (Ok(Ending::Value(form)), _) => self.read(form),
+            (Ok(Ending::Status(_)), _) => Ok(Terms::eraser()),
             (Err(_), Some(&halt)) => Err(self.halted(halt)),
             (Err(stop), None) => Err(self.stopped(stop, statistics.doubtful_duplication)),
         };
@@ -105,13 +116,14 @@ impl Execution<'_> {
             book: Arc::clone(self.book),
             statistics: Statistics(statistics.clone()),
             warnings: Vec::new(),
+            exit_status,
         });
         (outcome, statistics)
     }
 
-    /// Bend's IO cannot be done again.
+    /// Input and output cannot be done again.
     fn can_repeat(&self) -> bool {
-        self.book.dialect != Dialect::Hvm2
+        self.book.dialect != Dialect::Hvm2 && self.book.action_type().is_none()
     }
 
     /// For a run that stopped because it shared too little, or may have because it shared too much.
@@ -202,7 +214,7 @@ impl Execution<'_> {
 /// Prints for the workers, one whole line at a time.
 struct Printer<'a> {
     execution: &'a Execution<'a>,
-    output: Mutex<&'a mut (dyn Write + Send)>,
+    output: Mutex<Outlet<'a>>,
     lines: Mutex<Lines>,
     /// Why a term could not be printed, which the runtime knows only as a failure to write.
     halt: OnceLock<Halt>,
@@ -210,7 +222,11 @@ struct Printer<'a> {
     tolerance: OnceLock<bool>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn outlet(&self) -> MutexGuard<'_, Outlet<'a>> {
+        self.output.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn lines(&self) -> MutexGuard<'_, Lines> {
         self.lines.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -218,16 +234,21 @@ impl Printer<'_> {
 
 impl Host for Printer<'_> {
     fn output(&self, output: Output<'_>) -> io::Result<()> {
+        let line = self.text(output)?;
+        if !self.lines().is_new(&line) {
+            return Ok(());
+        }
+        let mut outlet = self.outlet();
+        outlet.write_all((line + "\n").as_bytes()).and_then(|()| outlet.flush())
+    }
+
+    fn text(&self, output: Output<'_>) -> io::Result<String> {
         let book = &**self.execution.book;
         let line = self.execution.with_request(|request| match output {
             Output::Log(form) => readback::read_logged(form.clone(), book, request),
             Output::Print(form) => readback::read_text(form.clone(), book, request),
         });
-        let line = line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))?;
-        if !self.lines().is_new(&line) {
-            return Ok(());
-        }
-        { self }.write_all((line + "\n").as_bytes())
+        line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))
     }
 
     fn tolerates(&self, incident: &Incident) -> bool {
@@ -238,17 +259,19 @@ impl Host for Printer<'_> {
     }
 
     fn progress(&self, progress: Progress) {
+        if let Ok(mut outlet) = self.output.try_lock() {
+            outlet.tick();
+        }
         (self.execution.on_progress)(progress);
     }
 }
 
 impl Write for &Printer<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut output = self.output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        output.write_all(bytes).map(|()| bytes.len())
+        self.outlet().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.output.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).flush()
+        self.outlet().flush()
     }
 }

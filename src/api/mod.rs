@@ -7,6 +7,7 @@ mod execute;
 mod lines;
 mod memory;
 mod outcome;
+mod outlet;
 mod program;
 mod reporter;
 mod run_options;
@@ -21,6 +22,6 @@ pub use run_options::{Engine, RunOptions};
 pub use value::{Value, ValueKind};
 
 pub(crate) use error::activity;
-pub(crate) use execute::{Execution, Streams};
+pub(crate) use execute::Execution;
 pub(crate) use memory::machine_limit;
 pub(crate) use program::rejected;

@@ -15,12 +15,18 @@ pub struct Outcome {
     pub(super) book: Arc<Book>,
     pub(super) statistics: Statistics,
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) exit_status: Option<u8>,
 }
 
 impl Outcome {
     /// The result, to take apart.
     pub fn value(&self) -> Value<'_> {
         Value::new(&self.terms, &self.book)
+    }
+
+    /// If the result was an action, which the run performed: what it gave to `IO.exit`, or else 0. The value is then `*`.
+    pub fn exit_status(&self) -> Option<u8> {
+        self.exit_status
     }
 
     /// Whether a function was copied in a way that can give a wrong result. That takes a scopeless variable, a

@@ -8,6 +8,7 @@ use super::reporter::Reporter;
 use super::{CompileOptions, Diagnostic, Error, Outcome, RunOptions, execute};
 use crate::compiler;
 use crate::diagnostics::{self, Levels, Source, Warning, closest};
+use crate::net::Version;
 use crate::net::{self, Book, Dialect, Fault, Format, Locator, Remark, Role, Topic, hvm_core, hvm2};
 
 /// Checked nets, ready to run any number of times, from any number of threads. Cloning is cheap.
@@ -23,12 +24,17 @@ pub struct Program {
     pub(crate) book: Arc<Book>,
     pub(crate) source: Arc<Source>,
     pub(crate) format: Format,
+    /// For a program that takes them as strings.
+    pub(crate) arguments: Arc<[String]>,
     levels: Levels,
     warnings: Arc<[Diagnostic]>,
 }
 
 /// The name that messages give to text that came from no file.
 const UNNAMED: &str = "<source>";
+
+const UNSIGNED_NET: &str = "this net was compiled for unsigned numbers, so its matches may misjudge a signed number or a \
+    float in an argument; run its source instead";
 
 impl Program {
     /// Compiles source text, or checks the text of hvm-core or HVM2 nets.
@@ -49,7 +55,7 @@ impl Program {
     /// [`Program::load`], with options.
     pub fn load_with(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Program, Error> {
         let source = Source::decode(path.as_ref().display().to_string(), &std::fs::read(&path)?);
-        Program::from_source(Arc::new(source), options)
+        Program::from_source(Arc::new(compiler::with_imports(source, path.as_ref())), options)
     }
 
     /// What the compiler had to say.
@@ -72,7 +78,7 @@ impl Program {
 
     /// [`Program::run`], with options.
     pub fn run_with(&self, options: &RunOptions) -> Result<Outcome, Error> {
-        execute::run_embedded(&self.book, self.reporter(), options)
+        execute::run_embedded(&self.book, self.reporter(), &self.arguments, options)
     }
 
     pub(crate) fn from_source(source: Arc<Source>, options: &CompileOptions) -> Result<Program, Error> {
@@ -85,15 +91,30 @@ impl Program {
         .map_err(|errors| rejected(errors, &source))?;
         let mut warnings = Diagnostic::all(warnings, &source);
         let entry_name = book[book.entry].name.clone();
-        for (number, argument) in (1..).zip(&options.arguments) {
+        let (strings, terms) =
+            if book.reads_arguments() { (&options.arguments[..], &[][..]) } else { (&[][..], &options.arguments[..]) };
+        let expects_any_number =
+            terms.is_empty() || options.compiler.has_mixed_numbers || book.version() == Version::Two;
+        for (number, argument) in (1..).zip(terms) {
             let argument = Arc::new(Source::new(format!("<argument {number}>"), argument));
             let applied = compiler::apply_argument(&mut book, &argument, &options.compiler);
             warnings.extend(Diagnostic::all(applied.map_err(|errors| rejected(errors, &argument))?, &argument));
             book.definitions[book.entry.0 as usize].name = format!("{entry_name}${}", book.entry.0);
         }
+        if !expects_any_number && book.version() == Version::Two {
+            if format == Format::Source {
+                let mut options = options.clone();
+                options.compiler.has_mixed_numbers = true;
+                return Program::from_source(source, &options);
+            }
+            let judged =
+                options.compiler.levels.judge(vec![diagnostics::Diagnostic::warning(Warning::WrongType, UNSIGNED_NET)]);
+            warnings.extend(Diagnostic::all(judged.map_err(|errors| rejected(errors, &source))?, &source));
+        }
         let remarks = if format == Format::Source { net::optimize(&mut book, options.passes) } else { Vec::new() };
         let levels = options.compiler.levels;
-        let program = Program { book: Arc::new(book), source, format, levels, warnings: Arc::new([]) };
+        let program =
+            Program { book: Arc::new(book), source, format, arguments: strings.into(), levels, warnings: Arc::new([]) };
         warnings.extend(program.warn(&remarks)?);
         Ok(Program { warnings: warnings.into(), ..program })
     }

@@ -6,7 +6,7 @@ use super::{Diagnostic, Error};
 use crate::diagnostics::{self, Levels, Position, Source, Span, Warning, counted};
 use crate::engine::blame::{Blame, Culprit, Surplus, blame};
 use crate::engine::runtime::Incident;
-use crate::net::{Book, FileId, Format, Place, Site};
+use crate::net::{Book, Format, Place, Site};
 
 /// The most calls that a message lists.
 const MOST_SHOWN: usize = 10;
@@ -56,7 +56,7 @@ impl Reporter<'_> {
             }
             Culprit::Unknown => match blame.definition.and_then(|id| Some((id, self.book[id].place?))) {
                 Some((definition, start)) => {
-                    let site = Site { definition, file: FileId::MAIN, start, end: start };
+                    let site = Site { definition, start, end: start };
                     self.point(message, site, "within this definition")
                 }
                 None => message,
@@ -92,12 +92,8 @@ impl Reporter<'_> {
     }
 
     /// The sites of a loaded net are in a source that is not at hand.
-    fn has_text(&self, site: Site) -> bool {
-        self.format == Format::Source && site.file == FileId::MAIN
-    }
-
     fn span(&self, site: Site) -> Option<Span> {
-        if !self.has_text(site) {
+        if self.format != Format::Source {
             return None;
         }
         let offset = |Place { line, column }| self.file.offset(Position { line, column });
@@ -105,11 +101,14 @@ impl Reporter<'_> {
     }
 
     fn place(&self, site: Site) -> String {
+        if let Some(span) = self.span(site) {
+            let (name, Position { line, column }) = self.file.locate(span.start);
+            return format!("{name}:{line}:{column}");
+        }
         let Place { line, column } = site.start;
-        if self.has_text(site) {
-            format!("{}:{line}:{column}", self.file.name())
-        } else {
-            format!("line {line}, column {column} of its source")
+        match self.book.imports.iter().rfind(|file| file.first_line <= line) {
+            Some(file) => format!("line {}, column {column} of {}", line - file.first_line + 1, file.name),
+            None => format!("line {line}, column {column} of its source"),
         }
     }
 }

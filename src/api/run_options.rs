@@ -46,6 +46,7 @@ pub struct RunOptions {
     interaction_limit: Option<u64>,
     cancel: Option<Arc<AtomicBool>>,
     pub(super) show_duplications: bool,
+    pub(super) allows_files: Option<bool>,
     pub(super) on_output: Option<Arc<OutputHandler>>,
 }
 
@@ -95,8 +96,13 @@ impl RunOptions {
         RunOptions { show_duplications, ..self }
     }
 
+    /// Whether the program may read and write files. By default its actions may not, and a Bend program may.
+    pub fn allow_files(self, allows_files: bool) -> RunOptions {
+        RunOptions { allows_files: Some(allows_files), ..self }
+    }
+
     /// Receives what the program prints, which is otherwise dropped: a line with its newline for each `HVM.log` and
-    /// `HVM.print`, and the standard output of a Bend program. An error stops the run.
+    /// `HVM.print`, and the standard output of actions and of Bend's IO. An error stops the run.
     ///
     /// ```
     /// let (sender, lines) = std::sync::mpsc::channel();
@@ -141,6 +147,7 @@ impl fmt::Debug for RunOptions {
             .field("timeout", &self.timeout)
             .field("interaction_limit", &self.interaction_limit)
             .field("show_duplications", &self.show_duplications)
+            .field("allows_files", &self.allows_files)
             .finish_non_exhaustive()
     }
 }

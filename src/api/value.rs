@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::engine::readback::{Printed, Sugar, Term, TermId, Terms};
-use crate::net::Book;
+use crate::net::{Book, NumberKind, Numeric};
 
 /// A view of a result or of a part of it. It is cheap to copy, and displays as source text.
 ///
@@ -40,6 +40,12 @@ pub enum ValueKind {
     Eraser,
     /// A computation that is stuck, or a net that is no term. It can only be displayed.
     Other,
+    /// A signed number.
+    Signed,
+    /// A float.
+    Float,
+    /// An array.
+    Array,
 }
 
 impl<'a> Value<'a> {
@@ -54,7 +60,12 @@ impl<'a> Value<'a> {
     /// What the value is.
     pub fn kind(self) -> ValueKind {
         match self.terms[self.id] {
-            Term::Number(_) => ValueKind::Number,
+            Term::Number(number) => match number.kind() {
+                NumberKind::Unsigned => ValueKind::Number,
+                NumberKind::Signed => ValueKind::Signed,
+                NumberKind::Float => ValueKind::Float,
+            },
+            Term::Array { .. } => ValueKind::Array,
             Term::Constructor { .. } => ValueKind::Data,
             Term::Pair(..) => ValueKind::Pair,
             Term::Lambda { .. } => ValueKind::Function,
@@ -64,9 +75,29 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The number, or a character's code point.
+    fn numeric(self) -> Option<Numeric> {
+        if let Term::Number(number) = self.terms[self.id] { Some(number.value()) } else { None }
+    }
+
+    /// The unsigned number, or a character's code point.
     pub fn as_number(self) -> Option<u64> {
-        if let Term::Number(number) = self.terms[self.id] { Some(number) } else { None }
+        if let Numeric::Unsigned(number) = self.numeric()? { Some(number) } else { None }
+    }
+
+    /// The signed number.
+    pub fn as_signed(self) -> Option<i64> {
+        if let Numeric::Signed(number) = self.numeric()? { Some(number) } else { None }
+    }
+
+    /// The float.
+    pub fn as_float(self) -> Option<f64> {
+        if let Numeric::Float(number) = self.numeric()? { Some(number) } else { None }
+    }
+
+    /// The elements of an array.
+    pub fn as_array(self) -> Option<Vec<Value<'a>>> {
+        let Term::Array { first, length } = self.terms[self.id] else { return None };
+        Some((0..length as usize).map(|index| self.at(first.offset(index))).collect())
     }
 
     /// The two halves of a pair.

@@ -46,6 +46,9 @@ impl Compile {
             options = options.encoding(Encoding::TaggedScott);
         }
         let program = self.input.load(&self.file, &options, console)?;
+        for (import, _) in program.source.imported_files() {
+            files::protect_input(import.as_ref(), self.output.as_deref())?;
+        }
         if program.format == Format::Hvm2 {
             return Err(Failure::usage(format!("{} already holds HVM2 nets: run it as it is", program.source.name())));
         }

@@ -5,14 +5,29 @@ use std::time::Duration;
 
 use super::units::show_size;
 use crate::api::{Diagnostic, Error, Limit, activity};
+use crate::files::describe;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Status {
-    WrongProgram = 1,
+    WrongProgram,
     /// The command line, or a file that it names.
-    Usage = 2,
-    Limit = 3,
-    Interrupted = 130,
+    Usage,
+    Limit,
+    Interrupted,
+    /// What a program gave to `IO.exit`.
+    Chosen(u8),
+}
+
+impl Status {
+    pub(super) fn code(self) -> u8 {
+        match self {
+            Status::WrongProgram => 1,
+            Status::Usage => 2,
+            Status::Limit => 3,
+            Status::Interrupted => 130,
+            Status::Chosen(code) => code,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -32,14 +47,16 @@ impl Failure {
         Failure { status, report: Report::Line(message.into()) }
     }
 
+    pub(super) fn exit(code: u8) -> Failure {
+        Failure { status: Status::Chosen(code), report: Report::Diagnostics(Vec::new()) }
+    }
+
     pub(super) fn usage(message: impl Into<String>) -> Failure {
         Failure::new(Status::Usage, message)
     }
 
     pub(super) fn file(attempt: String, error: &io::Error) -> Failure {
-        let reason = error.to_string();
-        let reason = reason.split(" (os error").next().unwrap_or_default();
-        Failure::usage(format!("{attempt}: {reason}"))
+        Failure::usage(format!("{attempt}: {}", describe(error)))
     }
 
     pub(super) fn output(error: &io::Error) -> Failure {

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::failure::Failure;
+use crate::files::replace;
 
 /// The path that stands for standard input or standard output.
 const STANDARD_STREAM: &str = "-";
@@ -64,24 +65,4 @@ pub(super) fn write(output: Option<&Path>, contents: impl AsRef<[u8]>) -> Result
             stdout.write_all(contents.as_ref()).and_then(|()| stdout.flush()).map_err(|error| Failure::output(&error))
         }
     }
-}
-
-/// Writes beside the file and then renames, so that a failure leaves the old contents whole.
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe must not be replaced by a file.
-        return fs::write(path, contents);
-    }
-    // A symbolic link stays, and its target changes.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Created like any file, so that it gets the user's usual permissions.
-    let mut temporary = tempfile::Builder::new().prefix(".netc-").make_in(folder, |path| File::create_new(path))?;
-    if let Some(metadata) = existing {
-        temporary.as_file().set_permissions(metadata.permissions())?;
-    }
-    temporary.as_file_mut().write_all(contents)?;
-    temporary.as_file().sync_data()?;
-    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
 }

@@ -117,7 +117,7 @@ impl InputFlags {
 }
 
 fn read(file: &Path) -> Result<Arc<Source>, Failure> {
-    Ok(Arc::new(Source::decode(files::input_name(file), &files::read(file)?)))
+    Ok(Arc::new(compiler::with_imports(Source::decode(files::input_name(file), &files::read(file)?), file)))
 }
 
 /// Reads a file for a command that has nothing to show for a net.

@@ -44,5 +44,5 @@ fn exit_after(delay: Duration, console: Console, failure: Failure) {
     std::thread::sleep(delay);
     console.fail(&failure);
     end_if_interrupted();
-    std::process::exit(failure.status as i32);
+    std::process::exit(failure.status.code().into());
 }

@@ -37,7 +37,7 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             console.fail(&failure);
-            ExitCode::from(failure.status as u8)
+            ExitCode::from(failure.status.code())
         }
     };
     interrupt::end_if_interrupted();

@@ -12,7 +12,8 @@ use super::failure::{Failure, Status};
 use super::input::InputFlags;
 use super::progress::{self, Around};
 use super::{interrupt, profile, statistics, steps, units};
-use crate::api::{Engine, Error, Execution, Outcome, Program, RunOptions, Severity, Streams};
+use crate::api::{Engine, Error, Execution, Outcome, Program, RunOptions, Severity};
+use crate::engine::World;
 use crate::engine::runtime::Settings;
 use crate::net::{Dialect, Format, hvm2};
 
@@ -29,7 +30,7 @@ pub(super) struct Run {
     /// Source, a .net or an HVM2 book, or - for standard input [default: out.net]
     file: Option<PathBuf>,
 
-    /// Terms that main is applied to
+    /// Terms that main is applied to, or strings for IO.arguments
     #[arg(value_name = "ARGUMENT")]
     arguments: Vec<String>,
 
@@ -94,6 +95,9 @@ pub(super) struct RunFlags {
     #[arg(long)]
     exact: bool,
 
+    /// Refuse actions that read or write files
+    #[arg(long)]
+    pub(super) no_files: bool,
     /// Stop after this long, such as 10, 500ms or 2m
     #[arg(long, value_name = "SECONDS", value_parser = units::parse_duration)]
     timeout: Option<Duration>,
@@ -169,13 +173,17 @@ impl Run {
         if self.debug {
             steps::print(&execution)?;
         }
-        let (outcome, statistics) = execution.run(Streams {
+        let (outcome, statistics) = execution.run(World {
+            arguments: &program.arguments,
+            allows_files: !self.flags.no_files,
             input: &mut io::stdin(),
             output: &mut Around(io::stdout()),
             errors: &mut Around(io::stderr()),
         });
         progress::hide();
-        let printed = outcome.and_then(|outcome| self.print(&outcome, &execution));
+        let exit_status = outcome.as_ref().ok().and_then(Outcome::exit_status);
+        let printed =
+            outcome.and_then(|outcome| if exit_status.is_some() { Ok(()) } else { self.print(&outcome, &execution) });
         if statistics.doubtful_duplication {
             console.line(Severity::Warning, INEXACT);
         }
@@ -190,7 +198,9 @@ impl Run {
         }
         printed?;
         match statistics.leaked_words {
-            None | Some(0) => Ok(()),
+            None | Some(0) => {
+                exit_status.filter(|&status| status != 0).map_or(Ok(()), |status| Err(Failure::exit(status)))
+            }
             Some(words) => Err(Failure::new(Status::WrongProgram, format!("{words} words of the heap were leaked"))),
         }
     }

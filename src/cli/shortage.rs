@@ -30,7 +30,7 @@ pub(super) fn while_compiling<T>(limit: Option<usize>, console: Console, compile
             Shortage::Refused => &refused,
         };
         let _ = io::stderr().write_all(message.as_bytes());
-        exit_at_once(Status::Limit as i32)
+        exit_at_once(Status::Limit.code().into())
     };
     memory::watch(limit, Box::new(handler), || stack::on_new_segment(compile))
 }

@@ -7,6 +7,7 @@ use crate::compiler::desugar::{AdtEncoding, Globals, Symbol, Term};
 use crate::compiler::encode::{self, Linear};
 use crate::compiler::syntax::{self, Arm, Identifier, Origin, Rule};
 use crate::diagnostics::{Diagnostic, Source, Span};
+use crate::net::Version;
 use crate::net::{Book, Dialect, Encoding, Label, NetBuilder, Node, hvm2, verify};
 
 /// Gives the book a new entry point, and the warnings. The term may use the book's definitions and constructors.
@@ -28,7 +29,9 @@ pub(crate) fn apply_argument(
         Some(_) => AdtEncoding::TaggedScott,
         None => options.encoding,
     };
-    let options = &Options { encoding, entry: Some(name.clone()), trace_matches: false, ..options.clone() };
+    let has_mixed_numbers = book.version() == Version::Two;
+    let options =
+        &Options { encoding, entry: Some(name.clone()), trace_matches: false, has_mixed_numbers, ..options.clone() };
     let (program, globals, diagnostics) = declare(parse, Some(book), options, source);
     let symbol = globals.find(&name, Origin::User).expect("it was just declared");
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry: Some(symbol), diagnostics };
@@ -59,7 +62,7 @@ pub(crate) fn apply_argument(
 fn obstacle(dialect: Dialect, globals: &Globals, bodies: &[(Symbol, Linear)]) -> Option<&'static str> {
     let bodies = || bodies.iter().map(|(_, Linear(body))| body);
     let suits_hvm2 = |term: &Term<_>| match *term {
-        Term::Number(number) => number <= hvm2::number::PAYLOAD_MASK,
+        Term::Number(number) => number.as_unsigned().is_some_and(|number| number <= hvm2::number::PAYLOAD_MASK),
         Term::Lambda { label, .. } | Term::Apply { label, .. } => label == Label::FUNCTION,
         _ => term.is_leaf(),
     };
@@ -67,6 +70,8 @@ fn obstacle(dialect: Dialect, globals: &Globals, bodies: &[(Symbol, Linear)]) ->
         && bodies().flat_map(|body| body.symbols()).any(|symbol| globals[symbol].loaded.is_none())
     {
         Some("it does not say how it encodes lists, strings and the other built-in names")
+    } else if dialect == Dialect::Core && bodies().any(|body| body.needs_second_version(globals)) {
+        Some("a net of hvm-core's has only unsigned numbers")
     } else if dialect == Dialect::Hvm2 && !bodies().flat_map(|body| &body.terms).all(suits_hvm2) {
         Some("an HVM2 net takes only 24-bit numbers, its own definitions, applications and affine functions")
     } else {

@@ -1,7 +1,7 @@
 //! Completes a parsed program, and collects its top-level names.
 
 use super::desugar::{self, Globals, resolve};
-use super::matching::flatten;
+use super::matching::{Numbers, flatten};
 use super::options::Options;
 use super::syntax::{Parse, Program};
 use super::{search, slips, strategies};
@@ -34,7 +34,7 @@ pub(super) fn declare(
         if found.iter().any(Diagnostic::is_error) {
             return None;
         }
-        let flat = flatten(symbol, &resolved, &globals, options.strategy, &mut found);
+        let flat = flatten(symbol, &resolved, &globals, options.strategy, Numbers::Unsigned, &mut found);
         (!found.iter().any(Diagnostic::is_error)).then_some(flat)
     };
     diagnostics.extend(slips::check_conditions(&conditions, &program, &globals, flat_body));

@@ -39,7 +39,14 @@ pub(crate) fn explain(source: &Source, options: &Options, name: &str) -> Result<
             matches = matching::explain(symbol, resolved, wording, options.strategy).map_err(|error| vec![error])?;
         }
         if family.len() > 1 {
-            let flat = matching::flatten(*member, resolved, &globals, options.strategy, &mut Vec::new());
+            let flat = matching::flatten(
+                *member,
+                resolved,
+                &globals,
+                options.strategy,
+                matching::Numbers::Unsigned,
+                &mut Vec::new(),
+            );
             rewritten += &Printer::definition(*member, &flat, &globals, &program.names);
         }
     }

@@ -6,6 +6,7 @@ mod desugar;
 mod encode;
 mod entry;
 mod explanation;
+mod imports;
 pub(crate) mod matching;
 mod options;
 mod pipeline;
@@ -18,6 +19,7 @@ mod tests;
 
 pub(crate) use argument::apply_argument;
 pub(crate) use explanation::{Explanation, explain};
+pub(crate) use imports::with_imports;
 pub(crate) use search::{SearchDiagram, SearchNodeKind};
 
 pub(crate) use desugar::AdtEncoding;
@@ -26,6 +28,7 @@ pub(crate) use matching::Strategy;
 pub(crate) use options::Options;
 
 use crate::diagnostics::{Diagnostic, Source};
+use crate::net::ImportedFile;
 use crate::net::{Book, DefinitionId, Dialect, verify};
 use declare::declare;
 use desugar::Printer;
@@ -57,13 +60,9 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     diagnostics.extend(encode::find_endless_recursion(&bodies, &globals));
     encode::pack_literals(&mut bodies, &mut globals);
 
-    let mut book = Book {
-        dialect: Dialect::Netc,
-        definitions: Vec::new(),
-        entry: DefinitionId(0),
-        types: Vec::new(),
-        tags: Default::default(),
-    };
+    let mut book = Book::new(Dialect::Netc, Vec::new(), DefinitionId(0));
+    book.imports =
+        source.imported_files().map(|(name, first_line)| ImportedFile { name: name.to_owned(), first_line }).collect();
     let placement = encode::link(&mut book, &globals, bodies, Some(source));
     book.entry = placement[entry.0 as usize].expect("the entry point has rules");
     debug_assert_eq!(verify(&book), Ok(()));

@@ -18,6 +18,8 @@ pub(crate) struct Options {
     pub(crate) simplify_main: bool,
     /// Whether matches with many results print their states.
     pub(crate) trace_matches: bool,
+    /// Whether matches must expect signed numbers and floats, although the program itself may have none.
+    pub(crate) has_mixed_numbers: bool,
     pub(crate) levels: Levels,
 }
 
@@ -32,6 +34,7 @@ impl Default for Options {
             linearize_matches: Linearize::default(),
             simplify_main: false,
             trace_matches: false,
+            has_mixed_numbers: false,
             levels: Levels::default(),
         }
     }

@@ -6,7 +6,7 @@ use super::entry;
 use super::options::Options;
 use crate::compiler::desugar::{Body, CallGraph, Globals, Meaning, ResolvedBody, Symbol, resolve};
 use crate::compiler::encode::{self, Linear};
-use crate::compiler::matching::{Flat, flatten};
+use crate::compiler::matching::{Flat, Numbers, flatten};
 use crate::compiler::syntax::{Origin, Program};
 use crate::diagnostics::{Diagnostic, Warning};
 use crate::parallel;
@@ -48,6 +48,8 @@ impl Pipeline<'_> {
         if broken.is_clear() {
             self.report_unused(&calls);
         }
+        let is_mixed = options.has_mixed_numbers || bodies.iter().any(|(_, it)| it.body.needs_second_version(globals));
+        let numbers = if is_mixed { Numbers::Mixed } else { Numbers::Unsigned };
         let results = parallel::map(bodies, |(symbol, mut resolved)| {
             let mut diagnostics = Vec::new();
             // Its patterns are not what was meant, so more messages about them would mislead.
@@ -57,7 +59,7 @@ impl Pipeline<'_> {
             if options.float_combinators {
                 encode::float_combinators(symbol, &mut resolved, globals, &calls);
             }
-            let flat = flatten(symbol, &resolved, globals, options.strategy, &mut diagnostics);
+            let flat = flatten(symbol, &resolved, globals, options.strategy, numbers, &mut diagnostics);
             drop(resolved);
             diagnostics.retain(|diagnostic| diagnostic.is_error() || globals[symbol].origin == Origin::User);
             if diagnostics.iter().any(Diagnostic::is_error) {
@@ -83,17 +85,17 @@ impl Pipeline<'_> {
         self.options.levels.judge(errors).map(drop)
     }
 
-    /// The program's definitions and those of the prelude that they reach, and which of them have errors.
+    /// The main file's definitions and the others that they reach, and which of them have errors.
     pub(super) fn resolve_all(&mut self) -> (Vec<(Symbol, ResolvedBody)>, FixedBitSet) {
         let program = self.program;
         let globals = self.globals;
         let options = self.options;
         let has_rules = |symbol: &Symbol| matches!(globals[*symbol].meaning, Meaning::Rules(_));
-        let mut wave: Vec<_> =
-            globals.all().filter(has_rules).filter(|&it| globals[it].origin != Origin::Prelude).collect();
+        let entries = self.entries();
+        let is_wanted = |symbol: &Symbol| !self.is_supplied(*symbol) || entries.contains(symbol);
+        let mut wave: Vec<_> = globals.all().filter(has_rules).filter(is_wanted).collect();
         let mut seen = FixedBitSet::with_capacity(globals.symbols.len());
         seen.extend(wave.iter().map(|symbol| symbol.0 as usize));
-        let entries = self.entries();
         let mut bodies = Vec::new();
         let mut broken = FixedBitSet::new();
         let resolve_one = |symbol, most_suggestions| {
@@ -126,6 +128,12 @@ impl Pipeline<'_> {
         (bodies, broken)
     }
 
+    /// Whether it comes from the library or from an imported file.
+    fn is_supplied(&self, symbol: Symbol) -> bool {
+        let global = &self.globals[symbol];
+        global.origin == Origin::Prelude || (global.span.is_somewhere() && self.program.file_of(global.span) > 0)
+    }
+
     /// `main` keeps its privileges when another definition is the entry point.
     fn entries(&self) -> Vec<Symbol> {
         ["main", "Main"]
@@ -142,7 +150,11 @@ impl Pipeline<'_> {
         let used = calls.reachable_from(self.entries());
         for (index, global) in self.globals.symbols.iter().enumerate() {
             let is_written = global.origin == Origin::User && matches!(global.meaning, Meaning::Rules(_));
-            if is_written && !used.contains(index) && !global.name.starts_with('_') {
+            if is_written
+                && !self.is_supplied(Symbol(index as u32))
+                && !used.contains(index)
+                && !global.name.starts_with('_')
+            {
                 let message = format!("unused definition `{}`", global.name);
                 self.diagnostics.push(Diagnostic::warning(Warning::UnusedDefinitions, message).at(global.span));
             }

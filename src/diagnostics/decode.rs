@@ -1,12 +1,12 @@
 //! From the bytes that editors save to text with `\n` line endings.
 
-pub(super) struct Decoded {
-    pub(super) text: String,
+pub(crate) struct Decoded {
+    pub(crate) text: String,
     /// The offsets in `text` at which U+FFFD stands for bytes that were not text, in order.
-    pub(super) damage: Vec<u32>,
+    pub(crate) damage: Vec<u32>,
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Decoded {
+pub(crate) fn decode(bytes: &[u8]) -> Decoded {
     let mut decoded = Decoded { text: String::with_capacity(bytes.len()), damage: Vec::new() };
     match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => decoded.push_utf8(rest),

@@ -10,6 +10,7 @@ mod suggest;
 mod tests;
 mod warning;
 
+pub(crate) use decode::{Decoded, decode};
 pub(crate) use levels::{Level, Levels};
 pub(crate) use message::{Diagnostic, Severity, counted};
 pub(crate) use source::{Position, Source, Span};

@@ -19,7 +19,10 @@ impl Diagnostic {
         let ranges: Vec<_> = self.labels.iter().map(|label| first_line_of(source, label.span)).collect();
         let lines = || ranges.iter().map(|range| source.line_around(range.start));
         let is_modest = |line: Range<usize>| {
-            line.len() <= LONGEST_LINE && source.position(line.start as u32).line <= LAST_PADDED_LINE
+            let is_in_first_file = source.file_around(line.start as u32) == source.file_around(ranges[0].start as u32);
+            is_in_first_file
+                && line.len() <= LONGEST_LINE
+                && source.locate(line.start as u32).1.line <= LAST_PADDED_LINE
         };
         match lines().reduce(|all, line| all.start.min(line.start)..all.end.max(line.end)) {
             Some(excerpt) if lines().all(is_modest) => self.render_excerpt(source, excerpt, &ranges, colour),
@@ -38,10 +41,11 @@ impl Diagnostic {
 
     fn render_excerpt(&self, source: &Source, excerpt: Range<usize>, ranges: &[Range<usize>], colour: bool) -> String {
         let (kind, tint, message) = self.heading();
-        let name = printable(source.name());
+        let (name, top) = source.locate(excerpt.start as u32);
+        let name = printable(name);
         // A space after each line gives a label at the line's end something to point at.
         let padded = |end: usize| printable(&source.text()[excerpt.start..end]).replace('\n', " \n");
-        let lines_before = source.position(excerpt.start as u32).line as usize - 1;
+        let lines_before = top.line as usize - 1;
         let characters = |offset: usize| lines_before + padded(offset).chars().count();
         let place = |range: &Range<usize>| {
             let start = characters(range.start);
@@ -77,11 +81,11 @@ impl Diagnostic {
         let text = source.text();
         for (label, range) in self.labels.iter().zip(ranges) {
             let line = source.line_around(range.start);
-            let position = source.position(range.start as u32);
+            let (name, position) = source.locate(range.start as u32);
             let start = text.floor_char_boundary(range.start.saturating_sub(CONTEXT_BYTES)).max(line.start);
             let end = text.floor_char_boundary(range.start + CONTEXT_BYTES).min(line.end);
             let indent = " ".repeat(text[start..range.start].chars().count());
-            let _ = writeln!(output, "  at {}:{}:{}", printable(source.name()), position.line, position.column);
+            let _ = writeln!(output, "  at {}:{}:{}", printable(name), position.line, position.column);
             let _ = writeln!(output, "    {}", printable(&text[start..end]).replace('\t', " "));
             let _ = writeln!(output, "{}", format!("    {indent}^ {}", printable(&label.message)).trim_end());
         }

@@ -44,9 +44,13 @@ pub(crate) struct Position {
     pub(crate) column: u32,
 }
 
+/// A file, followed by those that it imports. Offsets and lines count on from one file into the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
-    name: String,
+    /// The name of each file, and where it lies.
+    files: Vec<(String, Span)>,
+    /// For each `import` that was followed, by where it starts: why its file could not be read, if so.
+    imports: Vec<(u32, Option<String>)>,
     text: String,
     damage: Vec<u32>,
     index: OnceLock<Index>,
@@ -67,15 +71,65 @@ impl Source {
     /// become U+FFFD, which does no harm in a comment.
     pub(crate) fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
         let Decoded { text, damage } = decode(bytes);
-        Source { name: name.into(), text, damage, index: OnceLock::new() }
+        let files = vec![(name.into(), Span::from(0..text.len()))];
+        Source { files, imports: Vec::new(), text, damage, index: OnceLock::new() }
     }
 
     pub(crate) fn new(name: impl Into<String>, text: &str) -> Source {
         Source::decode(name, text.as_bytes())
     }
 
+    /// Of the main file.
     pub(crate) fn name(&self) -> &str {
-        &self.name
+        &self.files[0].0
+    }
+
+    /// Adds another file on a line of its own, and gives where it lies.
+    pub(crate) fn append(&mut self, file: Source) -> Span {
+        self.text.push('\n');
+        let start = self.text.len();
+        self.text.push_str(&file.text);
+        self.damage.extend(file.damage.iter().map(|offset| offset.saturating_add(start as u32)));
+        let span = Span::from(start..self.text.len());
+        self.files.push((file.name().to_owned(), span));
+        self.index = OnceLock::new();
+        span
+    }
+
+    /// Must be called in the order of the text.
+    pub(crate) fn note_import(&mut self, statement: Span, failure: Option<String>) {
+        self.imports.push((statement.start, failure));
+    }
+
+    /// Nothing for an `import` that was not followed.
+    pub(crate) fn import_outcome(&self, statement: Span) -> Option<Result<(), &str>> {
+        let index = self.imports.binary_search_by_key(&statement.start, |&(start, _)| start).ok()?;
+        Some(self.imports[index].1.as_deref().map_or(Ok(()), Err))
+    }
+
+    /// The main file first.
+    pub(crate) fn files(&self) -> impl Iterator<Item = Span> {
+        self.files.iter().map(|&(_, span)| span)
+    }
+
+    /// The name and the first line of each.
+    pub(crate) fn imported_files(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.files[1..].iter().map(|(name, span)| (name.as_str(), self.position(span.start).line))
+    }
+
+    fn file_index(&self, offset: u32) -> usize {
+        self.files.partition_point(|(_, span)| span.start <= offset) - 1
+    }
+
+    pub(crate) fn file_around(&self, offset: u32) -> Span {
+        self.files[self.file_index(offset)].1
+    }
+
+    /// The name of a file, and a position within that file.
+    pub(crate) fn locate(&self, offset: u32) -> (&str, Position) {
+        let (name, span) = &self.files[self.file_index(offset)];
+        let Position { line, column } = self.position(offset);
+        (name, Position { line: line - self.position(span.start).line + 1, column })
     }
 
     pub(crate) fn text(&self) -> &str {

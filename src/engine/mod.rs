@@ -1,11 +1,15 @@
 //! From a book to its result: puts the directed form, the code generator and the runtime together.
 
+pub(crate) mod actions;
 pub(crate) mod bend;
 pub(crate) mod blame;
 mod directed;
 mod native;
 pub(crate) mod readback;
 pub(crate) mod runtime;
+mod world;
+
+pub(crate) use world::World;
 
 use crate::net::Book;
 use directed::{Improving, Program};

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
+use super::ImportedFile;
 use super::{Builtin, Constructor, ConstructorId, DataType, DefinitionId, Encoding, Label, Net, Place};
 
 /// Whose rules a book runs by.
@@ -25,6 +26,7 @@ pub(crate) struct Book {
     pub(crate) types: Vec<DataType>,
     /// What each label from 2 up stands for. Empty in a foreign book.
     pub(crate) tags: BTreeMap<Label, Tag>,
+    pub(crate) imports: Vec<ImportedFile>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,6 +63,11 @@ pub(crate) enum TagKind {
 }
 
 impl Book {
+    /// One without types or tags.
+    pub(crate) fn new(dialect: Dialect, definitions: Vec<Definition>, entry: DefinitionId) -> Book {
+        Book { dialect, definitions, entry, types: Vec::new(), tags: BTreeMap::new(), imports: Vec::new() }
+    }
+
     pub(crate) fn is_function(&self, label: Label) -> bool {
         label == Label::FUNCTION || self.tags.get(&label).is_some_and(|tag| tag.kind == TagKind::Function)
     }

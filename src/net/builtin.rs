@@ -1,6 +1,6 @@
 //! The functions whose behaviour the runtime supplies.
 //!
-//! A new one is a variant, a row of [`TABLE`], and an arm of `builtin` in `engine/runtime/general/steps.rs`.
+//! A new one is a variant, a row of [`TABLE`], and an arm of `builtin` in `engine/runtime/general/builtins.rs`.
 
 use super::{Label, Net, NetBuilder, Node, Operator, Version};
 
@@ -17,6 +17,28 @@ pub(crate) enum Builtin {
     Equal,
     /// Takes a string and stops the run with that message, as an error of the program.
     Fail,
+    /// Orders two values, giving -1, +0 or +1.
+    Compare,
+    /// Gives the text that a value prints as.
+    Show,
+    /// Takes a string, and gives the number that it spells, or else the string.
+    ReadNumber,
+    /// Takes an action, and gives it together with the place of this call.
+    Locate,
+    /// Takes a length and an element.
+    ArrayNew,
+    /// Takes a length, and gives an empty array with room for that many.
+    ArrayReserve,
+    ArrayLength,
+    /// Takes an index and an array.
+    ArrayGet,
+    /// Takes an index, an element and an array.
+    ArraySet,
+    /// Takes an element and an array.
+    ArrayPush,
+    ArrayAppend,
+    /// Takes the first index, the one after the last, and an array.
+    ArraySlice,
 }
 
 /// Who may use a built-in's name.
@@ -56,6 +78,18 @@ const TABLE: &[Row] = &[
     row(Builtin::BlackBox, "HVM.black_box", "black-box", 1, Version::One, Access::Public),
     row(Builtin::Equal, "Data.equal", "equal", 2, Version::One, Access::Public),
     row(Builtin::Fail, "HVM.fail", "fail", 1, Version::One, Access::Private),
+    row(Builtin::Compare, "Data.compare", "compare", 2, Version::Two, Access::Public),
+    row(Builtin::Show, "String.show", "show", 1, Version::Two, Access::Public),
+    row(Builtin::ReadNumber, "String._read_number", "read-number", 1, Version::Two, Access::Private),
+    row(Builtin::Locate, "IO._locate", "locate", 1, Version::Two, Access::Private),
+    row(Builtin::ArrayNew, "Array.new", "array-new", 2, Version::Two, Access::Public),
+    row(Builtin::ArrayReserve, "Array._reserve", "array-reserve", 1, Version::Two, Access::Private),
+    row(Builtin::ArrayLength, "Array.length", "array-length", 1, Version::Two, Access::Public),
+    row(Builtin::ArrayGet, "Array.get", "array-get", 2, Version::Two, Access::Public),
+    row(Builtin::ArraySet, "Array.set", "array-set", 3, Version::Two, Access::Public),
+    row(Builtin::ArrayPush, "Array.push", "array-push", 2, Version::Two, Access::Public),
+    row(Builtin::ArrayAppend, "Array.append", "array-append", 2, Version::Two, Access::Public),
+    row(Builtin::ArraySlice, "Array.slice", "array-slice", 3, Version::Two, Access::Public),
 ];
 
 impl Builtin {
@@ -96,16 +130,39 @@ impl Builtin {
         self.row().access == Access::Private
     }
 
-    /// Whether its [net](Self::net) gives the result that the runtime gives.
+    /// The positions of the operands that an array's built-in looks at. It only passes the others on.
+    pub(crate) fn array_operands(self) -> Option<&'static [usize]> {
+        match self {
+            Builtin::ArrayNew | Builtin::ArrayReserve | Builtin::ArrayLength => Some(&[0]),
+            Builtin::ArrayGet | Builtin::ArrayAppend => Some(&[0, 1]),
+            Builtin::ArraySet => Some(&[0, 2]),
+            Builtin::ArrayPush => Some(&[1]),
+            Builtin::ArraySlice => Some(&[0, 1, 2]),
+            _ => None,
+        }
+    }
+
+    /// The position of the array that it changes in place, if that has no other owner.
+    pub(crate) fn updated_operand(self) -> Option<usize> {
+        match self {
+            Builtin::ArraySet => Some(2),
+            Builtin::ArrayPush => Some(1),
+            Builtin::ArrayAppend => Some(0),
+            _ => None,
+        }
+    }
+
+    /// Whether the plain reducer gives the result that the runtime gives.
     pub(crate) fn has_plain_rules(self) -> bool {
-        matches!(self, Builtin::Log | Builtin::Print | Builtin::BlackBox)
+        matches!(self, Builtin::Log | Builtin::Print | Builtin::BlackBox | Builtin::Locate)
+            || self.array_operands().is_some()
     }
 
     /// The nearest that plain rules come to it. Where they have nothing like it, that erases the arguments.
     pub(crate) fn net(self) -> Net {
         let mut builder = NetBuilder::default();
         let (parameters, result) = match self {
-            Builtin::BlackBox => {
+            Builtin::BlackBox | Builtin::Locate => {
                 let (parameter, result) = builder.wire();
                 (vec![parameter], result)
             }

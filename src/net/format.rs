@@ -31,7 +31,7 @@ impl Format {
         if as_hvm2 == usize::MAX && grammar.has_numbers {
             return Format::Hvm2;
         }
-        let as_core = read_book(text, &mut CoreGrammar { supplies_builtins: true })
+        let as_core = read_book(text, &mut CoreGrammar { is_foreign: true })
             .map_or_else(|fault| fault.range.start, |_| usize::MAX);
         let prefers_hvm2 = grammar.has_numbers || file_name.ends_with(".hvm");
         if as_hvm2 > as_core || (as_hvm2 == as_core && prefers_hvm2) { Format::Hvm2 } else { Format::Core }

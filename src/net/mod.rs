@@ -1,5 +1,6 @@
 //! Interaction nets as data: the IR, its checks, its passes and its text formats.
 
+mod actions;
 mod arithmetic;
 mod book;
 mod builder;
@@ -12,6 +13,8 @@ pub(crate) mod hvm2;
 pub(crate) mod hvm_core;
 mod infer;
 mod normal_form;
+mod number;
+mod numeral;
 mod operator;
 mod passes;
 mod recognise;
@@ -28,6 +31,7 @@ mod tree;
 mod verify;
 mod version;
 
+pub(crate) use actions::Effect;
 pub(crate) use book::{Book, Definition, Dialect, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
 pub(crate) use builtin::Builtin;
@@ -35,13 +39,15 @@ pub(crate) use data_type::{Constructor, ConstructorId, DataType, Encoding, Field
 pub(crate) use definition_id::DefinitionId;
 pub(crate) use format::{Format, show_net};
 pub(crate) use normal_form::{NormalForm, Shape, ShapeId};
-pub(crate) use operator::{NUMBER_MASK, Operator};
+pub(crate) use number::{LARGEST_SIGNED, NUMBER_MASK, Number, NumberKind, Numeric, SMALLEST_SIGNED};
+pub(crate) use numeral::BadNumeral;
+pub(crate) use operator::Operator;
 pub(crate) use passes::{Passes, optimize};
 pub(crate) use reducer::{Reducer, Rule};
 pub(crate) use remark::{Locator, Remark, Topic};
 pub(crate) use replay::replay;
-pub(crate) use site::{FileId, Place, Site};
+pub(crate) use site::{ImportedFile, Place, Site};
 pub(crate) use text::Fault;
-pub(crate) use tree::{Label, Net, Node, NodeId, Sites, WireId};
+pub(crate) use tree::{ArrayAgent, Label, Net, Node, NodeId, Sites, WireId};
 pub(crate) use verify::{Culprit, verify};
 pub(crate) use version::Version;

@@ -1,7 +1,6 @@
 //! The operators of nets.
 
-/// Numbers are unsigned and 60 bits wide.
-pub(crate) const NUMBER_MASK: u64 = (1 << 60) - 1;
+use super::Version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
@@ -25,59 +24,118 @@ pub(crate) enum Operator {
     Complement,
     /// HVM2's only operator node, where the numbers themselves say what to compute.
     Combine,
+    SquareRoot,
+    Absolute,
+    Floor,
+    Ceiling,
+    Round,
+    Exponential,
+    Logarithm,
+    Sine,
+    Cosine,
+    Tangent,
+    ToUnsigned,
+    ToSigned,
+    ToFloat,
+    Minimum,
+    Maximum,
+    Power,
+    Angle,
+    /// The unsigned number that the first operand equals, or else the second. A match on numbers starts with it.
+    Case,
 }
 
+/// In order of declaration, with their spellings in source text.
+const TABLE: [(Operator, &str); 36] = [
+    (Operator::Add, "+"),
+    (Operator::Subtract, "-"),
+    (Operator::Multiply, "*"),
+    (Operator::Divide, "/"),
+    (Operator::Remainder, "%"),
+    (Operator::Equal, "=="),
+    (Operator::NotEqual, "!="),
+    (Operator::Less, "<"),
+    (Operator::Greater, ">"),
+    (Operator::LessOrEqual, "<="),
+    (Operator::GreaterOrEqual, ">="),
+    (Operator::And, "&"),
+    (Operator::Or, "|"),
+    (Operator::Xor, "^"),
+    (Operator::ShiftLeft, "<<"),
+    (Operator::ShiftRight, ">>"),
+    (Operator::Complement, "~"),
+    (Operator::Combine, "$"),
+    (Operator::SquareRoot, "Num.sqrt"),
+    (Operator::Absolute, "Num.abs"),
+    (Operator::Floor, "Num.floor"),
+    (Operator::Ceiling, "Num.ceil"),
+    (Operator::Round, "Num.round"),
+    (Operator::Exponential, "Num.exp"),
+    (Operator::Logarithm, "Num.log"),
+    (Operator::Sine, "Num.sin"),
+    (Operator::Cosine, "Num.cos"),
+    (Operator::Tangent, "Num.tan"),
+    (Operator::ToUnsigned, "Num.unsigned"),
+    (Operator::ToSigned, "Num.signed"),
+    (Operator::ToFloat, "Num.float"),
+    (Operator::Minimum, "Num.min"),
+    (Operator::Maximum, "Num.max"),
+    (Operator::Power, "Num.pow"),
+    (Operator::Angle, "Num.atan2"),
+    (Operator::Case, "Num._case"),
+];
+
 impl Operator {
-    /// Every operator, in order of declaration.
-    pub(crate) const ALL: [Operator; 18] = [
-        Operator::Add,
-        Operator::Subtract,
-        Operator::Multiply,
-        Operator::Divide,
-        Operator::Remainder,
-        Operator::Equal,
-        Operator::NotEqual,
-        Operator::Less,
-        Operator::Greater,
-        Operator::LessOrEqual,
-        Operator::GreaterOrEqual,
-        Operator::And,
-        Operator::Or,
-        Operator::Xor,
-        Operator::ShiftLeft,
-        Operator::ShiftRight,
-        Operator::Complement,
-        Operator::Combine,
-    ];
+    /// In order of declaration.
+    pub(crate) fn all() -> impl Iterator<Item = Operator> {
+        TABLE.into_iter().map(|(operator, _)| operator)
+    }
+
+    /// The inverse of `as usize`.
+    pub(crate) fn numbered(index: usize) -> Operator {
+        TABLE[index].0
+    }
+
+    /// Those that both source text and hvm-core write with signs.
+    pub(crate) fn symbolic() -> impl Iterator<Item = Operator> {
+        Operator::all().take(Operator::Combine as usize)
+    }
+
+    /// The one that source text calls as a function of this name.
+    pub(crate) fn named(name: &str) -> Option<Operator> {
+        Operator::all().skip(Operator::Combine as usize + 1).find(|operator| operator.symbol() == name)
+    }
 
     /// The spelling in source text.
     pub(crate) fn symbol(self) -> &'static str {
-        ["+", "-", "*", "/", "%", "==", "!=", "<", ">", "<=", ">=", "&", "|", "^", "<<", ">>", "~", "$"][self as usize]
+        TABLE[self as usize].1
     }
 
-    /// The result on 60-bit numbers, of any operator but [`Operator::Combine`].
     #[inline]
-    pub(super) fn on_unsigned(self, first: u64, second: u64) -> u64 {
-        let result = match self {
-            Operator::Add => first.wrapping_add(second),
-            Operator::Subtract => first.wrapping_sub(second),
-            Operator::Multiply => first.wrapping_mul(second),
-            Operator::Divide => first.checked_div(second).unwrap_or(0),
-            Operator::Remainder => first.checked_rem(second).unwrap_or(0),
-            Operator::Equal => u64::from(first == second),
-            Operator::NotEqual => u64::from(first != second),
-            Operator::Less => u64::from(first < second),
-            Operator::Greater => u64::from(first > second),
-            Operator::LessOrEqual => u64::from(first <= second),
-            Operator::GreaterOrEqual => u64::from(first >= second),
-            Operator::And => first & second,
-            Operator::Or => first | second,
-            Operator::Xor => first ^ second,
-            Operator::ShiftLeft => first << (second % 64),
-            Operator::ShiftRight => first >> (second % 64),
-            Operator::Complement => !first,
-            Operator::Combine => unreachable!("HVM2's numbers have arithmetic of their own"),
-        };
-        result & NUMBER_MASK
+    pub(crate) fn version(self) -> Version {
+        if self as u8 <= Operator::Combine as u8 { Version::One } else { Version::Two }
+    }
+
+    /// How many operands source text gives it. A node always has two, and ignores a second that is not written.
+    pub(crate) fn arity(self) -> usize {
+        if (Operator::SquareRoot as u8..=Operator::ToFloat as u8).contains(&(self as u8)) { 1 } else { 2 }
+    }
+
+    pub(crate) fn is_comparison(self) -> bool {
+        (Operator::Equal as u8..=Operator::GreaterOrEqual as u8).contains(&(self as u8))
+    }
+
+    pub(crate) fn is_bitwise(self) -> bool {
+        (Operator::And as u8..=Operator::Complement as u8).contains(&(self as u8))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Operator;
+
+    #[test]
+    fn the_table_is_in_order_of_declaration() {
+        assert!(Operator::all().enumerate().all(|(index, operator)| operator as usize == index));
     }
 }

@@ -137,7 +137,7 @@ impl<'book> Recogniser<'book> {
             node => node,
         };
         match node {
-            Node::Number(tag @ ..=PAYLOAD_MASK) => Some(tag as usize),
+            Node::Number(tag) => tag.as_unsigned().filter(|&tag| tag <= PAYLOAD_MASK).map(|tag| tag as usize),
             _ => None,
         }
     }

@@ -11,7 +11,11 @@ const BUDGET: usize = 1 << 18;
 
 /// The reducer at the normal form. Nothing if that is far off, or if it might not be the runtime's.
 pub(crate) fn replay(book: &Book) -> Option<Reducer<'_>> {
-    if book.users_of_builtins().iter().any(|&(_, builtin)| !builtin.has_plain_rules() && builtin != Builtin::Fail) {
+    // One step may make a large array, or fail to.
+    let differs = |builtin: Builtin| {
+        builtin.array_operands().is_some() || (!builtin.has_plain_rules() && builtin != Builtin::Fail)
+    };
+    if book.users_of_builtins().iter().any(|&(_, builtin)| differs(builtin)) {
         return None;
     }
     let data_labels = book.data_labels();

@@ -11,6 +11,7 @@
 //! in size. Instead, whole strides of erased arms are left to helpers that the type's constructors share.
 
 use super::{DataType, Definition, DefinitionId, Encoding, Label, Net, NetBuilder, Node, NodeId, Role};
+use crate::net::Number;
 
 /// How many arms each helper erases beyond those of the one before it.
 const STRIDE: usize = 32;
@@ -48,7 +49,7 @@ pub(crate) fn constructor_net(data_type: &DataType, index: usize, first_helper: 
             erase_arms(&mut builder, label, index, first_helper, chosen)
         }
         Encoding::NumScott => {
-            let tag = builder.add(Node::Number(index as u64));
+            let tag = builder.add(Node::Number(Number::unsigned(index as u64)));
             let arm = builder.combinator(Label::FUNCTION, tag, arm);
             builder.combinator(Label::FUNCTION, arm, body)
         }

@@ -9,13 +9,11 @@ pub(crate) struct Place {
     pub(crate) column: u32,
 }
 
-/// Which of a program's texts something is in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct FileId(pub(crate) u32);
-
-impl FileId {
-    /// The file that was compiled.
-    pub(crate) const MAIN: FileId = FileId(0);
+/// Lines are counted through the main file and on through each file that it imports.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ImportedFile {
+    pub(crate) name: String,
+    pub(crate) first_line: u32,
 }
 
 /// The expression that a node was compiled from.
@@ -23,7 +21,6 @@ impl FileId {
 pub(crate) struct Site {
     /// The definition in which it is written, which is not a lifted one. A pass may move the node into another.
     pub(crate) definition: DefinitionId,
-    pub(crate) file: FileId,
     pub(crate) start: Place,
     /// Just past the expression.
     pub(crate) end: Place,
@@ -31,7 +28,7 @@ pub(crate) struct Site {
 
 impl Site {
     /// What tells it from other expressions. Generated definitions share the text that they come from.
-    pub(crate) fn text(&self) -> (FileId, Place, Place) {
-        (self.file, self.start, self.end)
+    pub(crate) fn text(&self) -> (Place, Place) {
+        (self.start, self.end)
     }
 }

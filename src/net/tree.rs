@@ -2,6 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::Builtin;
+use super::Number;
 use super::{DefinitionId, Operator, Site};
 
 /// An index into [`Net::nodes`].
@@ -35,7 +37,7 @@ impl Label {
 pub(crate) enum Node {
     Eraser,
     Reference(DefinitionId),
-    Number(u64),
+    Number(Number),
     Wire(WireId),
     Combinator {
         label: Label,
@@ -57,13 +59,38 @@ pub(crate) enum Node {
     /// Holds the first operand and waits for the second.
     HeldOperator {
         operator: Operator,
-        first: u64,
+        first: Number,
         result: NodeId,
     },
     Switch {
         arms: NodeId,
         result: NodeId,
     },
+    /// No book has one. It comes of a built-in, in the plain reducer.
+    Array {
+        agent: ArrayAgent,
+        left: NodeId,
+        right: NodeId,
+    },
+}
+
+/// Both hold a *row* at their left, which is `[a [b [c *]]]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ArrayAgent {
+    /// The row has the elements, and the length is at the right.
+    Value,
+    /// Waits for one of the [operands that it looks at](Builtin::array_operands), after `arrived` others. The row has
+    /// all operands, with an eraser for that one, and the result is at the right.
+    Operation { builtin: Builtin, arrived: u8 },
+}
+
+impl ArrayAgent {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            ArrayAgent::Value => "Array",
+            ArrayAgent::Operation { builtin, .. } => builtin.name(),
+        }
+    }
 }
 
 impl Node {
@@ -74,6 +101,7 @@ impl Node {
             Node::HeldOperator { result, .. } => [None, Some(result)],
             Node::Combinator { left, right, .. }
             | Node::Duplicator { left, right }
+            | Node::Array { left, right, .. }
             | Node::Operator { operand: left, result: right, .. }
             | Node::Switch { arms: left, result: right } => [Some(left), Some(right)],
         };
@@ -92,6 +120,7 @@ impl Node {
             Node::HeldOperator { result, .. } => *result = replace(*result),
             Node::Combinator { left, right, .. }
             | Node::Duplicator { left, right }
+            | Node::Array { left, right, .. }
             | Node::Operator { operand: left, result: right, .. }
             | Node::Switch { arms: left, result: right } => (*left, *right) = (replace(*left), replace(*right)),
         }

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::Number;
 use super::recognise::{ConstructorShape, Recogniser};
 use super::{Book, DataType, DefinitionId, Dialect, Encoding, Label, NUMBER_MASK, Net, Node, Operator, Role};
 
@@ -84,7 +85,9 @@ fn check_structure(net: &Net) -> Result<(), String> {
 }
 
 fn check_node(book: &Book, node: Node) -> Result<(), String> {
-    let fits = |number| require(number <= NUMBER_MASK, || format!("has the number {number}, which exceeds 60 bits"));
+    let fits = |number: Number| {
+        require(number.as_unsigned() <= Some(NUMBER_MASK), || format!("has the number {number}, which exceeds 60 bits"))
+    };
     let belongs = |operator| {
         require((operator == Operator::Combine) == (book.dialect == Dialect::Hvm2), || {
             "has an operator of another dialect".into()
@@ -96,6 +99,7 @@ fn check_node(book: &Book, node: Node) -> Result<(), String> {
         Node::Combinator { label, .. } if book.dialect == Dialect::Netc && label > Label::PAIR => {
             require(book.tags.contains_key(&label), || format!("uses the label {}, which is not declared", label.0))
         }
+        Node::Array { .. } => Err("has an array's agent, which only a reduction makes".into()),
         Node::Operator { operator, .. } => belongs(operator),
         Node::HeldOperator { operator, first, .. } => belongs(operator).and(fits(first)),
         _ => Ok(()),

@@ -15,7 +15,8 @@ use super::failure::Failure;
 use super::input::InputFlags;
 use super::run::{INEXACT, RunFlags};
 use super::{files, pictures, progress};
-use crate::api::{Execution, Program, Severity, Streams};
+use crate::api::{Execution, Program, Severity};
+use crate::engine::World;
 use crate::engine::runtime::{MOST_WORKERS, Settings, Statistics};
 use crate::net::Passes;
 use parallelism::Parallelism;
@@ -82,7 +83,13 @@ impl Bench {
         let program = self.input.load(&self.file, &options.arguments(&self.arguments), console)?;
         let settings = self.flags.settings(0, self.input.mem, console);
         let cores = settings.threads;
-        let mut runner = Runner { program: &program, console, is_doubtful: false, warned: Once::new() };
+        let mut runner = Runner {
+            program: &program,
+            console,
+            allows_files: !self.flags.no_files,
+            is_doubtful: false,
+            warned: Once::new(),
+        };
         let report: Box<dyn Report> = if self.parallelism {
             Box::new(Parallelism::new(runner.run(&Settings { rounds: true, threads: 1, ..settings })?.rounds))
         } else {
@@ -101,6 +108,7 @@ impl Bench {
 struct Runner<'a> {
     program: &'a Program,
     console: Console,
+    allows_files: bool,
     is_doubtful: bool,
     /// Every run would give the same warning.
     warned: Once,
@@ -123,8 +131,14 @@ impl Runner<'_> {
             on_warning: &|warning| self.warned.call_once(|| self.console.diagnostics(&[warning])),
             started: Instant::now(),
         };
-        let streams = Streams { input: &mut io::empty(), output: &mut io::sink(), errors: &mut io::sink() };
-        let (outcome, statistics) = execution.run(streams);
+        let world = World {
+            input: &mut io::empty(),
+            output: &mut io::sink(),
+            errors: &mut io::sink(),
+            arguments: &self.program.arguments,
+            allows_files: self.allows_files,
+        };
+        let (outcome, statistics) = execution.run(world);
         progress::hide();
         outcome?;
         // A short run ends before it looks for Ctrl-C.

@@ -4,9 +4,11 @@ use std::ops::{Index, IndexMut};
 
 use hashbrown::HashMap;
 
-use super::Symbol;
+use super::{Globals, Meaning, Symbol};
 use crate::compiler::syntax::Name;
 use crate::diagnostics::Span;
+use crate::net::Number;
+use crate::net::Version;
 use crate::net::{Label, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,7 +24,7 @@ pub(crate) type Binder = Option<Variable>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Term<Stage> {
     Variable(Variable),
-    Number(u64),
+    Number(Number),
     Eraser,
     Global(Symbol),
     /// An index into [`Body::roots`].
@@ -204,6 +206,18 @@ impl<Stage> Body<Stage> {
             }
         });
         [owner.to_owned()].into_iter().chain(lifted).collect()
+    }
+
+    /// Whether it has a number, an operator or a built-in that the first version of nets lacks.
+    pub(crate) fn needs_second_version(&self, globals: &Globals) -> bool {
+        self.terms.iter().any(|term| match *term {
+            Term::Number(number) => number.as_unsigned().is_none(),
+            Term::Operate { operator, .. } => operator.version() == Version::Two,
+            Term::Global(symbol) => {
+                matches!(globals[symbol].meaning, Meaning::Builtin(it) if it.version() == Version::Two)
+            }
+            _ => false,
+        })
     }
 
     /// The top-level names in use, with repeats.

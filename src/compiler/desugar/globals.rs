@@ -8,6 +8,7 @@ use super::labels::{AdtEncoding, Labels};
 use super::prelude;
 use crate::compiler::syntax::{DataDeclaration, Identifier, Origin, Program};
 use crate::diagnostics::{Diagnostic, Span};
+use crate::net::Effect;
 use crate::net::{
     Book, Builtin, Constructor, ConstructorId, DataType, DefinitionId, Dialect, Encoding, Field, Label, Node, Role,
     TagKind,
@@ -76,6 +77,7 @@ impl Globals {
         for builtin in Builtin::all() {
             globals.add(builtin.name(), Span::NOWHERE, Origin::Prelude, Meaning::Builtin(builtin));
         }
+        globals.add(prelude::RAISE, Span::NOWHERE, Origin::Prelude, Meaning::Builtin(Builtin::Fail));
         check_type_names(program, diagnostics);
         globals.labels.add_tags(program, diagnostics);
         globals
@@ -101,6 +103,12 @@ impl Globals {
 
     pub(crate) fn constructor(&self, symbol: Symbol) -> Option<ConstructorId> {
         if let Meaning::Constructor(constructor) = self[symbol].meaning { Some(constructor) } else { None }
+    }
+
+    /// What a constructor of the library's actions does.
+    pub(crate) fn effect(&self, symbol: Symbol) -> Option<Effect> {
+        let ConstructorId { data_type, index } = self.constructor(symbol)?;
+        self.types[data_type as usize].data.is_action().then(|| Effect::numbered(index))
     }
 
     pub(crate) fn visible_names(&self) -> impl Iterator<Item = (&str, Symbol)> {
@@ -203,6 +211,11 @@ impl Globals {
         if let Some(symbol) = table.get(name)
             && let Meaning::Rules(rules) = &mut self.symbols[symbol.0 as usize].meaning
         {
+            let first = program.rules[rules[0]].name.span;
+            if rule.origin == Origin::User && program.file_of(first) != program.file_of(rule.name.span) {
+                let error = Diagnostic::error(format!("`{name}` is defined in two files")).at(rule.name.span);
+                return diagnostics.push(error.label(first, "also defined here"));
+            }
             return rules.push(index);
         }
         if rule.origin == Origin::User {

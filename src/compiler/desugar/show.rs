@@ -182,7 +182,7 @@ impl<'a, Stage: Show> Printer<'a, Stage> {
 
     fn sequence(&mut self, nil: Symbol, items: &[TermId]) -> &mut Self {
         let character = |&item: &TermId| match self.body[item] {
-            Term::Number(code) => char::from_u32(u32::try_from(code).ok()?),
+            Term::Number(code) => code.as_character(),
             _ => None,
         };
         if nil == self.globals.of_prelude("String.nil") {

@@ -3,7 +3,7 @@
 use super::{Linear, Switch};
 use crate::compiler::desugar::{Binder, Body, Globals, Root, Symbol, Term, TermId};
 use crate::diagnostics::{Position, Source};
-use crate::net::{DefinitionId, FileId, Label, Net, NetBuilder, Node, NodeId, Place, Site};
+use crate::net::{DefinitionId, Label, Net, NetBuilder, Node, NodeId, Place, Site};
 use crate::stack::deeper;
 
 /// What all the definitions of a program are written against.
@@ -114,7 +114,7 @@ impl Emitter<'_> {
         let source = self.surroundings.source?;
         let span = Some(self.body.spans.of(id)).filter(|span| span.is_somewhere() && !self.is_data(id))?;
         let [start, end] = [span.start, span.end].map(|offset| place_at(source, offset));
-        Some(Site { definition: self.first_root, file: FileId::MAIN, start, end })
+        Some(Site { definition: self.first_root, start, end })
     }
 
     /// Whether the term is a constructor with no more arguments than fields.

@@ -8,6 +8,7 @@ use super::emit::{Surroundings, emit, place_at};
 use crate::compiler::desugar::{Globals, Meaning, Symbol, Term, Type};
 use crate::compiler::syntax::Origin;
 use crate::diagnostics::{Source, Span};
+use crate::net::Builtin;
 use crate::net::{Book, DataType, Definition, DefinitionId, Dialect, Encoding, Label, Net, Place, Role, scott};
 use crate::parallel;
 
@@ -71,6 +72,13 @@ fn find_uses(globals: &Globals, bodies: &[(Symbol, Linear)]) -> (FixedBitSet, Fi
             | Term::Split { label: Some(label), .. } => (label > Label::PAIR).then_some(label.0.into()),
             _ => None,
         }));
+    }
+    // The runtime makes strings and lists for these.
+    let makes_text = |symbol: Symbol| {
+        globals.effect(symbol).is_some() || matches!(globals[symbol].meaning, Meaning::Builtin(Builtin::Show))
+    };
+    if symbols.ones().any(|index| makes_text(Symbol(index as u32))) {
+        symbols.extend(["List.nil", "String.nil"].map(|name| globals.of_prelude(name).0 as usize));
     }
     (symbols, labels)
 }

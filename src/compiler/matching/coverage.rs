@@ -6,7 +6,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::decision::{Decision, Graph};
-use super::matrix::{ColumnKind, Matrix, Occurrence};
+use super::matrix::{Matrix, Occurrence};
 use super::specialise::{Exhausted, Rows, Specialiser};
 use crate::compiler::desugar::Globals;
 use crate::stack::deeper;
@@ -116,7 +116,7 @@ impl<'a> Search<'a> {
         let mut runs = self.specialiser.specialise(rows, column)?;
         runs.sort_by_key(|run| run.row_count);
         // One number stands for its run, but each constructor is worth naming.
-        let examples = if self.specialiser.matrix.kind(column) == ColumnKind::Number { 1 } else { self.wanted };
+        let examples = if self.specialiser.matrix.kind(column).is_number() { 1 } else { self.wanted };
         for run in runs {
             for case in (run.cases.first..=run.cases.last).take(examples) {
                 if self.witnesses.len() == self.wanted {

@@ -94,7 +94,7 @@ impl GraphBuilder {
         let count = branches.len();
         branches.dedup_by_key(|branch| branch.next);
         match branches[..] {
-            [only] if kind == ColumnKind::Number || count > 1 => only.next,
+            [only] if kind.is_number() || count > 1 => only.next,
             _ => self.add(Decision::Switch { occurrence, branches }),
         }
     }
@@ -120,6 +120,10 @@ impl Graph {
             decision.successors().for_each(|next| is_reached[next.0 as usize] |= is_wanted);
             is_wanted
         })
+    }
+
+    pub(super) fn can_fail(&self) -> bool {
+        self.reachable().any(|(_, decision)| matches!(decision, Decision::Fail))
     }
 
     /// The most switches and rows with premises on any path.

@@ -3,12 +3,12 @@
 //! Each body, premise and decision is written once, and reached by jumps. In the end, whatever only one jump leads to
 //! takes that jump's place.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::decision::{Branch, Decision, DecisionId, with_cases};
 use super::matrix::{Binding, ColumnKind, Matrix, Occurrence};
 use super::plan::{Plan, Planner, Strategy, matrix_of};
-use super::{Arm, Flat};
+use super::{Arm, Flat, Numbers};
 use crate::compiler::desugar::{
     Body, Deferred, Globals, Match, MatchKind, Premise, Resolved, ResolvedBody, Root, Symbol, Term, TermId, Variable,
 };
@@ -27,6 +27,9 @@ pub(super) struct Flattener<'a> {
     aliases: HashMap<Variable, Variable>,
     jumps: Vec<TermId>,
     default_arms: u64,
+    pub(super) numbers: Numbers,
+    /// The subjects that can only be 0 or 1.
+    pub(super) truths: HashSet<Variable>,
 }
 
 /// A plan, with a variable for each of its occurrences.
@@ -69,12 +72,21 @@ pub(crate) fn flatten(
     ResolvedBody { body: source, patterns }: &ResolvedBody,
     globals: &Globals,
     strategy: Strategy,
+    numbers: Numbers,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Body<Flat> {
     let planner = Planner { patterns, globals, strategy, owner: &globals[symbol].name, diagnostics };
     let output = Body { variable_names: source.variable_names.clone(), ..Body::default() };
-    let mut flattener =
-        Flattener { source, planner, output, aliases: HashMap::new(), jumps: Vec::new(), default_arms: 0 };
+    let mut flattener = Flattener {
+        source,
+        planner,
+        output,
+        aliases: HashMap::new(),
+        jumps: Vec::new(),
+        default_arms: 0,
+        numbers,
+        truths: HashSet::new(),
+    };
     let roots = source.roots.iter().map(|root| Root { term: flattener.term(root.term), ..root.clone() }).collect();
     if flattener.default_arms > MOST_DEFAULT_ARMS {
         let message = format!("the matches of `{}` need too many arms", globals[symbol].name);
@@ -145,8 +157,38 @@ impl Flattener<'_> {
     fn subject(&mut self, id: TermId) -> Subject {
         match self.source[id] {
             Term::Variable(variable) => Subject { variable: self.alias(variable), value: None },
-            _ => Subject { value: Some(self.term(id)), variable: self.output.variable(None) },
+            _ => {
+                let value = Some(self.term(id));
+                let variable = self.output.variable(None);
+                if self.numbers == Numbers::Mixed && self.is_truth(id) {
+                    self.truths.insert(variable);
+                }
+                Subject { value, variable }
+            }
         }
+    }
+
+    fn is_truth(&self, id: TermId) -> bool {
+        match self.source[id] {
+            Term::Operate { operator: Operator::And | Operator::Or, left, right } => {
+                deeper(|| self.is_truth(left) && self.is_truth(right))
+            }
+            Term::Operate { operator, .. } => operator.is_comparison(),
+            _ => false,
+        }
+    }
+
+    /// Coverage is about counts. Where other numbers may come, the rows are planned again with a case for those.
+    fn plan(&mut self, form: &Match) -> Option<Plan> {
+        let Planner { patterns, globals, .. } = self.planner;
+        let plan = self.planner.plan(matrix_of(form, patterns, globals, Numbers::Unsigned), form.span, Some(form))?;
+        if self.numbers == Numbers::Unsigned
+            || !plan.matrix.columns.iter().any(|it| it.kind.is_some_and(ColumnKind::is_number))
+        {
+            return Some(plan);
+        }
+        let mixed = self.planner.plan(matrix_of(form, patterns, globals, Numbers::Mixed), form.span, None)?;
+        Some(Plan { is_exhaustive: plan.is_exhaustive, ..mixed })
     }
 
     fn compute(&mut self, subject: &Subject, body: TermId) -> TermId {
@@ -169,8 +211,7 @@ impl Flattener<'_> {
 
     fn match_term(&mut self, form: &Match) -> Option<TermId> {
         let subjects: Vec<_> = form.subjects.iter().map(|&subject| self.subject(subject)).collect();
-        let matrix = matrix_of(form, self.planner.patterns, self.planner.globals);
-        let placed = self.planner.plan(matrix, form.span, Some(form)).map(|plan| self.place(plan, &subjects));
+        let placed = self.plan(form).map(|plan| self.place(plan, &subjects));
         let rows = form.rows.iter().map(|row| {
             let checks = row.premises.iter().map(|premise| self.check(premise)).collect();
             FlatRow { checks, body: self.term(row.body) }
@@ -179,6 +220,10 @@ impl Flattener<'_> {
         let placed = Placed { expression: (form.kind == MatchKind::Match).then_some(form.span), ..placed? };
         let failure = match form.otherwise {
             Some(otherwise) => self.term(otherwise),
+            None if placed.plan.is_exhaustive && placed.plan.may_meet_other_numbers() => {
+                let message = "a negative number or a fraction was matched against counts, such as `0` and `1+p`";
+                self.at(form.span, |flattener| flattener.stop(message))
+            }
             None if placed.plan.is_exhaustive => self.output.add(Term::Eraser),
             None => {
                 let message = format!("no row of a match in `{}` applies", self.planner.owner);
@@ -201,8 +246,13 @@ impl Flattener<'_> {
     fn check(&mut self, premise: &Premise) -> Check {
         let subject = self.subject(premise.value);
         let plan = premise.pattern.and_then(|pattern| {
-            let matrix =
-                Matrix::new(1, [(&[pattern][..], false)].into_iter(), self.planner.patterns, self.planner.globals);
+            let matrix = Matrix::new(
+                1,
+                [(&[pattern][..], false)].into_iter(),
+                self.planner.patterns,
+                self.planner.globals,
+                self.numbers,
+            );
             self.planner.plan(matrix, premise.span, None)
         });
         Check { plan: plan.map(|plan| self.place(plan, std::slice::from_ref(&subject))), subject, span: premise.span }
@@ -258,7 +308,7 @@ impl Flattener<'_> {
             None => {
                 let no = self.jump(otherwise);
                 let yes = self.jump(next);
-                self.at(*span, |flattener| flattener.branch(subject.variable, no, yes))
+                self.at(*span, |flattener| flattener.test_condition(subject.variable, no, yes))
             }
         };
         if subject.value.is_none() {
@@ -288,12 +338,13 @@ impl Flattener<'_> {
         let runs = with_cases(branches, kind.last_case(self.planner.globals));
         let runs: Vec<_> = runs.map(|(cases, next)| (cases, self.target(writer, next))).collect();
         let fields = |case| matrix.fields(occurrence, case).map(|field| variables[field.0 as usize]);
-        if kind != ColumnKind::Number {
+        if !kind.is_number() {
             self.default_arms += runs.iter().map(|(cases, _)| cases.last - cases.first).sum::<u64>();
         }
         let term = match kind {
             _ if self.default_arms > MOST_DEFAULT_ARMS => Term::Eraser,
-            ColumnKind::Number => return self.switch_on_number(subject, &runs),
+            ColumnKind::Number(Numbers::Unsigned) => return self.switch_on_number(subject, &runs),
+            ColumnKind::Number(Numbers::Mixed) => return self.switch_on_any_number(subject, &runs),
             ColumnKind::Pair => {
                 let mut sides = fields(0);
                 let value = self.output.add(Term::Variable(subject));

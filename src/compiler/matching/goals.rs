@@ -2,6 +2,7 @@
 //!
 //! Negation is pushed inwards until it vanishes: `(! (Some 0))` becomes "`None`, or `Some` of 1 and up".
 
+use super::Numbers;
 use super::matrix::{
     AlternativeId, Binding, Cases, Column, ColumnKind, Conjunction, Field, Goal, GoalId, Matrix, MatrixRow, Occurrence,
     Test,
@@ -28,6 +29,7 @@ struct Target {
 struct Builder<'a> {
     patterns: &'a Patterns,
     globals: &'a Globals,
+    numbers: Numbers,
     matrix: Matrix,
     /// For each column, the pattern that gave it its kind.
     first_patterns: Vec<Option<PatternId>>,
@@ -41,9 +43,10 @@ impl Matrix {
         rows: impl Iterator<Item = (&'a [PatternId], bool)>,
         patterns: &Patterns,
         globals: &Globals,
+        numbers: Numbers,
     ) -> Result<Matrix, Diagnostic> {
         let matrix = Matrix { subject_count, ..Matrix::default() };
-        let mut builder = Builder { patterns, globals, matrix, first_patterns: Vec::new(), clash: None };
+        let mut builder = Builder { patterns, globals, numbers, matrix, first_patterns: Vec::new(), clash: None };
         (0..subject_count).for_each(|_| builder.add_column(None));
         for (row, is_guarded) in rows {
             let target = |index| Target { occurrence: Occurrence(index), offset: 0, is_negated: false };
@@ -82,12 +85,12 @@ impl Builder<'_> {
                 Some(Conjunction { goals: Vec::new(), bindings: vec![Binding { variable, occurrence, offset }] })
             }
             Pattern::Number(number) => {
-                self.claim(occurrence, ColumnKind::Number, id)?;
-                let number = number.saturating_add(offset);
+                self.claim(occurrence, ColumnKind::Number(self.numbers), id)?;
+                let number = Some(number.saturating_add(offset)).filter(|&sum| sum <= NUMBER_MASK).unwrap_or(u64::MAX);
                 self.among(Cases { first: number, last: number }, target)
             }
             Pattern::Successor { least, rest } => {
-                self.claim(occurrence, ColumnKind::Number, id)?;
+                self.claim(occurrence, ColumnKind::Number(self.numbers), id)?;
                 let offset = least.saturating_add(offset);
                 let bound = self.among(Cases { first: offset, last: NUMBER_MASK }, target);
                 let parts = vec![bound, self.needs(rest, Target { offset, ..target })];
@@ -147,7 +150,7 @@ impl Builder<'_> {
         let kind = self.matrix.kind(occurrence);
         let every_case = Cases { first: 0, last: kind.last_case(self.globals) };
         let cases = cases.intersect(every_case)?;
-        if kind == ColumnKind::Number && cases == every_case {
+        if kind.is_number() && cases == every_case {
             return Some(fields);
         }
         Some(Conjunction { goals: self.goal(occurrence, Test::Head { cases, fields: fields.goals }), ..fields })

@@ -20,17 +20,32 @@ pub(super) struct AlternativeId(pub(super) u32);
 
 /// What a column holds. Its cases are numbered from 0: a number is its own case, a constructor is its index, and a
 /// pair is the only case of its kind.
+/// Which numbers a match may meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Numbers {
+    Unsigned,
+    /// Those that equal no unsigned number are the one further case [`NO_COUNT`].
+    Mixed,
+}
+
+pub(super) const NO_COUNT: u64 = NUMBER_MASK + 1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ColumnKind {
-    Number,
+    Number(Numbers),
     Pair,
     Data(u32),
 }
 
 impl ColumnKind {
+    pub(super) fn is_number(self) -> bool {
+        matches!(self, ColumnKind::Number(_))
+    }
+
     pub(super) fn last_case(self, globals: &Globals) -> u64 {
         match self {
-            ColumnKind::Number => NUMBER_MASK,
+            ColumnKind::Number(Numbers::Unsigned) => NUMBER_MASK,
+            ColumnKind::Number(Numbers::Mixed) => NO_COUNT,
             ColumnKind::Pair => 0,
             ColumnKind::Data(data_type) => globals.types[data_type as usize].constructors.len() as u64 - 1,
         }

@@ -20,4 +20,5 @@ mod tree;
 pub(crate) use explain::{DiagramNode, ExplainedMatch, NodeKind, Wording, explain};
 pub(crate) use flat::{Arm, Flat};
 pub(crate) use flatten::flatten;
+pub(crate) use matrix::Numbers;
 pub(crate) use plan::Strategy;

@@ -1,7 +1,9 @@
 //! Chooses a strategy for one match, and reports on its coverage.
 
+use super::Numbers;
 use super::coverage::{self, Coverage, MOST_WITNESSES, Witness};
 use super::decision::Graph;
+use super::matrix::ColumnKind;
 use super::matrix::{Matrix, Occurrence};
 use super::tree::{self, Budget};
 use super::{backtracking, show};
@@ -24,6 +26,14 @@ pub(super) struct Plan {
     pub(super) is_exhaustive: bool,
 }
 
+impl Plan {
+    /// Whether it has a way to fail that only a negative number or a fraction can take, given that it covers all counts.
+    pub(super) fn may_meet_other_numbers(&self) -> bool {
+        self.matrix.columns.iter().any(|column| column.kind == Some(ColumnKind::Number(Numbers::Mixed)))
+            && self.graph.can_fail()
+    }
+}
+
 pub(super) struct Planner<'a> {
     pub(super) patterns: &'a Patterns,
     pub(super) globals: &'a Globals,
@@ -33,9 +43,14 @@ pub(super) struct Planner<'a> {
     pub(super) diagnostics: &'a mut Vec<Diagnostic>,
 }
 
-pub(super) fn matrix_of(form: &Match, patterns: &Patterns, globals: &Globals) -> Result<Matrix, Diagnostic> {
+pub(super) fn matrix_of(
+    form: &Match,
+    patterns: &Patterns,
+    globals: &Globals,
+    numbers: Numbers,
+) -> Result<Matrix, Diagnostic> {
     let rows = form.rows.iter().map(|row| (&row.patterns[..], !row.premises.is_empty()));
-    Matrix::new(form.subjects.len(), rows, patterns, globals)
+    Matrix::new(form.subjects.len(), rows, patterns, globals, numbers)
 }
 
 impl Planner<'_> {

@@ -1,7 +1,7 @@
 //! Values and occurrences in source syntax.
 
 use super::coverage::Witness;
-use super::matrix::{ColumnKind, Field, Matrix, Occurrence};
+use super::matrix::{Field, Matrix, Occurrence};
 use crate::compiler::desugar::Globals;
 
 /// Beyond this depth, an example or a path is cut short.
@@ -30,7 +30,7 @@ impl Example<'_> {
     }
 
     fn number(&self, part: Part) -> Option<u64> {
-        self.witness.get(&part?).copied().filter(|_| part.is_some_and(|it| self.matrix.kind(it) == ColumnKind::Number))
+        self.witness.get(&part?).copied().filter(|_| part.is_some_and(|it| self.matrix.kind(it).is_number()))
     }
 
     /// The items of a list or a string whose end is known.

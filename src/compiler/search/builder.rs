@@ -6,6 +6,7 @@ use crate::compiler::syntax::{
     Arm, ConstructorDeclaration, DataDeclaration, Identifier, Name, Origin, Pattern, PatternId, Premise, Rule, Subject,
     Term, TermId,
 };
+use crate::net::Number;
 use crate::stack::deeper;
 
 impl Rewriter<'_> {
@@ -42,7 +43,7 @@ impl Rewriter<'_> {
     pub(super) fn term(&mut self, code: &Code) -> TermId {
         let term = match code {
             &Code::Variable(name) => Term::Name(name),
-            &Code::Number(number) => Term::Number(number),
+            &Code::Number(number) => Term::Number(Number::unsigned(number)),
             Code::Text(text) => Term::String(text.chars().map(u32::from).collect()),
             &Code::Term(term) => return term,
             Code::Aliased(aliases, code) => {
@@ -83,7 +84,7 @@ impl Rewriter<'_> {
 
     fn tuple(&mut self, items: &[Code]) -> TermId {
         let term = match items {
-            [] => Term::Number(0),
+            [] => Term::Number(Number::ZERO),
             [only] => return self.term(only),
             _ => Term::Pair(self.tuple(&items[..items.len() / 2]), self.tuple(&items[items.len() / 2..])),
         };

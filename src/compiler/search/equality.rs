@@ -8,6 +8,7 @@ use super::matchers::{Collection, Matcher, MatcherId};
 use super::rewriter::{Checked, Operation, Rewriter, error_at};
 use crate::compiler::syntax::{Name, Premise, Term};
 use crate::diagnostics::Span;
+use crate::net::Number;
 use crate::stack::deeper;
 
 impl Rewriter<'_> {
@@ -69,7 +70,7 @@ impl Rewriter<'_> {
             values.push(Shape::Variable(names[0]));
             targets.push(Shape::Variable(names[1]));
         }
-        let [no, yes] = [0, 1].map(|verdict| self.add(Term::Number(verdict)));
+        let [no, yes] = [0, 1].map(|verdict| self.add(Term::Number(Number::unsigned(verdict))));
         let verdict = self.guard(premises, yes, no);
         self.add_rule(name, &[shape(values), shape(targets)], verdict);
         let others = ["value", "target"].map(|hint| self.variable(hint));

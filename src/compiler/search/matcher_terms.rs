@@ -30,11 +30,16 @@ impl Rewriter<'_> {
         let span = self.program.term_span(term);
         let not_a_matcher = || error_at(span, "expected a matcher, such as `(list integer)`".to_owned());
         let (name, arguments) = match self.program[term].clone() {
-            Term::Number(number) => return Ok(Argument::Number(number)),
+            Term::Number(number) => {
+                return number
+                    .as_unsigned()
+                    .map(Argument::Number)
+                    .ok_or_else(|| error_at(span, "a matcher takes only unsigned numbers".to_owned()));
+            }
             Term::Operate { operator, left, right } => {
                 return match deeper(|| [left, right].map(|operand| self.argument(operand, parameters))) {
                     [Ok(Argument::Number(left)), Ok(Argument::Number(right))] => {
-                        Ok(Argument::Number(operator.apply(left, right)))
+                        Ok(Argument::Number(operator.on_unsigned(left, right)))
                     }
                     [Err(error), _] | [_, Err(error)] => Err(error),
                     _ => Err(error_at(span, format!("`{}` takes numbers, not matchers", operator.symbol()))),

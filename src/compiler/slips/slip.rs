@@ -69,7 +69,7 @@ impl Wording<'_> {
                 let left = self.text(left);
                 let right = self.text(right);
                 Diagnostic::warning(Warning::NegativeNumber, format!("this is the subtraction `(- {left} {right})`"))
-                    .label(self.span(whole), format!("`-{left}` is not a negative number"))
+                    .label(self.span(whole), format!("`-{left}` is not a negative number here"))
                     .note(format!(
                         "to subtract {left}, write `(- {right} {left})`; if this is meant, put a space after `-`"
                     ))

@@ -2,7 +2,7 @@
 
 use super::parser::{Parsed, Parser};
 use super::token::{BAR, Gap, TokenKind};
-use super::{Arm, ConstructorDeclaration, DataDeclaration, Identifier, PatternId, Premise, Rule};
+use super::{Arm, ConstructorDeclaration, DataDeclaration, Identifier, Import, PatternId, Premise, Rule};
 use crate::diagnostics::{Diagnostic, Span};
 
 const MOST_ERRORS: usize = 20;
@@ -41,8 +41,30 @@ impl Parser<'_> {
             "data" if self.ahead(1).kind != TokenKind::Mark('=') => self.data(),
             "matcher" if self.at_declaration() => self.matcher(),
             "pattern" if self.at_declaration() => self.pattern_function(),
+            "import" if self.at_import() => self.import(),
             _ => self.rule(),
         }
+    }
+
+    /// `import` is not reserved: it may also start a rule.
+    fn at_import(&self) -> bool {
+        let is_followed_by_item =
+            matches!(self.ahead(2).kind, TokenKind::End | TokenKind::Name(_) | TokenKind::Mark('('));
+        matches!(self.ahead(1).kind, TokenKind::String(_)) && is_followed_by_item && !self.at_rule_head()
+    }
+
+    fn import(&mut self) -> Parsed<()> {
+        let start = self.span();
+        self.advance();
+        let TokenKind::String(index) = self.peek() else { return Err(self.expected("a path in quotes")) };
+        self.advance();
+        let path = self
+            .string(index)
+            .into_iter()
+            .map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect();
+        self.program.imports.push(Import { path, span: self.since(start) });
+        Ok(())
     }
 
     /// `name` or `(name parameter ...)`.
@@ -65,7 +87,7 @@ impl Parser<'_> {
             constructors.push(ConstructorDeclaration { name, fields });
         }
         let may_be_field =
-            !matches!(self.word(), "" | "data" | "matcher" | "pattern") && self.ahead(0).gap == Gap::Space;
+            !matches!(self.word(), "" | "data" | "matcher" | "pattern" | "import") && self.ahead(0).gap == Gap::Space;
         if may_be_field && !self.at_rule_head() {
             let hint = "a constructor with fields stands in parentheses: `(Some value)`";
             return Err(Box::new(self.expected("`|` or the next item").note(hint)));

@@ -1,27 +1,25 @@
 //! The values of numbers, characters and strings.
 
-use std::num::IntErrorKind;
 use std::ops::Range;
 
 use super::mistakes;
 use crate::diagnostics::{Diagnostic, Source};
-use crate::net::NUMBER_MASK;
+use crate::net::{BadNumeral, LARGEST_SIGNED, NUMBER_MASK, Number, NumberKind, SMALLEST_SIGNED};
 
 /// The error has no place yet.
-pub(super) fn number(word: &str) -> Result<u64, Diagnostic> {
-    let (radix, digits) = match word.split_at_checked(2) {
-        Some(("0x" | "0X", digits)) => (16, digits),
-        Some(("0b" | "0B", digits)) => (2, digits),
-        _ => (10, word),
-    };
-    match u64::from_str_radix(&digits.replace('_', ""), radix) {
-        Ok(number) if number <= NUMBER_MASK => Ok(number),
-        Err(error) if *error.kind() != IntErrorKind::PosOverflow => Err(Diagnostic::error("this is not a number")
-            .note("numbers are whole and unsigned, as in `12`, `1_000`, `0xFF` and `0b101`")),
-        _ => {
-            Err(Diagnostic::error("this number does not fit in 60 bits").note(format!("the largest is {NUMBER_MASK}")))
+pub(super) fn number(word: &str) -> Result<Number, Diagnostic> {
+    let too_wide = |range: String| Diagnostic::error("this number does not fit in 60 bits").note(range);
+    word.parse().map_err(|fault| match fault {
+        BadNumeral::Malformed => Diagnostic::error("this is not a number")
+            .note("numbers are written as in `12`, `1_000`, `0xFF`, `0b101`, `-3`, `1.5` and `1e-9`"),
+        BadNumeral::OutOfRange(NumberKind::Unsigned) => too_wide(format!("the largest is {NUMBER_MASK}")),
+        BadNumeral::OutOfRange(NumberKind::Signed) => {
+            too_wide(format!("signed numbers go from {SMALLEST_SIGNED} to {LARGEST_SIGNED:+}"))
         }
-    }
+        BadNumeral::OutOfRange(NumberKind::Float) => {
+            Diagnostic::error("this number is too large for a float").note(format!("the largest is {:?}", f64::MAX))
+        }
+    })
 }
 
 /// The bytes of the literal that `text` starts with, its quotes included.

@@ -70,24 +70,19 @@ pub(super) fn blame_curly_quote(error: Diagnostic, line: &str) -> Diagnostic {
     }
 }
 
-pub(super) const NO_NEGATIVES: &str = "numbers have no sign: `(- 0 1)` wraps round, and `(- x 1)` subtracts";
-
 /// The error for an operator after its first operand. The `operands` are known if there are just two.
 pub(super) fn infix(source: &Source, operator: Span, operands: Option<[Span; 2]>) -> Diagnostic {
     let symbol = source.slice(operator);
     let [left, right] = operands.map_or(["a", "b"], |operands| operands.map(|operand| source.quote(operand)));
-    let error = Diagnostic::error(format!("`{symbol}` stands between its operands"))
+    Diagnostic::error(format!("`{symbol}` stands between its operands"))
         .at(operator)
-        .note(format!("an operator comes first, in parentheses: `({symbol} {left} {right})`"));
-    let is_sign =
-        symbol == "-" && operands.is_some_and(|[left, right]| left.end < operator.start && right.start == operator.end);
-    if is_sign { error.note(NO_NEGATIVES) } else { error }
+        .note(format!("an operator comes first, in parentheses: `({symbol} {left} {right})`"))
 }
 
 /// Replaces the errors of a file that is evidently in a related language by one that says so.
-pub(super) fn blame_other_language(source: &Source, errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let mut offset = 0;
-    for line in source.text().split_inclusive('\n') {
+pub(super) fn blame_other_language(source: &Source, file: Span, errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut offset = file.start as usize;
+    for line in source.slice(file).split_inclusive('\n') {
         let code = line.split_once("//").map_or(line, |(code, _)| code).trim_end();
         let place = offset + (code.len() - code.trim_start().len())..offset + code.len();
         offset += line.len();

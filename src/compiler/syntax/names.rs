@@ -29,6 +29,11 @@ impl Names {
         self.by_spelling.get(spelling).copied()
     }
 
+    /// Names are numbered as they first appear.
+    pub(crate) fn spelling(&self, index: usize) -> Option<&str> {
+        self.spellings.get(index).map(|spelling| &**spelling)
+    }
+
     /// A name that no other equals, and that no source can spell.
     pub(crate) fn fresh(&mut self, hint: &str) -> Name {
         self.intern(&format!("{hint}${}", self.spellings.len()))

@@ -2,9 +2,10 @@
 
 use super::lexer::Lexed;
 use super::run_on::Suspects;
-use super::token::{STAR, Token, TokenKind};
+use super::token::{BAR, STAR, Token, TokenKind};
 use super::{Identifier, Name, Origin, Program, Quote, TermId};
 use crate::diagnostics::{Diagnostic, Source, Span};
+use crate::net::Number;
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -13,6 +14,7 @@ pub(super) struct Parser<'a> {
     pub(super) origin: Origin,
     /// The definition being read, whose call form its arms may repeat.
     pub(super) definition: Option<Name>,
+    pub(super) keywords: Keywords,
     pub(super) position: usize,
     pub(super) source: &'a Source,
     pub(super) suspects: &'a mut Suspects,
@@ -20,9 +22,26 @@ pub(super) struct Parser<'a> {
     strings: &'a [Vec<u32>],
 }
 
+/// Which of the words that a program may use as names start a form of their own.
+#[derive(Clone, Copy)]
+pub(super) struct Keywords {
+    pub(super) has_if: bool,
+    pub(super) has_do: bool,
+}
+
+impl Keywords {
+    /// In order of preference.
+    pub(super) const CHOICES: [Keywords; 4] = [
+        Keywords { has_if: true, has_do: true },
+        Keywords { has_if: false, has_do: true },
+        Keywords { has_if: true, has_do: false },
+        Keywords { has_if: false, has_do: false },
+    ];
+}
+
 /// What a term or a pattern can hold inside a dynamic value.
 pub(super) enum Literal {
-    Number(u64),
+    Number(Number),
     String(Vec<u32>),
 }
 
@@ -34,7 +53,8 @@ impl<'a> Parser<'a> {
         suspects: &'a mut Suspects,
         origin: Origin,
     ) -> Parser<'a> {
-        Parser { program, origin, definition: None, position: 0, source, suspects, tokens, strings }
+        let keywords = Keywords::CHOICES[0];
+        Parser { program, origin, definition: None, keywords, position: 0, source, suspects, tokens, strings }
     }
 
     pub(super) fn lone_term(mut self) -> Parsed<TermId> {
@@ -135,6 +155,24 @@ impl<'a> Parser<'a> {
         self.until(']', opener, |parser| item(parser).inspect(|_| _ = parser.eat(',')))
     }
 
+    /// Reads `[a, b]` or `[a, b | rest]`.
+    pub(super) fn cells<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<(Vec<T>, Option<T>)> {
+        let opener = self.span();
+        self.advance();
+        let mut rest = None;
+        let items = self.until(']', opener, |parser| {
+            let head = item(parser)?;
+            if !parser.eat(',') && parser.eat_kind(BAR) {
+                rest = Some(item(parser)?);
+                if !parser.at(']') {
+                    return Err(parser.expected("`]` after the rest of the list"));
+                }
+            }
+            Ok(head)
+        })?;
+        Ok((items, rest))
+    }
+
     pub(super) fn identifier(&mut self) -> Parsed<Identifier> {
         let Token { kind: TokenKind::Name(name), span, .. } = self.ahead(0) else {
             return Err(self.expected("a name"));
@@ -162,8 +200,8 @@ impl<'a> Parser<'a> {
                 let text = self.string(index);
                 Quote::String(add(self.program, Literal::String(text)))
             }
-            (_, "true") => Quote::Boolean(add(self.program, Literal::Number(1))),
-            (_, "false") => Quote::Boolean(add(self.program, Literal::Number(0))),
+            (_, "true") => Quote::Boolean(add(self.program, Literal::Number(Number::unsigned(1)))),
+            (_, "false") => Quote::Boolean(add(self.program, Literal::Number(Number::ZERO))),
             (_, "nothing") => Quote::Nothing,
             (TokenKind::Name(_), word) => {
                 let text = word.chars().map(u32::from).collect();

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Arm, Name, Pattern, PatternId, Program, Quote, Term, TermId};
+use crate::net::Number;
 use crate::stack::deeper;
 
 #[derive(Clone, Copy)]
@@ -160,7 +161,7 @@ pub(crate) fn literal_term(program: &mut Program, id: PatternId) -> Option<TermI
     let pattern = program[id].clone();
     let mut inner = |id| deeper(|| literal_term(program, id));
     let term = match pattern {
-        Pattern::Number(number) => Term::Number(number),
+        Pattern::Number(number) => Term::Number(Number::unsigned(number)),
         Pattern::String(codes) => Term::String(codes),
         Pattern::List(items) => Term::List(items.into_iter().map(inner).collect::<Option<_>>()?),
         Pattern::Quote(quote) => Term::Quote(match quote {

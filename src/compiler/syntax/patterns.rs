@@ -2,8 +2,9 @@
 
 use super::parser::{Literal, Parsed, Parser, nest_pairs};
 use super::token::{AMPERSAND, BAR, CARET, Gap, PLUS, STAR, TokenKind};
-use super::{Pattern, PatternId, Quote};
+use super::{Identifier, Pattern, PatternId, Program, Quote, Term};
 use crate::diagnostics::{Diagnostic, Span, counted};
+use crate::net::Number;
 use crate::stack::deeper;
 
 /// Where a pattern stands.
@@ -86,11 +87,13 @@ impl Parser<'_> {
         let start = self.span();
         deeper(|| {
             let pattern = match (self.peek(), self.ahead(1).kind) {
-                (TokenKind::Number(least), PLUS) => return self.successor(least, setting),
+                (TokenKind::Number(least), PLUS) if let Some(least) = least.as_unsigned() => {
+                    return self.successor(least, setting);
+                }
                 (TokenKind::Mark('('), _) => return self.parenthesised_pattern(setting),
                 (TokenKind::Mark(':'), _) => self.dynamic_pattern()?,
                 _ if setting == Setting::Dynamic && self.at_bare_value() => self.dynamic_pattern()?,
-                (TokenKind::Mark('['), _) => Pattern::List(self.bracketed(Self::pattern)?),
+                (TokenKind::Mark('['), _) => return self.list_pattern(),
                 (TokenKind::Name(_), TokenKind::Mark('@')) => {
                     let name = self.identifier()?;
                     self.advance();
@@ -111,10 +114,21 @@ impl Parser<'_> {
         self.program.add_pattern(pattern, span)
     }
 
+    fn list_pattern(&mut self) -> Parsed<PatternId> {
+        let start = self.span();
+        let (items, rest) = self.cells(Self::pattern)?;
+        let Some(rest) = rest else { return Ok(self.add_pattern(Pattern::List(items), start)) };
+        let cons = Identifier { name: self.program.names.intern("List.cons"), span: start };
+        Ok(items.into_iter().rfold(rest, |tail, head| {
+            self.add_pattern(Pattern::Apply { head: cons, arguments: vec![head, tail] }, start)
+        }))
+    }
+
     fn leaf_pattern(&mut self) -> Parsed<Pattern> {
+        let span = self.span();
         let pattern = match self.peek() {
             TokenKind::Name(name) => Pattern::Name(name),
-            TokenKind::Number(number) => Pattern::Number(number),
+            TokenKind::Number(number) => literal_pattern(self.program, number, span),
             TokenKind::String(index) => Pattern::String(self.string(index)),
             STAR => Pattern::Wildcard,
             _ => return Err(self.expected("a pattern")),
@@ -173,12 +187,22 @@ impl Parser<'_> {
                 let items = self.bracketed(|parser| parser.pattern_in(Setting::Dynamic))?;
                 Quote::List(self.add_pattern(Pattern::List(items), start))
             }
-            (TokenKind::Number(least), PLUS) => Quote::Number(self.successor(least, Setting::AmongSiblings)?),
+            (TokenKind::Number(least), PLUS) if let Some(least) = least.as_unsigned() => {
+                Quote::Number(self.successor(least, Setting::AmongSiblings)?)
+            }
             _ => self.scalar_value(|program, literal| match literal {
-                Literal::Number(number) => program.add_pattern(Pattern::Number(number), start),
+                Literal::Number(number) => {
+                    let pattern = literal_pattern(program, number, start);
+                    program.add_pattern(pattern, start)
+                }
                 Literal::String(text) => program.add_pattern(Pattern::String(text), start),
             })?,
         };
         Ok(Pattern::Quote(quote))
     }
+}
+
+/// Literals compare by value, and only counts are cases of a switch.
+fn literal_pattern(program: &mut Program, number: Number, span: Span) -> Pattern {
+    number.count().map_or_else(|| Pattern::Value(program.add_term(Term::Number(number), span)), Pattern::Number)
 }

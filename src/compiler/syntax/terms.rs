@@ -25,22 +25,23 @@ impl Parser<'_> {
         self.term_in(if is_in_pattern { Setting::AmongSiblings } else { Setting::Alone })
     }
 
-    fn sibling(&mut self) -> Parsed<TermId> {
+    pub(super) fn sibling(&mut self) -> Parsed<TermId> {
         self.term_in(Setting::AmongSiblings)
     }
 
     fn term_in(&mut self, setting: Setting) -> Parsed<TermId> {
         let first = self.position;
-        let start = self.span();
         let term = deeper(|| match self.peek() {
             TokenKind::Mark('(') => self.parenthesised(None),
             TokenKind::Mark('#') => self.tagged(setting),
             TokenKind::Mark('λ' | '@') => self.lambda(None, setting),
             TokenKind::Mark('{') => self.superposition(None),
-            TokenKind::Mark('[') => self.bracketed(Self::sibling).map(|items| self.add(Term::List(items), start)),
+            TokenKind::Mark('[') => self.list(),
             TokenKind::Mark(':') => self.dynamic_term(),
             TokenKind::Name(_) if self.word() == "let" => self.binding(setting),
             TokenKind::Name(_) if self.word() == "match" => self.match_term(),
+            TokenKind::Name(_) if self.at_conditional() => self.conditional(),
+            TokenKind::Name(_) if self.at_do_block() => self.do_block(),
             TokenKind::Name(_) if let Some((results, order)) = search_keyword(self.word()) => {
                 self.search(results, order)
             }
@@ -59,7 +60,7 @@ impl Parser<'_> {
         !matches!(self.peek(), TokenKind::Mark(')' | ']' | '}' | ',' | ';' | '=') | TokenKind::Arrow | TokenKind::End)
     }
 
-    fn add(&mut self, term: Term, start: Span) -> TermId {
+    pub(super) fn add(&mut self, term: Term, start: Span) -> TermId {
         let span = self.since(start);
         self.program.add_term(term, span)
     }
@@ -76,12 +77,6 @@ impl Parser<'_> {
                 let name = self.identifier()?.name;
                 return Ok(self.add(Term::Scopeless(name), start));
             }
-            TokenKind::Operator(Operator::Subtract) if self.at_negative_number() => {
-                let place = start.to(self.ahead(1).span);
-                return Err(Box::new(
-                    Diagnostic::error("this number is negative").at(place).note(mistakes::NO_NEGATIVES),
-                ));
-            }
             TokenKind::Operator(operator) => {
                 let hint = format!("an operator comes first, in parentheses: `({} a b)`", operator.symbol());
                 return Err(Box::new(self.expected("a term").note(hint)));
@@ -92,8 +87,18 @@ impl Parser<'_> {
         Ok(self.add(term, start))
     }
 
-    fn at_negative_number(&self) -> bool {
-        matches!(self.ahead(1).kind, TokenKind::Number(_)) && self.ahead(1).gap == Gap::None
+    fn list(&mut self) -> Parsed<TermId> {
+        let start = self.span();
+        let (items, rest) = self.cells(Self::sibling)?;
+        let Some(rest) = rest else { return Ok(self.add(Term::List(items), start)) };
+        let cons = self.program.names.intern("List.cons");
+        Ok(items.into_iter().rfold(rest, |tail, head| self.call(cons, vec![head, tail], self.since(start))))
+    }
+
+    /// A call that sugar stands for.
+    pub(super) fn call(&mut self, name: Name, arguments: Vec<TermId>, span: Span) -> TermId {
+        let function = self.program.add_term(Term::Name(name), span);
+        self.program.add_term(Term::Apply { tag: None, function, arguments }, span)
     }
 
     fn tag(&mut self) -> Parsed<Option<Name>> {
@@ -102,7 +107,9 @@ impl Parser<'_> {
         }
         let name = match self.peek() {
             TokenKind::Name(name) => name,
-            TokenKind::Number(number) => self.program.names.intern(&number.to_string()),
+            TokenKind::Number(number) if let Some(number) = number.as_unsigned() => {
+                self.program.names.intern(&number.to_string())
+            }
             _ => return Err(self.expected("the name of a tag")),
         };
         self.advance();
@@ -210,7 +217,6 @@ impl Parser<'_> {
 
     fn operation(&mut self, operator: Operator, start: Span) -> Parsed<TermId> {
         let head = self.span();
-        let is_negative = operator == Operator::Subtract && self.at_negative_number();
         self.advance();
         let term = match self.arguments(head, start)?[..] {
             [left, right] => Term::Operate { operator, left, right },
@@ -221,7 +227,6 @@ impl Parser<'_> {
                 let message = format!("`{}` takes 2 operands, but has {}", operator.symbol(), operands.len());
                 let error = Diagnostic::error(message).at(self.since(start));
                 return Err(Box::new(match operands.len() {
-                    1 if is_negative => error.note(mistakes::NO_NEGATIVES),
                     0 | 1 => error,
                     _ => error.note(format!(
                         "a call or a further operation has parentheses of its own: `({0} (F a) ({0} b c))`",

@@ -2,6 +2,7 @@
 
 use super::{Pattern, Program, Term, parse, parse_term};
 use crate::diagnostics::Source;
+use crate::net::Number;
 
 fn parsed(text: &str) -> Program {
     parse(&Source::new("test", text)).unwrap().program
@@ -21,7 +22,7 @@ fn term(text: &str) -> Term {
 fn literals_have_their_values() {
     let numbers = [("0xFF", 255), ("0b1_01", 5), ("1_000", 1000), ("'λ'", 955), (r"'\U1F30E'", 0x1F30E), ("'''", 39)];
     for (text, value) in numbers {
-        assert!(matches!(term(text), Term::Number(number) if number == value), "{text}");
+        assert!(matches!(term(text), Term::Number(number) if number == Number::unsigned(value)), "{text}");
     }
     assert!(matches!(term(r#"`\u00414"\u{afe}\``"#), Term::String(codes) if codes == [65, 52, 34, 0xAFE, 96]));
 }

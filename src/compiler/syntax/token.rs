@@ -2,13 +2,14 @@
 
 use super::Name;
 use crate::diagnostics::Span;
+use crate::net::Number;
 use crate::net::Operator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TokenKind {
     Name(Name),
     /// A number or a character.
-    Number(u64),
+    Number(Number),
     /// An index into the lexer's strings.
     String(u32),
     Operator(Operator),

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use super::{Name, Names};
 use crate::diagnostics::Span;
+use crate::net::Number;
 use crate::net::Operator;
 
 #[derive(Debug, Default)]
@@ -14,6 +15,9 @@ pub(crate) struct Program {
     pub(crate) rules: Vec<Rule>,
     pub(crate) matchers: Vec<MatcherDeclaration>,
     pub(crate) pattern_functions: Vec<PatternFunction>,
+    pub(crate) imports: Vec<Import>,
+    /// Where each imported file starts.
+    pub(super) file_starts: Vec<u32>,
     terms: Vec<(Term, Span)>,
     patterns: Vec<(Pattern, Span)>,
 }
@@ -28,6 +32,12 @@ pub(crate) struct PatternId(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Identifier {
     pub(crate) name: Name,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Import {
+    pub(crate) path: String,
     pub(crate) span: Span,
 }
 
@@ -87,7 +97,7 @@ pub(crate) enum Term {
     Name(Name),
     /// `$x`
     Scopeless(Name),
-    Number(u64),
+    Number(Number),
     String(Vec<u32>),
     Eraser,
     List(Vec<TermId>),
@@ -140,7 +150,7 @@ pub(crate) enum Term {
         pattern: PatternId,
     },
     Search(Box<Search>),
-    /// Only rewrites make this: a pair `(code, captured)`, for which `(code captured)` evaluates the term.
+    /// Only rewrites and `do` make this: a pair `(code, captured)`, for which `(code captured)` evaluates the term.
     Suspend(TermId),
     /// Only rewrites make this: it fails in a `?` definition or a premise, and elsewhere stops the run with the message.
     Fail(String),
@@ -324,6 +334,26 @@ pub(crate) struct ValueParameter {
 }
 
 impl Program {
+    /// 0 for the main file.
+    pub(crate) fn file_of(&self, span: Span) -> usize {
+        self.file_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// Runs `read`, and takes back what it added if it fails.
+    pub(super) fn attempt<T, E>(&mut self, read: impl FnOnce(&mut Program) -> Result<T, E>) -> Result<T, E> {
+        let items = [self.types.len(), self.rules.len(), self.matchers.len(), self.pattern_functions.len()];
+        let parts = [self.imports.len(), self.terms.len(), self.patterns.len()];
+        read(self).inspect_err(|_| {
+            self.types.truncate(items[0]);
+            self.rules.truncate(items[1]);
+            self.matchers.truncate(items[2]);
+            self.pattern_functions.truncate(items[3]);
+            self.imports.truncate(parts[0]);
+            self.terms.truncate(parts[1]);
+            self.patterns.truncate(parts[2]);
+        })
+    }
+
     pub(crate) fn add_term(&mut self, term: Term, span: Span) -> TermId {
         self.terms.push((term, span));
         TermId(self.terms.len() as u32 - 1)

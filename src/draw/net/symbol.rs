@@ -2,6 +2,8 @@
 
 use crate::draw::canvas::{BODY_FONT, CAPTION_FONT, fill};
 use crate::draw::text;
+use crate::net::Number;
+use crate::net::Version;
 use crate::net::{Book, Dialect, Label, Node, TagKind, hvm2};
 
 pub(super) const TRIANGLE_HEIGHT: i32 = 32;
@@ -31,8 +33,8 @@ pub(in crate::draw) struct Symbol {
 
 impl Symbol {
     pub(in crate::draw) fn of(book: &Book, node: Node) -> Symbol {
-        let number = |number: u64| match book.dialect {
-            Dialect::Hvm2 => hvm2::show_number(number),
+        let number = |number: Number| match book.dialect {
+            Dialect::Hvm2 => hvm2::show_number(number.bits()),
             Dialect::Netc | Dialect::Core => number.to_string(),
         };
         let leaf = |outline, fill, text: String| Symbol { outline, fill, text, caption: String::new() };
@@ -43,10 +45,17 @@ impl Symbol {
             Node::Reference(id) => leaf(Outline::Box, fill::GREY, format!("@{}", book[id].name)),
             Node::Combinator { label, .. } => Symbol::combinator(book, label),
             Node::Duplicator { .. } => Symbol::triangle(fill::VIOLET, "δ", ""),
+            Node::Operator { operator, .. } if operator.version() == Version::Two => {
+                Symbol::triangle(fill::YELLOW, "ƒ", operator.symbol())
+            }
+            Node::HeldOperator { operator, first, .. } if operator.version() == Version::Two => {
+                Symbol::triangle(fill::YELLOW, "ƒ", format!("{} {first}", operator.symbol()))
+            }
             Node::Operator { operator, .. } => Symbol::triangle(fill::YELLOW, operator.symbol(), ""),
             Node::HeldOperator { operator, first, .. } => {
                 Symbol::triangle(fill::YELLOW, operator.symbol(), number(first))
             }
+            Node::Array { agent, .. } => Symbol::triangle(fill::GREEN, "#", agent.name()),
             Node::Switch { .. } => Symbol::triangle(fill::GREEN, "?", ""),
         }
     }

@@ -8,6 +8,7 @@ use super::canvas::STYLE;
 use super::net::paint;
 use super::text::markup;
 use crate::engine::readback::{self, Printed, Request, Terms};
+use crate::net::ArrayAgent;
 use crate::net::{Book, Dialect, Net, Node, NodeId, Reducer, Role, Rule, hvm2, show_net};
 
 /// Its blanks are names between section signs.
@@ -60,6 +61,9 @@ impl Trace {
                 _ if frames.len() > MOST_BYTES => Some(format!("the page has reached {} MiB", MOST_BYTES >> 20)),
                 Rule::Unfold(id) if matches!(book[id].role, Role::Builtin(builtin) if !builtin.has_plain_rules()) => {
                     Some(format!("the next step calls {}, which only `netc run` can do", book[id].name))
+                }
+                Rule::Refuse(builtin) => {
+                    Some(format!("{} fails in the next step, or makes a very long array", builtin.name()))
                 }
                 _ => None,
             };
@@ -122,6 +126,10 @@ fn focus(net: &Net, rule: Rule, has_redex: bool) -> Vec<NodeId> {
 }
 
 fn result(book: &Book, reducer: &Reducer<'_>) -> Option<String> {
+    let is_stuck = |node: &Node| matches!(node, Node::Array { agent: ArrayAgent::Operation { .. }, .. });
+    if reducer.net().nodes.iter().any(is_stuck) {
+        return None;
+    }
     let form = reducer.normal_form();
     if book.dialect == Dialect::Hvm2 {
         return Some(hvm2::show_result(book, &form));

@@ -18,6 +18,12 @@ pub(super) fn law(book: &Book, rule: Rule) -> &'static str {
         Rule::CopyReference(_) => {
             "The node vanishes, and each of its auxiliary ports gets the reference, still folded."
         }
+        Rule::Unfold(id) if matches!(book[id].role, Role::Builtin(builtin) if builtin.array_operands().is_some()) => {
+            "The built-in is replaced by a function that hands its operands to the operation's agent."
+        }
+        Rule::Gather(_) => "The operation takes an operand into its row, and turns to wait for the next.",
+        Rule::Perform(_) => "The operation takes the last operand that it looks at, and leaves the result.",
+        Rule::Refuse(_) => "The operation has no result, and erases what it holds.",
         Rule::Unfold(id) if matches!(book[id].role, Role::Builtin(_)) => {
             "The built-in is replaced by a net that gives its result. A trace prints nothing."
         }

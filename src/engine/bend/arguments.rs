@@ -29,7 +29,7 @@ impl Value {
     /// The payload, whatever the number's kind.
     pub(super) fn number(&self) -> Option<u64> {
         match self.form[self.id] {
-            Shape::Number(number) => Some(number::payload(number)),
+            Shape::Number(number) => Some(number::payload(number.bits())),
             _ => None,
         }
     }

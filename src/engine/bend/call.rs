@@ -2,6 +2,7 @@
 
 use super::arguments::{Value, restore};
 use crate::engine::runtime::{Handle, Session, Stop, Top};
+use crate::net::Number;
 use crate::net::{Book, Encoding, Node, NormalForm, Shape, ShapeId, hvm2};
 
 /// The first field of every IO value.
@@ -22,7 +23,7 @@ pub(super) enum Step {
 
 /// Looking into a result may unfold references that HVM2 would print, so the result of a pure book is left alone.
 pub(super) fn has_magic(book: &Book) -> bool {
-    book.reachable_ids().any(|id| book[id].net.nodes.contains(&Node::Number(MAGIC.0)))
+    book.reachable_ids().any(|id| book[id].net.nodes.contains(&Node::Number(Number::unsigned(MAGIC.0))))
 }
 
 pub(super) fn next_step(session: &mut Session, book: &Book, value: Handle) -> Result<Step, Stop> {

@@ -5,6 +5,8 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::reply::{CallError, IoError, Reply};
+use crate::engine::World;
+use crate::engine::runtime::Incident;
 use crate::engine::runtime::Stop;
 
 /// HVM2 reports `ferror` for anything but opening, and that is set by a failed read or write but not by a failed seek.
@@ -14,13 +16,6 @@ const SEEK_FAILED: IoError = IoError::Inner(0);
 const SEEK_FROM_START: u64 = 0;
 const SEEK_FROM_CURRENT: u64 = 1;
 const SEEK_FROM_END: u64 = 2;
-
-/// The program's standard streams.
-pub(crate) struct Streams<'a> {
-    pub(crate) input: &'a mut dyn Read,
-    pub(crate) output: &'a mut dyn Write,
-    pub(crate) errors: &'a mut dyn Write,
-}
 
 enum Stream<'a> {
     /// Keeps what was read last, since Bend's `read_line` reads ahead and then seeks back.
@@ -35,15 +30,16 @@ enum Stream<'a> {
 pub(super) struct Files<'a> {
     /// By descriptor.
     streams: Vec<Option<Stream<'a>>>,
+    allows_files: bool,
 }
 
 /// A closed standard stream's descriptor is not given out again.
 const STANDARD_STREAMS: usize = 3;
 
 impl<'a> Files<'a> {
-    pub(super) fn new(Streams { input, output, errors }: Streams<'a>) -> Self {
+    pub(super) fn new(World { input, output, errors, allows_files, .. }: World<'a>) -> Self {
         let input = Stream::Input { source: input, recent: Cursor::default() };
-        Files { streams: vec![Some(input), Some(Stream::Output(output)), Some(Stream::Output(errors))] }
+        Files { streams: vec![Some(input), Some(Stream::Output(output)), Some(Stream::Output(errors))], allows_files }
     }
 
     fn slot(&mut self, descriptor: Option<u64>) -> Option<&mut Option<Stream<'a>>> {
@@ -55,6 +51,10 @@ impl<'a> Files<'a> {
     }
 
     pub(super) fn open(&mut self, path: &[u8], mode: &[u8]) -> Result<Reply, CallError> {
+        if !self.allows_files {
+            let message = format!("cannot open {}: {}", String::from_utf8_lossy(path), World::NO_FILES);
+            return Err(Stop::Fault(Incident::new(message)).into());
+        }
         let mut options = OpenOptions::new();
         let updates = mode.contains(&b'+');
         match mode.first() {

@@ -11,25 +11,25 @@ mod spelling;
 
 use std::time::{Duration, Instant};
 
+use crate::engine::World;
 use crate::engine::runtime::{Incident, Session, Stop};
 use crate::net::hvm2::number::{self, PAYLOAD_MASK};
 use crate::net::{Book, NormalForm};
 use arguments::{Decoder, Value};
 use call::{Call, Step};
 use files::Files;
-pub(crate) use files::Streams;
 use reply::{CallError, Reply};
 
 /// How long a sleeping program may take to notice that the run was stopped.
 const SLEEP_SLICE: Duration = Duration::from_millis(20);
 
 /// Runs an HVM2 book with its effects, and gives the final result.
-pub(crate) fn run(session: &mut Session, book: &Book, streams: Streams) -> Result<NormalForm, Stop> {
+pub(crate) fn run(session: &mut Session, book: &Book, world: World) -> Result<NormalForm, Stop> {
     let mut value = session.reference(book.entry);
     if !call::has_magic(book) {
         return session.read(value).map(|result| spelling::as_hvm2_leaves_it(result, book));
     }
-    let mut driver = Driver { decoder: Decoder::new(book), files: Files::new(streams), start: Instant::now() };
+    let mut driver = Driver { decoder: Decoder::new(book), files: Files::new(world), start: Instant::now() };
     loop {
         let Call { name, argument, continuation } = match call::next_step(session, book, value)? {
             Step::Call(call) => call,

@@ -1,6 +1,7 @@
 //! What an effect gives back: Bend's `Result(value, IOError(code))`, in the num-scott encoding.
 
 use crate::engine::runtime::Stop;
+use crate::net::Number;
 use crate::net::hvm2::number;
 use crate::net::{Label, Net, NetBuilder, Node, NodeId};
 
@@ -53,7 +54,7 @@ pub(super) fn encode(outcome: Result<Reply, IoError>) -> Net {
         Err(IoError::Type) => (ERROR_TAG, construct(&mut builder, TYPE_ERROR_TAG, &[])),
         Err(IoError::Name) => (ERROR_TAG, construct(&mut builder, NAME_ERROR_TAG, &[])),
         Err(IoError::Inner(code)) => {
-            let code = builder.add(Node::Number(number::from_signed(code.into())));
+            let code = builder.add(Node::Number(Number::unsigned(number::from_signed(code.into()))));
             (ERROR_TAG, construct(&mut builder, INNER_ERROR_TAG, &[code]))
         }
     };
@@ -64,16 +65,16 @@ pub(super) fn encode(outcome: Result<Reply, IoError>) -> Net {
 fn encode_reply(builder: &mut NetBuilder, reply: Reply) -> NodeId {
     match reply {
         Reply::Nothing => builder.add(Node::Eraser),
-        Reply::Number(number) => builder.add(Node::Number(number)),
+        Reply::Number(number) => builder.add(Node::Number(Number::unsigned(number))),
         Reply::Pair(first, second) => {
-            let first = builder.add(Node::Number(first));
-            let second = builder.add(Node::Number(second));
+            let first = builder.add(Node::Number(Number::unsigned(first)));
+            let second = builder.add(Node::Number(Number::unsigned(second)));
             builder.combinator(Label::FUNCTION, first, second)
         }
         Reply::Bytes(bytes) => {
             let nil = construct(builder, NIL_TAG, &[]);
             bytes.into_iter().rfold(nil, |tail, byte| {
-                let head = builder.add(Node::Number(byte.into()));
+                let head = builder.add(Node::Number(u64::from(byte).into()));
                 construct(builder, CONS_TAG, &[head, tail])
             })
         }
@@ -82,7 +83,7 @@ fn encode_reply(builder: &mut NetBuilder, reply: Reply) -> NodeId {
 
 fn construct(builder: &mut NetBuilder, tag: u64, fields: &[NodeId]) -> NodeId {
     let (result, body) = builder.wire();
-    let tag = builder.add(Node::Number(tag));
+    let tag = builder.add(Node::Number(Number::unsigned(tag)));
     let fields = builder.spine(Label::FUNCTION, fields, result);
     let application = builder.combinator(Label::FUNCTION, tag, fields);
     builder.combinator(Label::FUNCTION, application, body)

@@ -8,18 +8,30 @@
 use smallvec::SmallVec;
 
 use super::lambda::Labels;
+use super::operand_kinds::OperandKinds;
 use super::{KindId, LambdaId, Origin, Variable};
 use crate::net::{Builtin, DefinitionId, Label, Operator};
+use crate::net::{Number, Numeric};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ProcedureId(pub(crate) u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Constant {
-    Number(u64),
+    /// One that needs no node: see [`Constant::number`].
+    Number(Number),
     Eraser,
     Reference(LambdaId),
     Nullary(KindId),
+}
+
+impl Constant {
+    /// Nothing for a float that is very large or very small, which may not fit in a port.
+    pub(crate) fn number(number: Number) -> Option<Constant> {
+        let is_extreme =
+            matches!(number.value(), Numeric::Float(float) if float != 0.0 && !(1e-18..1e18).contains(&float.abs()));
+        (!is_extreme).then_some(Constant::Number(number))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +80,14 @@ pub(crate) struct Step {
     pub(crate) result: Variable,
     pub(crate) is_used: [bool; 2],
     pub(crate) origin: Origin,
+    /// Noted for an operator, in a book with several kinds of number.
+    pub(crate) seen: OperandKinds,
+}
+
+impl Step {
+    pub(super) fn new(action: Action, operands: Operands, result: Variable, origin: Origin) -> Step {
+        Step { action, operands, result, is_used: [true; 2], origin, seen: OperandKinds::default() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,6 +95,8 @@ pub(crate) enum Action {
     Operate(Operator),
     /// HVM2's two operator nodes in a row: combines the first operand with this bare operator, then with the second.
     OperateWith(u64),
+    /// A number that is no [`Constant`].
+    Literal(Number),
     /// Of a number that a branch has found to be positive.
     Predecessor,
     Construct(KindId),
@@ -99,6 +121,19 @@ pub(crate) enum Action {
 impl Action {
     pub(crate) fn is_call(&self) -> bool {
         matches!(self, Action::Call(_) | Action::Apply(_))
+    }
+
+    /// Whether it takes a few instructions at most, and runs no other code.
+    pub(super) fn is_cheap(&self) -> bool {
+        matches!(
+            self,
+            Action::Operate(_)
+                | Action::OperateWith(_)
+                | Action::Literal(_)
+                | Action::Construct(_)
+                | Action::Close(_)
+                | Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength)
+        )
     }
 
     pub(crate) fn result_count(&self) -> usize {
@@ -179,10 +214,7 @@ impl Test {
 fn find_hole(procedure: ProcedureId, steps: &mut [Step], ending: &Ending) -> Option<usize> {
     let (last, earlier) = steps.split_last_mut()?;
     let is_result = matches!(ending, Ending::Return(operand) if operand.variable() == Some(last.result));
-    let is_cheap = |step: &Step| {
-        matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Construct(_) | Action::Close(_))
-    };
-    let call = earlier.iter().rposition(|step| !is_cheap(step))?;
+    let call = earlier.iter().rposition(|step| !step.action.is_cheap())?;
     let result = Operand::Copy(earlier[call].result);
     let hole = last.operands.iter().position(|&operand| operand == result)?;
     let uses = earlier[call..].iter().flat_map(|step| &step.operands).chain(&last.operands);

@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use crate::net::Effect;
 use crate::net::{Book, ConstructorId, Encoding, Label};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -64,8 +65,20 @@ pub(crate) struct DataKind {
     pub(crate) field_labels: Vec<Label>,
 }
 
+/// The constructors of lists or of strings.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cells {
+    pub(crate) cons: KindId,
+    pub(crate) nil: KindId,
+}
+
 #[derive(Debug)]
 pub(crate) struct Kinds {
+    /// The runtime makes these itself, for input and for `String.show`.
+    pub(crate) list: Option<Cells>,
+    pub(crate) string: Option<Cells>,
+    /// The kind of an action that has its place with it.
+    pub(crate) located: Option<KindId>,
     kinds: Vec<DataKind>,
     /// The kinds of each tagged type, by its label.
     tagged: HashMap<Label, Vec<KindId>>,
@@ -80,6 +93,9 @@ impl Kinds {
     pub(super) fn new(book: &Book) -> Kinds {
         let pair = DataKind { form: Form::Pair, field_labels: vec![Label::FUNCTION; 2] };
         let mut table = Kinds {
+            list: None,
+            string: None,
+            located: None,
             kinds: vec![pair],
             tagged: HashMap::new(),
             untagged: vec![],
@@ -103,6 +119,13 @@ impl Kinds {
                     .push(DataKind { form, field_labels: declared.fields.iter().map(|field| field.label).collect() });
             }
             let ids: Vec<KindId> = (first..first + arm_count).map(|index| KindId(index as u16)).collect();
+            let has_cells = data_type.constructors.iter().map(|it| it.fields.len()).eq([2, 0]);
+            match data_type.name.as_str() {
+                "List" if has_cells => table.list = Some(Cells { cons: ids[0], nil: ids[1] }),
+                "String" if has_cells => table.string = Some(Cells { cons: ids[0], nil: ids[1] }),
+                _ if data_type.is_action() => table.located = Some(ids[Effect::At as usize]),
+                _ => {}
+            }
             match data_type.encoding {
                 Encoding::Scott(Label::FUNCTION) => table.untagged.push(ids),
                 Encoding::Scott(label) => drop(table.tagged.insert(label, ids)),

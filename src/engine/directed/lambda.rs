@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::{KindId, Location};
+use crate::net::Number;
 use crate::net::{Builtin, DefinitionId, Label, Operator};
 
 /// The book's definitions come first, under their own numbers; the functions inside them follow, and then those
@@ -76,7 +77,7 @@ pub(crate) struct Code {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Atom {
     Variable(Variable),
-    Number(u64),
+    Number(Number),
     Eraser,
     Reference(LambdaId),
 }

@@ -22,6 +22,7 @@ mod kinds;
 mod labels;
 mod lambda;
 mod liveness;
+mod operand_kinds;
 mod origins;
 mod partial;
 mod plan;
@@ -38,7 +39,7 @@ mod work;
 
 pub(crate) use block::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
 pub(crate) use fusion::{Fusion, Held};
-pub(crate) use kinds::{Form, KindId, Record};
+pub(crate) use kinds::{Cells, Form, KindId, Record};
 pub(crate) use labels::LabelClass;
 pub(crate) use lambda::{LambdaId, Meaning, Variable};
 pub(crate) use origins::{Location, Origin};

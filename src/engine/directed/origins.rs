@@ -40,6 +40,10 @@ impl Origins {
         }
     }
 
+    pub(crate) fn has(&self, origin: Origin) -> bool {
+        origin.0.checked_sub(self.node_count()).is_none_or(|index| self.inlined.get(index as usize).is_some())
+    }
+
     fn entry(&self, origin: Origin) -> (Location, Option<Origin>) {
         if let Some(index) = origin.0.checked_sub(self.node_count()) {
             let (location, caller) = self.inlined[index as usize];

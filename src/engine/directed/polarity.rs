@@ -95,6 +95,7 @@ impl Inference<'_> {
             Node::Number(_) | Node::Reference(_) => &[(principal, true)],
             Node::Duplicator { .. } => &[(principal, false), (left, true), (right, true)],
             Node::Operator { .. } | Node::Switch { .. } => &[(principal, false), (left, false), (right, true)],
+            Node::Array { .. } => unreachable!("no book has an array's agent"),
             Node::HeldOperator { .. } => &[(principal, false), (right, true)],
             Node::Eraser | Node::Wire(_) | Node::Combinator { .. } => &[],
         };

@@ -20,8 +20,9 @@ pub(crate) struct Procedure {
     pub(crate) profile: Profile,
     /// The address of its machine code, or 0.
     pub(crate) entry: AtomicUsize,
-    /// Another entry, and the set of parameters that it only borrows.
-    pub(crate) lending_entry: OnceLock<(usize, u64)>,
+    /// Another entry or 0, and the set of parameters that it only borrows.
+    pub(crate) lending_entry: AtomicUsize,
+    pub(crate) lent_parameters: OnceLock<u64>,
     /// It will get no machine code.
     pub(crate) is_refused: AtomicBool,
 }
@@ -34,6 +35,8 @@ pub(crate) struct Profile {
     pub(crate) sharing: AtomicI32,
     /// A bit for each parameter that it matched while it was shared.
     pub(crate) shared_parameters: AtomicU64,
+    /// A bit for each parameter that was a signed number or a float.
+    pub(crate) mixed_parameters: AtomicU64,
     /// Bit `n` is set if it was applied as a function that lacked `n` arguments.
     pub(crate) applications: AtomicU32,
     /// What a cell of its list has cost of late, with machine code or without.
@@ -52,7 +55,8 @@ impl Procedure {
             origin,
             profile: Profile::default(),
             entry: AtomicUsize::new(0),
-            lending_entry: OnceLock::new(),
+            lending_entry: AtomicUsize::new(0),
+            lent_parameters: OnceLock::new(),
             is_refused: AtomicBool::new(false),
         }
     }

@@ -19,6 +19,7 @@ use super::polarity::{Guess, Polarity, arities};
 use super::procedure::Procedure;
 use super::request::Request;
 use super::wiring::{End, Wiring};
+use crate::net::Version;
 use crate::net::{Book, Builtin, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Role};
 
 /// How many versions of one lambda may be made for the functions that it is given.
@@ -27,6 +28,8 @@ const VERSIONS_PER_LAMBDA: usize = 64;
 pub(crate) struct Program<'book> {
     pub(crate) book: &'book Book,
     pub(crate) kinds: Kinds,
+    /// Whether there may be signed numbers and floats.
+    pub(crate) has_mixed_numbers: bool,
     pub(super) improving: Improving,
     pub(crate) origins: Origins,
     lambdas: Vec<Lambda>,
@@ -76,6 +79,7 @@ impl<'book> Program<'book> {
         Program {
             book,
             kinds,
+            has_mixed_numbers: book.version() == Version::Two,
             improving,
             origins: Origins::new(book),
             caches: lambdas.iter().map(|_| Cache::default()).collect(),
@@ -251,6 +255,14 @@ impl<'book> Program<'book> {
     #[inline]
     pub(crate) fn procedure(&self, id: ProcedureId) -> &Procedure {
         &self.procedures[id.0 as usize]
+    }
+
+    /// Has each procedure get new machine code when it is next called.
+    pub(crate) fn forget_entries(&self) {
+        for (_, procedure) in &self.procedures {
+            procedure.lending_entry.store(0, Ordering::Relaxed);
+            procedure.entry.store(0, Ordering::Relaxed);
+        }
     }
 
     /// Whether anything that has run so far could have left work for another thread.

@@ -162,6 +162,7 @@ impl Printer<'_, '_> {
             Action::Construct(kind) => self.kind(*kind).to_owned(),
             Action::Close(lambda) => format!("closure {}", self.program.lambda_name(*lambda)),
             Action::Call(callee) => self.program.procedure_name(*callee),
+            Action::Literal(number) => return number.to_string(),
             Action::Predecessor => "predecessor".to_owned(),
             Action::Advance(_) => "advance".to_owned(),
             Action::Force => "force".to_owned(),

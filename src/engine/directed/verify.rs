@@ -82,7 +82,7 @@ impl Verifier<'_> {
     fn step(&self, step: &Step, block: &Block, owned: &mut Owned) -> Verdict {
         let count = step.operands.len();
         let fits = match &step.action {
-            Action::Instantiate(_) => count == 0,
+            Action::Instantiate(_) | Action::Literal(_) => count == 0,
             Action::Predecessor | Action::Force | Action::Unpair | Action::Duplicate(_) => count == 1,
             Action::Operate(_) | Action::OperateWith(_) | Action::Superpose(_) => count == 2,
             Action::Switch => count == 3,

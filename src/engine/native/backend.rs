@@ -2,13 +2,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cranelift_codegen::isa::CallConv;
 use cranelift_module::FuncId;
 use hashbrown::HashMap;
 
 use super::callbacks::APPLIER_WIDTH;
-use super::code::{Code, signature};
-use super::convention::{Convention, Conventions, Parameters, Version};
+use super::code::Code;
+use super::convention::{Convention, Conventions, Version};
 use super::gates::{Stubs, build_gates};
 use super::numbers::Numbers;
 use crate::engine::directed::{LambdaId, ProcedureId, Program};
@@ -17,8 +16,9 @@ use crate::engine::runtime::{Exit, Gates};
 /// How many steps one generation takes on for callees that have run, and for those that have not.
 const WARM_BUDGET: usize = 3000;
 const COLD_BUDGET: usize = 60;
-/// How many ways of lending one procedure gets code for.
+/// How many ways of lending, or of passing numbers, one procedure gets code for.
 const LENDING_VERSIONS: usize = 4;
+const MIXED_VERSIONS: usize = 8;
 
 /// How many of the lambdas that a run derives can have appliers.
 const DERIVED_APPLIERS: usize = 1024;
@@ -46,6 +46,9 @@ pub(super) struct Backend<'run> {
     cold_budget: usize,
     /// Generating failed, and left functions declared that others would call.
     pub(super) is_broken: bool,
+    pub(super) edition: u32,
+    /// Those of earlier editions, whose code may still be running.
+    retired_versions: usize,
 }
 
 impl<'run> Backend<'run> {
@@ -74,7 +77,19 @@ impl<'run> Backend<'run> {
             warm_budget: 0,
             cold_budget: 0,
             is_broken: false,
+            edition: 0,
+            retired_versions: 0,
         })
+    }
+
+    /// Forgets all code. It stays in memory, and stays right.
+    pub(super) fn begin_edition(&mut self) {
+        self.edition += 1;
+        self.retired_versions += std::mem::take(&mut self.versions).len();
+        self.lending_counts.clear();
+        self.conventions = Conventions::default();
+        self.appliers.iter().for_each(|applier| applier.store(0, Ordering::Relaxed));
+        self.program.forget_entries();
     }
 
     pub(super) fn renew_budgets(&mut self) {
@@ -83,7 +98,7 @@ impl<'run> Backend<'run> {
     }
 
     pub(super) fn version_count(&self) -> usize {
-        self.versions.len()
+        self.versions.len() + self.retired_versions
     }
 
     pub(super) fn last_applier_row(&self) -> usize {
@@ -110,12 +125,9 @@ impl<'run> Backend<'run> {
 
     /// The version that was asked for, unless the procedure has too many: then the one that owns all its parameters.
     pub(super) fn allow(&self, version: Version) -> Version {
-        let has_room = self.lending_counts.get(&version.procedure).is_none_or(|&count| count < LENDING_VERSIONS);
-        if has_room || self.versions.contains_key(&version) {
-            version
-        } else {
-            Version { lent: Parameters::default(), ..version }
-        }
+        let most = if self.program.has_mixed_numbers { MIXED_VERSIONS } else { LENDING_VERSIONS };
+        let has_room = self.lending_counts.get(&version.procedure).is_none_or(|&count| count < most);
+        if has_room || self.versions.contains_key(&version) { version } else { Version::plain(version.procedure) }
     }
 
     pub(super) fn function(&mut self, version: Version) -> FuncId {
@@ -123,9 +135,9 @@ impl<'run> Backend<'run> {
             return id;
         }
         let count = self.program.procedure(version.procedure).parameter_count;
-        let id = self.module.declare(&signature(CallConv::Tail, count, 1));
+        let id = self.module.declare(&version.signature(count));
         *self.lending_counts.entry(version.procedure).or_default() +=
-            usize::from(version.lent != Parameters::default());
+            usize::from(version != Version::plain(version.procedure));
         self.versions.insert(version, id);
         self.queue.push(version);
         id

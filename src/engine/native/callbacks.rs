@@ -7,6 +7,7 @@ use std::ptr;
 
 use crate::engine::directed::{Action, Ending, Origin, ProcedureId, Step};
 use crate::engine::runtime::{Exit, Hole, Next, Registers, Value, Worker};
+use crate::net::Number;
 use crate::net::{Label, Operator};
 
 /// The most arguments that an applier takes.
@@ -109,10 +110,19 @@ callbacks! {
         worker.compare_lent(&Value::from_word(first), &Value::from_word(second), Origin(origin as u32)).word()
     }
 
+    /// Both values are lent.
+    ORDER = |worker, _, first, second, origin| {
+        worker.order_lent(&Value::from_word(first), &Value::from_word(second), Origin(origin as u32)).word()
+    }
+
+    BOX_FLOAT = |worker, _, bits| {
+        worker.memory.number(Number::float(f64::from_bits(bits))).word()
+    }
+
     /// Two HVM2 numbers, of which the first is transferred.
     COMBINE = |_, registers, second| {
         let number = |word: u64| Value::from_word(word).number().unwrap_or(0);
-        Value::from_number(Operator::Combine.apply(number(registers.transfer[0].get()), number(second))).word()
+        Value::from_number(Operator::Combine.on_unsigned(number(registers.transfer[0].get()), number(second))).word()
     }
 
     FIND_ENTRY = |worker, registers, procedure| {
@@ -165,4 +175,9 @@ callbacks! {
     EXIT = |worker, _, exit| {
         worker.take_over(&*ptr::with_exposed_provenance::<Exit>(exit as usize)).word()
     }
+}
+
+/// For the operators that processors have no instruction for.
+pub(super) extern "C" fn on_floats(operator: usize, first: f64, second: f64) -> f64 {
+    Operator::numbered(operator).on_floats(first, second)
 }

@@ -1,9 +1,14 @@
 //! How machine code passes a procedure's parameters.
 
+use cranelift_codegen::ir::{Signature, types::F64};
+use cranelift_codegen::isa::CallConv;
 use hashbrown::HashMap;
+use std::sync::atomic::Ordering;
 
+use super::code::signature;
 use crate::engine::directed::{Action, Ending, Operand, ProcedureId, Program, Test};
 use crate::engine::runtime::Registers;
+use crate::net::Builtin;
 
 /// Past these, a procedure stays with the general engine.
 const MOST_PARAMETERS: usize = 64;
@@ -33,8 +38,12 @@ impl Parameters {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Convention {
-    /// Used in arithmetic, so callers check that they are numbers, and the procedure does not.
+    /// Used in arithmetic, so callers check that they are unsigned numbers, and the procedure does not.
     pub(super) numbers: Parameters,
+    /// Used in arithmetic, and seen to be signed or floats. A caller that knows which says so.
+    pub(super) mixed: Parameters,
+    /// Arrays that may be changed in place, which a loan would prevent.
+    updated: Parameters,
     /// Taken apart, so a caller that keeps the value lends it, and nobody counts.
     pub(super) inspected: Parameters,
     /// Lent in the same way.
@@ -47,6 +56,25 @@ pub(super) struct Convention {
 pub(super) struct Version {
     pub(super) procedure: ProcedureId,
     pub(super) lent: Parameters,
+    pub(super) signed: Parameters,
+    /// These come in the registers for floats.
+    pub(super) floats: Parameters,
+}
+
+impl Version {
+    /// The one that owns all its parameters, as ports.
+    pub(super) fn plain(procedure: ProcedureId) -> Version {
+        let none = Parameters::default();
+        Version { procedure, lent: none, signed: none, floats: none }
+    }
+
+    pub(super) fn signature(self, parameter_count: usize) -> Signature {
+        let mut signature = signature(CallConv::Tail, parameter_count, 1);
+        (0..parameter_count)
+            .filter(|&index| self.floats.has(index))
+            .for_each(|index| signature.params[index].value_type = F64);
+        signature
+    }
 }
 
 #[derive(Default)]
@@ -94,6 +122,15 @@ impl Conventions {
                         step.operands.iter().for_each(|it| add(&mut found.numbers, it))
                     }
                     Action::Unpair | Action::Apply(_) => add(&mut found.inspected, &step.operands[0]),
+                    Action::Builtin(Builtin::ArrayGet) => {
+                        add(&mut found.numbers, &step.operands[0]);
+                        add(&mut found.inspected, &step.operands[1]);
+                    }
+                    Action::Builtin(builtin) if let Some(array) = builtin.updated_operand() => {
+                        add(&mut found.updated, &step.operands[array]);
+                        (builtin == Builtin::ArraySet).then(|| add(&mut found.numbers, &step.operands[0]));
+                    }
+                    Action::Builtin(Builtin::Locate | Builtin::Show | Builtin::ArrayNew | Builtin::ArrayReserve) => {}
                     Action::Builtin(_) => step.operands.iter().for_each(|it| add(&mut found.inspected, it)),
                     Action::Call(callee) => calls.push((callee, &step.operands)),
                     _ => {}
@@ -128,15 +165,22 @@ impl Conventions {
             };
             let theirs = theirs.unwrap_or_default();
             for (index, operand) in operands.iter().enumerate() {
-                theirs.numbers.has(index).then(|| add(&mut found.numbers, operand));
+                (theirs.numbers.has(index) || theirs.mixed.has(index)).then(|| add(&mut found.numbers, operand));
+                theirs.updated.has(index).then(|| add(&mut found.updated, operand));
                 theirs.inspected.has(index).then(|| add(&mut found.inspected, operand));
             }
         }
-        found.numbers.0 &= !found.inspected.0;
+        found.inspected.0 &= !found.updated.0;
+        found.numbers.0 &= !found.inspected.0 & !found.updated.0;
         // A small procedure that often just drops an argument need not have been given a reference to it.
         let dropped = blocks.iter().filter(|_| size <= SMALL).flat_map(|block| &block.dropped);
-        let dropped = dropped.filter(|variable| !found.numbers.has(variable.index()));
+        let dropped =
+            dropped.filter(|variable| !found.numbers.has(variable.index()) && !found.updated.has(variable.index()));
         dropped.for_each(|&variable| add(&mut found.droppable, &Operand::Copy(variable)));
+        let mixed = found.numbers.0 & program.procedure(id).profile.mixed_parameters.load(Ordering::Relaxed);
+        found.numbers.0 &= !mixed;
+        // The rest of a list may be postponed, which takes ports.
+        found.mixed.0 = if body.has_holes() { 0 } else { mixed };
         Some(found)
     }
 }

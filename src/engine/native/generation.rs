@@ -21,11 +21,15 @@ impl Backend<'_> {
         let convention = self.convention(procedure).filter(|_| !self.is_broken)?;
         self.renew_budgets();
         let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
-        let mut functions = vec![(entry, lower_entry(self, Version { procedure, lent: Parameters::default() }))];
+        let mut functions = vec![(entry, lower_entry(self, Version::plain(procedure)))];
         let profile = &self.program.procedure(procedure).profile;
         let shared = profile.shared_parameters.load(Ordering::Relaxed) & convention.inspected.0;
-        let lending = self.allow(Version { procedure, lent: Parameters(shared) });
-        let lending_entry = (lending.lent.0 != 0 && profile.sharing.load(Ordering::Relaxed) > 0).then(|| {
+        let is_worth_lending = shared != 0 && profile.sharing.load(Ordering::Relaxed) > 0;
+        // A worker may pair this set with the entry of any edition, so it is chosen once.
+        let lent = &self.program.procedure(procedure).lent_parameters;
+        let lent = if is_worth_lending { *lent.get_or_init(|| shared) } else { 0 };
+        let lending = self.allow(Version { lent: Parameters(lent), ..Version::plain(procedure) });
+        let lending_entry = (lending.lent.0 != 0).then(|| {
             let id = self.module.declare(&signature(CallConv::Tail, 0, 1));
             functions.push((id, lower_entry(self, lending)));
             id
@@ -47,7 +51,7 @@ impl Backend<'_> {
             .into_iter()
             .for_each(|(cell, id)| self.appliers[cell].store(self.module.address(id), Ordering::Release));
         if let Some(id) = lending_entry {
-            self.program.procedure(procedure).lending_entry.get_or_init(|| (self.module.address(id), shared));
+            self.program.procedure(procedure).lending_entry.store(self.module.address(id), Ordering::Release);
         }
         Some(self.module.address(entry))
     }

@@ -1,6 +1,6 @@
 //! The code generator of one run: it owns the executable memory, and makes code on request.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -8,12 +8,18 @@ use super::backend::Backend;
 use crate::engine::directed::{ProcedureId, Program};
 use crate::engine::runtime::{Compiler, Gates};
 
+/// How many exits for a kind of number end the first edition. Each later one takes twice as many, in case they never end.
+const MISFITS: u64 = 64;
+
 pub(crate) struct Generator<'run> {
     program: &'run Program<'run>,
     workers: usize,
     threads: usize,
     gates: OnceLock<Gates>,
     state: Mutex<Effort<'run>>,
+    edition: AtomicU32,
+    /// Since the edition began.
+    misfits: AtomicU64,
 }
 
 #[derive(Default)]
@@ -26,7 +32,15 @@ struct Effort<'run> {
 impl<'run> Generator<'run> {
     /// The code is for this many workers, and is generated on up to this many threads.
     pub(crate) fn new(program: &'run Program<'run>, workers: usize, threads: usize) -> Generator<'run> {
-        Generator { program, workers, threads, gates: OnceLock::new(), state: Mutex::default() }
+        Generator {
+            program,
+            workers,
+            threads,
+            gates: OnceLock::new(),
+            state: Mutex::default(),
+            edition: AtomicU32::new(0),
+            misfits: AtomicU64::new(0),
+        }
     }
 
     /// How many functions were generated, and how long that took.
@@ -64,6 +78,23 @@ impl Compiler for Generator<'_> {
             _ => procedure.is_refused.store(true, Ordering::Relaxed),
         }
         entry.map(drop)
+    }
+
+    fn note_misfit(&self) -> bool {
+        let is_due = || self.misfits.load(Ordering::Relaxed) >> self.edition() >= MISFITS;
+        self.misfits.fetch_add(1, Ordering::Relaxed);
+        let Some(mut state) = is_due().then(|| self.state.try_lock().ok()).flatten().filter(|_| is_due()) else {
+            return false;
+        };
+        let Some(Ok(backend)) = &mut state.backend else { return false };
+        self.misfits.store(0, Ordering::Relaxed);
+        backend.begin_edition();
+        self.edition.store(backend.edition, Ordering::Relaxed);
+        true
+    }
+
+    fn edition(&self) -> u32 {
+        self.edition.load(Ordering::Relaxed)
     }
 
     fn gates(&self) -> Option<&Gates> {

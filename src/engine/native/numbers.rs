@@ -18,7 +18,7 @@ pub(super) enum Numbers {
 
 impl Numbers {
     pub(super) fn of(book: &Book) -> Numbers {
-        let is_typed = |node: &Node| matches!(*node, Node::Number(number) if matches!(kind(number), NumberKind::Value(other) | NumberKind::Cast(other) if other != Type::U24));
+        let is_typed = |node: &Node| matches!(*node, Node::Number(number) if matches!(kind(number.bits()), NumberKind::Value(other) | NumberKind::Cast(other) if other != Type::U24));
         match book.dialect {
             Dialect::Hvm2 if book.definitions.iter().flat_map(|it| &it.net.nodes).any(is_typed) => Numbers::Typed,
             Dialect::Hvm2 => Numbers::Unsigned,

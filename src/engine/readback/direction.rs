@@ -77,13 +77,7 @@ impl<'a> Directions<'a> {
                 (Port::Auxiliary(node, Side::Right), principal.reversed(), graph.below(right_child)),
             ]
         });
-        let fields = match graph[node] {
-            Shape::Constructor { constructor, first_field } => {
-                first_field.0..first_field.0 + self.book[constructor].fields.len() as u32
-            }
-            _ => 0..0,
-        };
-        let fields = fields.map(move |field| (Port::Nowhere, Flow::In, graph.below(ShapeId(field))));
+        let fields = graph[node].fields(self.book).map(move |field| (Port::Nowhere, Flow::In, graph.below(field)));
         [(Port::Principal(node), principal, graph.facing(node))].into_iter().chain(auxiliary).chain(fields)
     }
 
@@ -92,7 +86,7 @@ impl<'a> Directions<'a> {
         match self.graph.meaning(node, self.book) {
             Some(Meaning::Function(label)) => !(label == Label::FUNCTION && self.holds_arms(node)),
             Some(Meaning::Pair | Meaning::Fan(_)) => false,
-            None => !matches!(self.graph[node], Shape::Constructor { .. }),
+            None => !matches!(self.graph[node], Shape::Constructor { .. } | Shape::Array { .. }),
         }
     }
 
@@ -129,7 +123,7 @@ impl<'a> Directions<'a> {
 
     fn assign(&mut self, node: ShapeId, flow: Flow) -> Option<()> {
         match (self.graph[node], flow) {
-            (Shape::Number(_) | Shape::Reference(_) | Shape::Constructor { .. }, Flow::In)
+            (Shape::Number(_) | Shape::Reference(_) | Shape::Constructor { .. } | Shape::Array { .. }, Flow::In)
             | (Shape::Operator { .. } | Shape::HeldOperator { .. } | Shape::Switch { .. }, Flow::Out) => return None,
             (Shape::Eraser | Shape::Number(_) | Shape::Reference(_), _) => return Some(()),
             _ => {}

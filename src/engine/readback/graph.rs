@@ -115,6 +115,7 @@ impl Graph {
         self.shapes.extend(net.nodes.iter().map(|&node| match node {
             Node::Eraser => Shape::Eraser,
             Node::Reference(definition) => Shape::Reference(definition),
+            Node::Array { .. } => unreachable!("a book with arrays is not replayed"),
             Node::Number(number) => Shape::Number(number),
             Node::Wire(wire) => Shape::Wire(WireId(first_wire + wire.0)),
             Node::Combinator { label, left, right } => {
@@ -165,7 +166,12 @@ impl Graph {
             | Shape::Operator { operand: left, result: right, .. }
             | Shape::HeldOperator { first: left, result: right, .. }
             | Shape::Switch { arms: left, result: right } => Some([left, right]),
-            Shape::Eraser | Shape::Reference(_) | Shape::Number(_) | Shape::Wire(_) | Shape::Constructor { .. } => None,
+            Shape::Eraser
+            | Shape::Reference(_)
+            | Shape::Number(_)
+            | Shape::Wire(_)
+            | Shape::Constructor { .. }
+            | Shape::Array { .. } => None,
         }
     }
 

@@ -164,6 +164,7 @@ fn as_data(shape: Shape) -> Option<Term> {
         Shape::Constructor { constructor, first_field } => {
             Some(Term::Constructor { constructor, first_field: term(first_field) })
         }
+        Shape::Array { first, length } => Some(Term::Array { first: term(first), length }),
         _ => None,
     }
 }

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 
 use super::graph::Graph;
 use super::names::spell;
+use crate::net::Number;
 use crate::net::{Book, Label, Operator, Shape, ShapeId};
 
 enum Piece {
@@ -65,17 +66,21 @@ pub(super) fn write(graph: &Graph, book: &Book) -> String {
             }
             Shape::HeldOperator { operator, first, result } => {
                 node(">", &[result]);
-                let first = if let Shape::Number(number) = graph[first] { number } else { 0 };
+                let first = if let Shape::Number(number) = graph[first] { number } else { Number::ZERO };
                 write!(text, "<{first}{} ", symbol(operator))
             }
             Shape::Switch { arms, result } => {
                 node(">", &[arms, result]);
                 write!(text, "?<")
             }
-            Shape::Constructor { constructor, first_field } => {
-                let count = book[constructor].fields.len() as u32;
-                node(")", &(0..count).map(|index| ShapeId(first_field.0 + index)).collect::<Vec<_>>());
-                write!(text, "({}{}", book[constructor].name, if count == 0 { "" } else { " " })
+            shape @ Shape::Constructor { constructor, .. } => {
+                let fields: Vec<ShapeId> = shape.fields(book).collect();
+                node(")", &fields);
+                write!(text, "({}{}", book[constructor].name, if fields.is_empty() { "" } else { " " })
+            }
+            shape @ Shape::Array { .. } => {
+                node("|]", &shape.fields(book).collect::<Vec<_>>());
+                write!(text, "[|")
             }
         };
     }

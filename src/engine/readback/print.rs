@@ -69,6 +69,11 @@ enum Piece {
         rest: TermId,
         count: u32,
     },
+    /// The rest of an array, after its first element.
+    Elements {
+        next: TermId,
+        count: u32,
+    },
     ZeroArm(TermId),
     SuccessorArm(TermId),
     Arm(ConstructorId, TermId),
@@ -95,6 +100,10 @@ impl Printer<'_> {
             Piece::Quoted(id) => self.quoted(id)?,
             Piece::Items { rest, is_first, is_quoted } => self.items(rest, is_first, is_quoted),
             Piece::Cells { rest, count } => self.cells(rest, count)?,
+            Piece::Elements { count: 0, .. } => {}
+            Piece::Elements { next, count } => {
+                self.pending.extend([Piece::Elements { next: next.offset(1), count: count - 1 }, Piece::Second(next)]);
+            }
             Piece::ZeroArm(id) => self.prefixed(" { 0: ", id),
             Piece::SuccessorArm(id) => {
                 self.text.push_str("; 1+");
@@ -164,9 +173,18 @@ impl Printer<'_> {
             Term::Operation { operator, first, second } => {
                 self.open();
                 self.text.push_str(operator.symbol());
-                self.pending.extend([Piece::Argument(second), Piece::Argument(first)]);
+                self.pending.extend((operator.arity() == 2).then_some(Piece::Argument(second)));
+                self.pending.push(Piece::Argument(first));
             }
             Term::Constructor { constructor, first_field } => self.constructor(id, constructor, first_field)?,
+            Term::Array { first, length } => {
+                self.open();
+                self.text.push_str("Array.from_list [");
+                self.pending.push(Piece::Character(']'));
+                if let Some(count) = length.checked_sub(1) {
+                    self.pending.extend([Piece::Elements { next: first.offset(1), count }, Piece::Term(first)]);
+                }
+            }
             Term::Switch { subject, zero, successor } => {
                 self.pending.extend([Piece::Character('}'), Piece::Character(' ')]);
                 self.pending.extend([Piece::SuccessorArm(successor), Piece::ZeroArm(zero)]);

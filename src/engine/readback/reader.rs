@@ -253,14 +253,11 @@ impl Reader<'_> {
             Shape::Eraser => return Ok(Some(Term::Eraser)),
             Shape::Number(number) => return Ok(Some(Term::Number(number))),
             Shape::Reference(definition) => return self.read_reference(definition, target),
-            Shape::Constructor { constructor, first_field: first_shape } => {
-                let count = self.book[constructor].fields.len();
-                let first_field = self.reading.terms.reserve(count);
-                for index in (0..count).rev() {
-                    let port = self.graph.below(ShapeId(first_shape.0 + index as u32));
-                    self.defer(port, Target { term: first_field.offset(index), ..target });
-                }
-                return Ok(Some(Term::Constructor { constructor, first_field }));
+            Shape::Constructor { constructor, .. } => {
+                return Ok(Some(Term::Constructor { constructor, first_field: self.read_fields(node, target) }));
+            }
+            Shape::Array { length, .. } => {
+                return Ok(Some(Term::Array { first: self.read_fields(node, target), length }));
             }
             _ => {}
         }
@@ -288,6 +285,16 @@ impl Reader<'_> {
         self.reading.superposed.insert(label);
         let [left, right] = self.subterms(ports, target);
         Ok(Some(Term::Superposition { label, left, right }))
+    }
+
+    /// Gives the first.
+    fn read_fields(&mut self, node: ShapeId, target: Target) -> TermId {
+        let fields = self.graph[node].fields(self.book);
+        let first = self.reading.terms.reserve(fields.len());
+        for (index, field) in fields.enumerate().rev() {
+            self.defer(self.graph.below(field), Target { term: first.offset(index), ..target });
+        }
+        first
     }
 
     fn auxiliary_ports(&self, node: ShapeId) -> Result<[Port; 2], Unreadable> {

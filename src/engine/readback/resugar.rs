@@ -206,6 +206,9 @@ impl Resugarer<'_> {
             Term::Constructor { constructor, first_field } => {
                 pending.extend((0..self.book[constructor].fields.len()).rev().map(|index| first_field.offset(index)));
             }
+            Term::Array { first, length } => {
+                pending.extend((0..length as usize).rev().map(|index| first.offset(index)))
+            }
             Term::Switch { subject, .. } | Term::Match { subject, .. } => {
                 pending.extend(self.arm_bodies(id));
                 pending.push(subject);

@@ -1,6 +1,7 @@
 //! The built-in types that have literals: lists, strings and dynamic values.
 
 use super::term::{Term, TermId, Terms};
+use crate::net::Number;
 use crate::net::{Book, ConstructorId};
 
 /// The constructors of `List` or `String`.
@@ -38,7 +39,7 @@ impl Sequence {
 
 /// A dynamic value that has a literal.
 pub(super) enum Dynamic {
-    Number(u64),
+    Number(Number),
     String(TermId),
     Atom(String),
     Word(&'static str),
@@ -79,10 +80,10 @@ impl Sugar {
         }
         let number = || if let Term::Number(number) = terms[field] { Some(number) } else { None };
         match VALUE_CONSTRUCTORS[constructor.index as usize].0 {
-            "Value.num" => number().map(Dynamic::Number),
+            "Value.num" => number().filter(|number| number.to_float().is_finite()).map(Dynamic::Number),
             "Value.str" => self.text(terms, field).map(|_| Dynamic::String(field)),
             "Value.atom" => self.text(terms, field).filter(|name| is_atom_name(name)).map(Dynamic::Atom),
-            "Value.bool" => ["false", "true"].get(number()? as usize).map(|word| Dynamic::Word(word)),
+            "Value.bool" => ["false", "true"].get(number()?.as_unsigned()? as usize).map(|word| Dynamic::Word(word)),
             "Value.nothing" => Some(Dynamic::Word("nothing")),
             _ => self.list?.is_proper(terms, field).then_some(Dynamic::List(field)),
         }
@@ -99,7 +100,7 @@ fn find_type(book: &Book, name: &str, constructors: &[(&str, usize)]) -> Option<
 
 pub(super) fn character(term: Term) -> Option<char> {
     let Term::Number(number) = term else { return None };
-    char::from_u32(number.try_into().ok()?)
+    number.as_character()
 }
 
 fn is_atom_name(name: &str) -> bool {

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use crate::net::Number;
 use crate::net::{ConstructorId, DefinitionId, Label, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +31,7 @@ pub(crate) enum FanLabel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Term {
     Eraser,
-    Number(u64),
+    Number(Number),
     Reference(DefinitionId),
     Variable(VariableId),
     Lambda {
@@ -58,6 +59,11 @@ pub(crate) enum Term {
     Constructor {
         constructor: ConstructorId,
         first_field: TermId,
+    },
+    /// The elements are consecutive.
+    Array {
+        first: TermId,
+        length: u32,
     },
     /// `successor` is a function of the predecessor.
     Switch {
@@ -128,6 +134,10 @@ impl Terms {
 
     pub(super) fn of(terms: Vec<Term>) -> Terms {
         Terms { terms, ..Terms::default() }
+    }
+
+    pub(crate) fn eraser() -> Terms {
+        Terms::of(vec![Term::Eraser])
     }
 
     /// A result that is already text.

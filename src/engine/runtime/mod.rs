@@ -14,6 +14,7 @@
 //! A promise is always kept, so steps simply wait for it. A *shared wire* may never get a value, as when it is the
 //! parameter of a function in the result, so steps never wait for one: they leave their node on it and go on.
 
+mod acting;
 mod allocator;
 mod fusions;
 mod general;
@@ -30,6 +31,7 @@ mod tally;
 mod trace;
 mod worker;
 
+pub(crate) use acting::Spot;
 pub use allocator::Allocator;
 pub(crate) use allocator::exit_at_once;
 pub(crate) use general::{Exit, Handover, Hole, Next};

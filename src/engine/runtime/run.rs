@@ -159,7 +159,7 @@ impl<'run> Run<'run> {
         let counts_leaks = self.shared.settings.check_leaks && is_complete;
         Statistics {
             elapsed: self.ended.get().copied().unwrap_or_default(),
-            peak_heap_bytes: self.shared.pool.used_bytes(),
+            peak_heap_bytes: self.shared.pool.peak_bytes(),
             steals: totals.steals,
             shortcuts: SHORTCUT_NAMES.into_iter().zip(totals.shortcuts).filter(|&(_, count)| count > 0).collect(),
             interactions: self
@@ -171,7 +171,9 @@ impl<'run> Run<'run> {
             rounds: totals.rounds,
             exits: totals.exits.into_iter().collect(),
             samples: totals.samples.into_iter().collect(),
-            leaked_words: counts_leaks.then(|| totals.carved_words.abs_diff(self.shared.pool.surplus_words())),
+            leaked_words: counts_leaks.then(|| {
+                totals.carved_words.abs_diff(self.shared.pool.surplus_words()) + self.shared.pool.large_words()
+            }),
             doubtful_duplication: self.shared.is_doubtful(),
             ..Statistics::default()
         }

@@ -7,7 +7,7 @@ use crate::net::{ConstructorId, DefinitionId, Label, Net, NormalForm};
 
 /// One end of a wire into the heap. It means nothing outside its own session.
 #[must_use]
-pub(crate) struct Handle(Port);
+pub(crate) struct Handle(pub(super) Port);
 
 pub(crate) enum Top {
     Number(u64),
@@ -58,7 +58,7 @@ impl Session<'_> {
     }
 
     /// Reduces, and looks through wires and futures. Of references, only the entry's is unfolded.
-    fn reduce(&mut self, mut port: Port) -> Result<Agent, Stop> {
+    pub(super) fn reduce(&mut self, mut port: Port) -> Result<Agent, Stop> {
         let worker = &mut self.0;
         if let Some(entry) =
             port.as_value().filter(|it| it.is(Tag::Reference) && it.lambda() == Some(worker.program.book.entry.into()))

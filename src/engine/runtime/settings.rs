@@ -105,6 +105,9 @@ pub(crate) trait Host: Sync {
     /// An error stops the run.
     fn output(&self, output: Output<'_>) -> std::io::Result<()>;
 
+    /// The line that [`Self::output`] would print.
+    fn text(&self, output: Output<'_>) -> std::io::Result<String>;
+
     /// Called for a run's first value of the wrong type, which the rules can go on with. Says whether they should.
     fn tolerates(&self, _incident: &Incident) -> bool {
         true
@@ -119,7 +122,7 @@ pub(crate) struct Statistics {
     pub(crate) elapsed: Duration,
     pub(crate) peak_heap_bytes: usize,
     pub(crate) steals: u64,
-    /// How often closures were improved and loops ran in parallel, by kind, of the kinds that occurred.
+    /// How often closures were improved, arrays copied and so on, by kind, of the kinds that occurred.
     pub(crate) shortcuts: Vec<(&'static str, u64)>,
     pub(crate) compiled_functions: usize,
     pub(crate) code_generation: Duration,

@@ -37,6 +37,10 @@ pub(crate) trait Compiler: Sync {
     /// means that no code can be generated at all. `when_done` comes between making the code and setting the entry.
     fn compile(&self, procedure: ProcedureId, when_done: &dyn Fn()) -> Result<(), String>;
 
+    /// Counts an exit for a kind of number. Says whether that was one too many, so that all entries have been cleared.
+    fn note_misfit(&self) -> bool;
+    /// How often that has happened.
+    fn edition(&self) -> u32;
     /// Nothing before the first entry is set.
     fn gates(&self) -> Option<&Gates>;
 }

@@ -18,16 +18,19 @@ pub(super) enum Interaction {
 
 pub(super) const INTERACTION_NAMES: [&str; 7] = ["call", "match", "operate", "annihilate", "commute", "copy", "erase"];
 
-/// Something done only to save time.
+/// Something done only to save time, or for want of a way to.
 #[derive(Clone, Copy)]
 pub(super) enum Shortcut {
     Staging,
     Fusion,
     Batch,
     StretchAhead,
+    ArrayCopy,
+    Recompilation,
 }
 
-pub(super) const SHORTCUT_NAMES: [&str; 4] = ["closures staged", "closures fused", "batches", "stretches ahead"];
+pub(super) const SHORTCUT_NAMES: [&str; 6] =
+    ["closures staged", "closures fused", "batches", "stretches ahead", "arrays copied", "recompilations"];
 
 /// Why machine code handed over to the general engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::number::{self, NumberKind, Operation, Type};
+use crate::net::Number;
 use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_net, write_tree, write_wire};
 use crate::net::{Book, Builtin, Label, Net, Node, NodeId, NormalForm, Operator, Shape, WireId};
 
@@ -41,7 +42,7 @@ impl Grammar for Hvm2Grammar {
             Some(b'[' | b'0'..=b'9' | b'+' | b'-') => {
                 let number = if scanner.eat("[") { self.bracketed(scanner)? } else { self.literal(scanner)? };
                 self.has_numbers = true;
-                return Ok(Token::Number(number));
+                return Ok(Token::Number(Number::unsigned(number)));
             }
             _ => return scanner.word("a tree", Self::is_name_character).map(Token::Wire),
         };
@@ -127,13 +128,14 @@ pub(in crate::net) fn show(book: &Book, net: &Net) -> String {
         match node {
             Node::Eraser => text.push('*'),
             Node::Reference(id) => text.extend(["@", &book[id].name]),
-            Node::Number(number) => text.push_str(&show_number(number)),
+            Node::Array { .. } => unreachable!("HVM2 has no arrays"),
+            Node::Number(number) => text.push_str(&show_number(number.bits())),
             Node::Wire(wire) => write_wire(text, wire),
             Node::Combinator { label, left, right } => return open(text, combinator_opener(label), left, right),
             Node::Duplicator { left, right } => return open(text, "{", left, right),
             Node::Operator { operand, result, .. } => return open(text, "$(", operand, result),
             Node::HeldOperator { first, result, .. } => {
-                text.extend(["$(", &show_number(first), " "]);
+                text.extend(["$(", &show_number(first.bits()), " "]);
                 return Some(Children { first: None, last: result, closer: ')' });
             }
             Node::Switch { arms, result } => return open(text, "?(", arms, result),
@@ -151,7 +153,7 @@ pub(crate) fn show_result(book: &Book, result: &NormalForm) -> String {
         match result[id] {
             Shape::Eraser => text.push('*'),
             Shape::Reference(id) => text.extend(["@", &book[id].name]),
-            Shape::Number(number) => text.push_str(&show_number(number)),
+            Shape::Number(number) => text.push_str(&show_number(number.bits())),
             Shape::Wire(wire) => {
                 let next = WireId(names.len() as u32);
                 write_wire(text, *names.entry(wire).or_insert(next));
@@ -162,7 +164,9 @@ pub(crate) fn show_result(book: &Book, result: &NormalForm) -> String {
                 return open(text, "$(", first, result);
             }
             Shape::Switch { arms, result } => return open(text, "?(", arms, result),
-            Shape::Constructor { .. } => unreachable!("only a book of netc's gives constructors whole"),
+            Shape::Constructor { .. } | Shape::Array { .. } => {
+                unreachable!("only a book of netc's gives constructors whole")
+            }
         }
         None
     });

@@ -18,7 +18,7 @@ pub(crate) fn load(text: &str) -> Result<(Book, Vec<Fault>), Vec<Fault>> {
     let mut read = read_book(text, &mut grammar).map_err(|fault| vec![fault])?;
     let entry = read.entry()?;
     let definitions = read.definitions;
-    let mut book = Book { dialect: Dialect::Hvm2, definitions, entry, types: Vec::new(), tags: Default::default() };
+    let mut book = Book::new(Dialect::Hvm2, definitions, entry);
     book.types = infer_types(&book);
     let warn = |(range, number): (std::ops::Range<usize>, u64)| {
         let literal = &text[range.clone()];
@@ -32,7 +32,7 @@ pub(crate) fn load(text: &str) -> Result<(Book, Vec<Fault>), Vec<Fault>> {
 pub(crate) fn use_c_floats(book: &mut Book) {
     for node in book.definitions.iter_mut().flat_map(|definition| &mut definition.net.nodes) {
         if let Node::Number(number) = node {
-            *number = number::with_c_floats(*number);
+            *number = number::with_c_floats(number.bits()).into();
         }
     }
 }
@@ -62,7 +62,7 @@ pub(crate) fn to_net(result: &NormalForm) -> Net {
                 Node::Operator { operator, operand: child(operand), result: child(result) }
             }
             Shape::Switch { arms, result } => Node::Switch { arms: child(arms), result: child(result) },
-            Shape::Constructor { .. } => unreachable!("only a book of netc's gives constructors whole"),
+            Shape::Constructor { .. } | Shape::Array { .. } => unreachable!("only a book of netc's gives data whole"),
         });
     }
     // A wire whose other end is caught in a vicious circle occurs once, and ends in nothing that matters.

@@ -153,7 +153,7 @@ fn round(value: f32, c_floats: bool) -> u64 {
     pack(Type::F24 as u64, if value.is_nan() { kept | 1 } else { kept + u64::from(rounds_up) })
 }
 
-/// What an operator number does to u24 values: `operator.apply(left, right) & PAYLOAD_MASK`, after masking a shift
+/// What an operator number does to u24 values: `operator.on_unsigned(left, right) & PAYLOAD_MASK`, after masking a shift
 /// count with [`SHIFT_COUNT_MASK`]. The operand that is combined first is `left`, or `right` if `swapped`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PlainOperation {
@@ -223,7 +223,7 @@ fn on_signed(operator: Operator, left: i64, right: i64) -> u64 {
         Operator::Divide => left.checked_div(right).unwrap_or(0),
         Operator::Remainder => left.checked_rem(right).unwrap_or(0),
         Operator::ShiftLeft | Operator::ShiftRight => 0,
-        sign_blind => sign_blind.apply(left as u64, right as u64) as i64,
+        sign_blind => sign_blind.on_unsigned(left as u64, right as u64) as i64,
     })
 }
 

@@ -45,7 +45,7 @@ pub(super) fn check_frame(text: &str, version: Range<usize>) -> Result<(), Fault
 /// Applies the directives, and checks what they claim.
 pub(super) fn apply(text: &str, read: ReadBook, entry: DefinitionId) -> Result<Book, Fault> {
     let ReadBook { definitions, name_ranges, ids, directives, site_comments, .. } = read;
-    let book = Book { dialect: Dialect::Netc, definitions, entry, types: Vec::new(), tags: Default::default() };
+    let book = Book::new(Dialect::Netc, definitions, entry);
     let mut reader = Reader { book, ids, version: Version::One, entry_name: None, first_duplicator: None };
     let mut type_ranges = Vec::new();
     let mut version = 0..0;

@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
+use crate::net::Number;
 use crate::net::text::{Children, Fault, Grammar, Scanner, Token, write_wire};
 use crate::net::{Builtin, DefinitionId, Label, NUMBER_MASK, Node, NodeId, Operator};
 
 pub(in crate::net) struct CoreGrammar {
-    /// A file of netc's defines its built-ins. Others leave them to the runtime.
-    pub(in crate::net) supplies_builtins: bool,
+    /// A file of netc's defines its built-ins, and may have the numbers and operators of format version 2.
+    pub(in crate::net) is_foreign: bool,
 }
 
 /// Stands for a child that is not read yet.
@@ -18,7 +19,7 @@ impl Grammar for CoreGrammar {
 
     fn supplied(&self, name: &str) -> Option<Builtin> {
         match name {
-            _ if !self.supplies_builtins => None,
+            _ if !self.is_foreign => None,
             "HVM.log" => Some(Builtin::Log),
             "HVM.print" => Some(Builtin::Print),
             "HVM.black_box" => Some(Builtin::BlackBox),
@@ -40,12 +41,12 @@ impl Grammar for CoreGrammar {
             b'(' => Token::Open(combinator(Label::FUNCTION), b')'),
             b'[' => Token::Open(combinator(Label::PAIR), b']'),
             b'{' => Token::Open(combinator(Label(integer(scanner, "a label", u16::MAX.into())? as u16)), b'}'),
-            b'<' => Token::Open(operator_node(scanner)?, b'>'),
+            b'<' => Token::Open(self.operator_node(scanner)?, b'>'),
             b'?' => {
                 scanner.expect(b'<')?;
                 Token::Open(Node::Switch { arms: UNREAD, result: UNREAD }, b'>')
             }
-            _ => Token::Number(integer(scanner, "a number", NUMBER_MASK)?),
+            _ => Token::Number(self.number(scanner)?),
         })
     }
 }
@@ -68,18 +69,40 @@ fn integer(scanner: &mut Scanner, what: &str, largest: u64) -> Result<u64, Fault
     number.ok_or_else(|| Fault::new(start..scanner.position(), format!("{what} can be at most {largest}")))
 }
 
-fn operator_node(scanner: &mut Scanner) -> Result<Node, Fault> {
-    let is_held = scanner.peek().is_some_and(|byte| byte.is_ascii_digit());
-    let held = is_held.then(|| integer(scanner, "a number", NUMBER_MASK)).transpose()?;
-    let word = scanner.word("an operator", |character| "+-*/%=!<>&|^".contains(character))?;
-    let is_spelled = |operator: &Operator| symbol(*operator) == word;
-    let Some(operator) = Operator::ALL.into_iter().find(is_spelled) else {
-        return Err(Fault::new(scanner.range_of(word), format!("`{word}` is not an operator")));
-    };
-    Ok(match held {
-        Some(first) => Node::HeldOperator { operator, first, result: UNREAD },
-        None => Node::Operator { operator, operand: UNREAD, result: UNREAD },
-    })
+impl CoreGrammar {
+    /// Reads what follows a `#`.
+    fn number(&self, scanner: &mut Scanner) -> Result<Number, Fault> {
+        scanner.peek();
+        let rest = scanner.rest();
+        let sign = usize::from(rest.starts_with(['+', '-']));
+        let word = &rest[..sign + Number::numeral_length(&rest[sign..])];
+        match word.parse::<Number>() {
+            Ok(number) if !self.is_foreign && number.as_unsigned().is_none() => {
+                scanner.eat(word);
+                Ok(number)
+            }
+            _ => integer(scanner, "a number", NUMBER_MASK).map(Number::unsigned),
+        }
+    }
+
+    fn operator_node(&self, scanner: &mut Scanner) -> Result<Node, Fault> {
+        let held = match scanner.peek() {
+            Some(b'0'..=b'9') => Some(Number::unsigned(integer(scanner, "a number", NUMBER_MASK)?)),
+            Some(b'#') if !self.is_foreign && scanner.eat("#") => Some(self.number(scanner)?),
+            _ => None,
+        };
+        let word = match scanner.peek() {
+            Some(b'N') if !self.is_foreign => scanner.word("an operator", Self::is_name_character)?,
+            _ => scanner.word("an operator", |character| "+-*/%=!<>&|^".contains(character))?,
+        };
+        let Some(operator) = Operator::all().find(|&operator| symbol(operator) == word) else {
+            return Err(Fault::new(scanner.range_of(word), format!("`{word}` is not an operator")));
+        };
+        Ok(match held {
+            Some(first) => Node::HeldOperator { operator, first, result: UNREAD },
+            None => Node::Operator { operator, operand: UNREAD, result: UNREAD },
+        })
+    }
 }
 
 fn symbol(operator: Operator) -> &'static str {
@@ -127,8 +150,15 @@ pub(super) fn open<'name>(
             return Children::two(operand, result, '>');
         }
         Node::HeldOperator { operator, first, result } => {
-            write(format_args!("<{first}{} ", symbol(operator)));
+            match first.as_unsigned() {
+                Some(first) => write(format_args!("<{first}{} ", symbol(operator))),
+                None => write(format_args!("<#{first} {} ", symbol(operator))),
+            }
             return Some(Children { first: None, last: result, closer: '>' });
+        }
+        Node::Array { agent, left, right } => {
+            text.extend(["<", agent.name(), " "]);
+            return Children::two(left, right, '>');
         }
         Node::Switch { arms, result } => {
             text.push_str("?<");

@@ -24,14 +24,14 @@ pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
     if let Some(version) = &version {
         directives::check_frame(text, version.clone()).map_err(|fault| vec![fault])?;
     }
-    let mut grammar = CoreGrammar { supplies_builtins: version.is_none() };
+    let mut grammar = CoreGrammar { is_foreign: version.is_none() };
     let mut read = read_book(text, &mut grammar).map_err(|fault| vec![fault])?;
     let entry = read.entry()?;
     if version.is_some() {
         return directives::apply(text, read, entry).map_err(|fault| vec![fault]);
     }
     let definitions = read.definitions;
-    let mut book = Book { dialect: Dialect::Core, definitions, entry, types: Vec::new(), tags: Default::default() };
+    let mut book = Book::new(Dialect::Core, definitions, entry);
     book.types = infer_types(&book);
     Ok(book)
 }

@@ -74,6 +74,7 @@ fn header(book: &Book, names: &[String]) -> String {
     for data_type in &book.types {
         write_type(&mut text, data_type, names);
     }
+    sites::write_imports(&mut text, book);
     text
 }
 

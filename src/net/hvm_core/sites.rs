@@ -11,8 +11,9 @@ use std::fmt::Write;
 
 use hashbrown::HashMap;
 
+use super::names::{escape, unescape};
 use crate::net::text::{SITES_PREFIX, written_order};
-use crate::net::{Book, DefinitionId, FileId, Place, Site};
+use crate::net::{Book, DefinitionId, ImportedFile, Place, Site};
 
 /// The lines for one definition. `names` are those of the file.
 pub(super) fn write(text: &mut String, book: &Book, id: DefinitionId, names: &[String]) {
@@ -23,16 +24,12 @@ pub(super) fn write(text: &mut String, book: &Book, id: DefinitionId, names: &[S
     let numbered = written_order(net).into_iter().enumerate();
     let mut sites: Vec<(usize, Site)> =
         numbered.filter_map(|(number, node)| Some((number, net.site_of(node?)?))).collect();
-    let line_of = |site: &Site| (site.definition, site.file.0);
-    sites.sort_by_key(|(_, site)| (line_of(site), site.start, site.end));
-    for line in sites.chunk_by(|(_, first), (_, second)| line_of(first) == line_of(second)) {
-        let (_, Site { definition, file, .. }) = line[0];
+    sites.sort_by_key(|(_, site)| (site.definition, site.start, site.end));
+    for line in sites.chunk_by(|(_, first), (_, second)| first.definition == second.definition) {
+        let (_, Site { definition, .. }) = line[0];
         text.extend([SITES_PREFIX, "@", &names[id.0 as usize]]);
         if definition != book.owner(id) {
             text.extend([" in @", &names[definition.0 as usize]]);
-        }
-        if file != FileId::MAIN {
-            write!(text, " file {}", file.0).expect("a string takes any text");
         }
         for nodes in line.chunk_by(|(_, first), (_, second)| first == second) {
             let numbers: Vec<String> = nodes.iter().map(|(number, _)| number.to_string()).collect();
@@ -51,14 +48,29 @@ pub(super) fn read<'text>(
     comments: impl Iterator<Item = &'text str>,
 ) {
     let mut stated: HashMap<DefinitionId, Vec<(usize, Site)>> = HashMap::new();
-    for (id, sites) in comments.filter_map(|comment| parse_line(book, ids, comment)) {
-        stated.entry(id).or_default().extend(sites);
+    for comment in comments {
+        book.imports.extend(parse_import(comment));
+        if let Some((id, sites)) = parse_line(book, ids, comment) {
+            stated.entry(id).or_default().extend(sites);
+        }
     }
     for (id, sites) in stated {
         let net = &mut book.definitions[id.0 as usize].net;
         let order = written_order(net);
         net.sites = sites.into_iter().filter_map(|(number, site)| Some(((*order.get(number)?)?, site))).collect();
     }
+}
+
+/// Says at which line each imported file starts.
+pub(super) fn write_imports(text: &mut String, book: &Book) {
+    for ImportedFile { name, first_line } in &book.imports {
+        writeln!(text, "{SITES_PREFIX}from {first_line} {}", escape(name)).expect("a string takes any text");
+    }
+}
+
+fn parse_import(comment: &str) -> Option<ImportedFile> {
+    let (line, name) = comment.strip_prefix(SITES_PREFIX)?.strip_prefix("from ")?.split_once(' ')?;
+    Some(ImportedFile { name: unescape(name.trim())?, first_line: line.parse().ok()? })
 }
 
 fn parse_line(
@@ -70,12 +82,11 @@ fn parse_line(
     let mut words = comment.strip_prefix(SITES_PREFIX)?.split_ascii_whitespace().peekable();
     let id = reference(words.next()?)?;
     let written = if words.next_if_eq(&"in").is_some() { reference(words.next()?)? } else { id };
-    let file = if words.next_if_eq(&"file").is_some() { FileId(words.next()?.parse().ok()?) } else { FileId::MAIN };
     let mut sites = Vec::new();
     for word in words {
         let (numbers, range) = word.split_once('=')?;
         let (start, end) = range.split_once('-')?;
-        let site = Site { definition: book.owner(written), file, start: parse_place(start)?, end: parse_place(end)? };
+        let site = Site { definition: book.owner(written), start: parse_place(start)?, end: parse_place(end)? };
         if site.end < site.start {
             return None;
         }

@@ -121,10 +121,14 @@ fn judge(editor: &Editor, reducer: &Reducer, calls: Calls, left: Node, right: No
         (Node::Combinator { label, .. }, Node::Combinator { label: other, .. }) => reduce_if(label == other),
         (Node::Eraser, Node::Combinator { label, .. }) if editor.book.is_function(label) => Verdict::DiscardIfClosed,
         (Node::Eraser, Node::Switch { .. }) => Verdict::Leave,
+        (Node::Number(second), Node::HeldOperator { operator, first, .. }) => {
+            reduce_if(operator.apply(first, second).is_some())
+        }
+        (Node::Number(subject), Node::Switch { .. }) if subject.count().is_none() => Verdict::Leave,
         (Node::Eraser, _)
         | (_, Node::Eraser | Node::Number(_) | Node::Reference(_))
         | (Node::Number(_) | Node::Reference(_), Node::Duplicator { .. })
-        | (Node::Number(_), Node::Operator { .. } | Node::HeldOperator { .. }) => Verdict::Reduce { cost: 1 },
+        | (Node::Number(_), Node::Operator { .. }) => Verdict::Reduce { cost: 1 },
         (Node::Number(_), Node::Switch { arms, .. }) => {
             reduce_if(matches!(reducer.child(arms), Node::Combinator { label: Label::FUNCTION, .. }))
         }

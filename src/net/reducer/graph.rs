@@ -94,6 +94,22 @@ impl Graph {
         })
     }
 
+    pub(super) fn new_fan(&mut self) -> u32 {
+        self.fan_ranks.push(None);
+        self.fan_ranks.len() as u32 - 1
+    }
+
+    /// Takes the cell that stands at `id`, and the linked wires that lead there.
+    pub(super) fn take_through_wires(&mut self, mut id: NodeId) -> Cell {
+        loop {
+            let cell = self.take(id);
+            let Node::Wire(wire) = cell.node else { return cell };
+            let Some(tree) = self.wires[wire.0 as usize].take() else { return cell };
+            self.free_wires.push(wire);
+            id = tree;
+        }
+    }
+
     /// Copies a net in, and gives its root.
     pub(super) fn instantiate(&mut self, net: &Net) -> NodeId {
         let wires: Vec<WireId> = (0..net.wire_count).map(|_| self.new_wire()).collect();
@@ -103,10 +119,7 @@ impl Graph {
             match &mut cell.node {
                 Node::Wire(wire) => *wire = wires[wire.0 as usize],
                 Node::Combinator { label: Label::FUNCTION | Label::PAIR, .. } => {}
-                Node::Duplicator { .. } | Node::Combinator { .. } => {
-                    cell.fan = self.fan_ranks.len() as u32;
-                    self.fan_ranks.push(None);
-                }
+                Node::Duplicator { .. } | Node::Combinator { .. } => cell.fan = self.new_fan(),
                 _ => {}
             }
             copies.push(self.add(cell));
@@ -152,9 +165,14 @@ impl Graph {
         self.unscheduled.push(if is_leaf(right) && !is_leaf(left) { (right, left) } else { (left, right) });
     }
 
-    /// Puts the redexes that links have made ahead of all others, in the order of their making.
+    /// Puts the redexes that links have made ahead of all others, in the order of their making. One that is
+    /// not ready waits.
     pub(super) fn schedule(&mut self) {
         self.redexes.extend(self.unscheduled.drain(..).rev());
+        match self.redexes.iter().rposition(|&redex| self.is_ready(redex)) {
+            Some(ready) => self.redexes[ready..].rotate_left(1),
+            None => self.set_aside.append(&mut self.redexes),
+        }
     }
 
     /// The cell that stands at `id`, past any linked wires.

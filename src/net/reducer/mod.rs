@@ -1,8 +1,9 @@
 //! A small, safe reducer that applies the plain rules one interaction at a time.
 //!
-//! It knows nothing of types, built-ins or run-time errors. It serves to reduce at compile time, to show a reduction
+//! It knows nothing of types, and gives an eraser where a run would stop with an error. It serves to reduce at compile time, to show a reduction
 //! step by step, to recover what the runtime's result leaves out, and to check the runtime against.
 
+mod arrays;
 mod graph;
 mod rules;
 mod view;

@@ -6,8 +6,10 @@ use std::mem::discriminant;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
+use super::arrays;
 use super::graph::{Cell, Graph, SiteIndex};
 use crate::net::hvm2::number;
+use crate::net::{ArrayAgent, Builtin, Role};
 use crate::net::{Book, DefinitionId, Dialect, Label, Node, NodeId, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +34,12 @@ pub(crate) enum Rule {
     Compute(Operator),
     /// `#0 ~ ?<a b>` becomes `a ~ (b *)`, and `#3 ~ ?<a b>` becomes `a ~ (* (#2 b))`.
     Switch,
+    /// An operation on arrays takes one operand, and turns to the next.
+    Gather(Builtin),
+    /// It takes the last, and leaves its result.
+    Perform(Builtin),
+    /// Its operands are wrong, or its result would be too large to follow.
+    Refuse(Builtin),
 }
 
 impl fmt::Display for Rule {
@@ -44,8 +52,9 @@ impl fmt::Display for Rule {
             Rule::CopyReference(_) => "copy a reference",
             Rule::Unfold(_) => "unfold",
             Rule::Vanish => "vanish",
-            Rule::Hold(_) => "hold an operand",
-            Rule::Compute(_) => "compute",
+            Rule::Refuse(_) => "fail",
+            Rule::Hold(_) | Rule::Gather(_) => "hold an operand",
+            Rule::Compute(_) | Rule::Perform(_) => "compute",
             Rule::Switch => "switch",
         })
     }
@@ -70,7 +79,12 @@ impl Rewriter<'_> {
             (_, Node::Eraser | Node::Reference(_) | Node::Number(_)) => Rule::Vanish,
             (Node::Reference(definition), node) if !self.copies(definition, node) => {
                 let right = self.graph.add(second);
-                let root = self.graph.instantiate(&self.book[definition].net);
+                let own = if let Role::Builtin(builtin) = self.book[definition].role {
+                    arrays::net_of(builtin)
+                } else {
+                    None
+                };
+                let root = self.graph.instantiate(own.as_ref().unwrap_or(&self.book[definition].net));
                 self.graph.link(root, right);
                 Rule::Unfold(definition)
             }
@@ -79,13 +93,18 @@ impl Rewriter<'_> {
                 Rule::Hold(operator)
             }
             (Node::Number(second), Node::HeldOperator { operator, first, result }) => {
-                self.link_new(Node::Number(operator.apply(first, second)), result);
+                self.link_new(operator.apply(first, second).map_or(Node::Eraser, Node::Number), result);
                 Rule::Compute(operator)
             }
             (Node::Number(subject), Node::Switch { arms, result }) => {
-                self.switch(subject, arms, result, second.site);
+                match subject.count() {
+                    Some(count) => self.switch(count, arms, result, second.site),
+                    None => self.commute(Node::Eraser.into(), second),
+                }
                 Rule::Switch
             }
+            (value, operation) if is_operand_of(value, operation) => self.graph.operate_on_array(first, second),
+            (operation, value) if is_operand_of(value, operation) => self.graph.operate_on_array(second, first),
             _ if annihilates(first, second) => {
                 for (left, right) in first.node.children().zip(second.node.children()) {
                     self.graph.link(left, right);
@@ -115,7 +134,7 @@ impl Rewriter<'_> {
         let (left, right) = match subject.checked_sub(1) {
             None => (result, eraser),
             Some(predecessor) => {
-                let left = self.graph.add(Node::Number(predecessor));
+                let left = self.graph.add(Node::Number(predecessor.into()));
                 let application = Node::Combinator { label: Label::FUNCTION, left, right: result };
                 (eraser, self.graph.add(Cell { site, ..application.into() }))
             }
@@ -164,6 +183,11 @@ impl Rewriter<'_> {
             _ => false,
         }
     }
+}
+
+fn is_operand_of(value: Node, operation: Node) -> bool {
+    matches!(value, Node::Number(_) | Node::Array { agent: ArrayAgent::Value, .. })
+        && matches!(operation, Node::Array { agent: ArrayAgent::Operation { .. }, .. })
 }
 
 fn annihilates(first: Cell, second: Cell) -> bool {

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::graph::Graph;
+use crate::net::ArrayAgent;
 use crate::net::{Node, NodeId, NormalForm, Shape, ShapeId, WireId};
 
 pub(super) fn root_tree(graph: &Graph) -> NormalForm {
@@ -34,6 +35,15 @@ pub(super) fn root_tree(graph: &Graph) -> NormalForm {
             Node::HeldOperator { operator, result, .. } => {
                 Shape::HeldOperator { operator, first: NormalForm::ROOT, result: place(result) }
             }
+            Node::Array { agent: ArrayAgent::Value, left, .. } if let Some(row) = graph.row(left) => {
+                let elements: Vec<ShapeId> = row.into_iter().map(place).collect();
+                Shape::Array {
+                    first: elements.first().copied().unwrap_or(NormalForm::ROOT),
+                    length: elements.len() as u32,
+                }
+            }
+            // An operation that is stuck has no shape.
+            Node::Array { .. } => Shape::Eraser,
             Node::Switch { arms, result } => Shape::Switch { arms: place(arms), result: place(result) },
         };
         shapes.push(shape);

@@ -121,7 +121,7 @@ fn random_books_survive_a_round_trip() {
         let size = random.usize(..12);
         book.definitions[2].net = random_net(&mut random, size, |random, left, right| match random.u8(..5) {
             0 => Node::Duplicator { left, right },
-            1 => Node::Operator { operator: Operator::ALL[random.usize(..17)], operand: left, result: right },
+            1 => Node::Operator { operator: Operator::numbered(random.usize(..17)), operand: left, result: right },
             2 => Node::Switch { arms: left, result: right },
             _ => Node::Combinator { label: Label(random.u16(..7)), left, right },
         });

@@ -19,14 +19,14 @@ fn largest_definition(book: &Book) -> usize {
 
 #[test]
 fn every_operator_keeps_its_low_24_bits_wherever_its_operands_stand() {
-    for operator in &Operator::ALL[..17] {
+    for operator in Operator::symbolic() {
         let symbol = operator.symbol().replace('~', "!");
         for (first, second) in [(13, 5), (5, 13), (5, 5), (13, 0), (0, 13)] {
             let book = exported(&format!(
                 "@F = (<{symbol} a b> (a b)) @main = [a [b c]] & #{first} ~ <{symbol} #{second} a> \
                  & #{second} ~ <{first}{symbol} b> & @F ~ (#{first} (#{second} c))"
             ));
-            let result = operator.apply(first, second) & 0xFF_FFFF;
+            let result = operator.on_unsigned(first, second) & 0xFF_FFFF;
             assert_eq!(normalise(&book), format!("({result} ({result} {result}))"), "{first} {symbol} {second}");
         }
     }

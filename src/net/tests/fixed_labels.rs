@@ -1,6 +1,7 @@
 //! The warning about hvm-core's fixed labels, against the plain rules with those labels.
 
 use crate::Program;
+use crate::net::Number;
 use crate::net::{Reducer, Shape, hvm_core};
 
 const RULES: &str = "
@@ -26,7 +27,7 @@ fn warns_and_agrees(term: &str) -> (bool, bool) {
     let mut reducer = Reducer::new(&plain, &plain[plain.entry].net);
     let ends = (0..20_000).any(|_| reducer.step().is_none());
     let warns = hvm_core::notes(&program.book).iter().any(|note| note.message.contains("as a value"));
-    (warns, ends && reducer.normal_form().shapes == [Shape::Number(expected)])
+    (warns, ends && reducer.normal_form().shapes == [Shape::Number(Number::unsigned(expected))])
 }
 
 #[test]

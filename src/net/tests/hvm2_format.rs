@@ -77,7 +77,8 @@ fn plain_operations_agree_with_combine() {
         let PlainOperation { operator, swapped, held } = plain_operation(holding).unwrap();
         let (left, right) = if swapped { (second, first) } else { (first, second) };
         let is_shift = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
-        let expected = operator.apply(left, if is_shift { right & SHIFT_COUNT_MASK } else { right }) & PAYLOAD_MASK;
+        let expected =
+            operator.on_unsigned(left, if is_shift { right & SHIFT_COUNT_MASK } else { right }) & PAYLOAD_MASK;
         assert_eq!((held, combine(holding, second)), (Some(first), expected));
     }
 }

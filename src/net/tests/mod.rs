@@ -12,6 +12,7 @@ mod reduction;
 mod sites;
 
 use super::{Book, Fault, Net, NetBuilder, Node, NodeId, Reducer, hvm_core, show_net};
+use crate::net::Number;
 
 /// A book of netc's with `Maybe`, a function tag 4, superposition labels 5 and 6, and duplicators from 7.
 fn netc_book(definitions: &str) -> Book {
@@ -51,7 +52,7 @@ fn random_net(
     let mut loose = vec![builder.add(Node::Eraser)];
     for _ in 0..size {
         let (start, end) = builder.wire();
-        let number = builder.add(Node::Number(random.u64(..3)));
+        let number = builder.add(Node::Number(Number::unsigned(random.u64(..3))));
         loose.extend([start, end, number]);
         let left = take_any(random, &mut loose);
         let right = take_any(random, &mut loose);

@@ -10,6 +10,10 @@ use crate::net::{Book, Dialect, Format, Label, Net, Node, Passes, Reducer, hvm_c
 struct Silent;
 
 impl Host for Silent {
+    fn text(&self, _: Output<'_>) -> std::io::Result<String> {
+        Ok(String::new())
+    }
+
     fn output(&self, _: Output<'_>) -> std::io::Result<()> {
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The reducer that applies the plain rules.
 
 use super::{netc_book, normalise, random_net};
+use crate::net::Number;
 use crate::net::{Label, Node, Operator, Reducer, Shape, hvm_core, show_net, verify};
 
 #[test]
@@ -53,7 +54,10 @@ fn the_normal_form_holds_the_root_tree() {
     let book = netc_book("@main = (<3- a> a)");
     let result = Reducer::new(&book, &book[book.entry].net).normal_form();
     let Shape::HeldOperator { first, result: output, .. } = result.shapes[1] else { panic!("{result:?}") };
-    assert_eq!((result[first], result[output], result.wire_count), (Shape::Number(3), result.shapes[2], 1));
+    assert_eq!(
+        (result[first], result[output], result.wire_count),
+        (Shape::Number(Number::unsigned(3)), result.shapes[2], 1)
+    );
 }
 
 #[test]

@@ -1,15 +1,14 @@
 //! Sites in the builder, in the file and through the passes.
 
 use super::{netc_book, random_net};
+use crate::net::Number;
 use crate::net::hvm_core::{load, print};
-use crate::net::{
-    Book, DefinitionId, FileId, Label, NetBuilder, Node, NodeId, Operator, Passes, Place, Site, optimize,
-};
+use crate::net::{Book, DefinitionId, Label, NetBuilder, Node, NodeId, Operator, Passes, Place, Site, optimize};
 
 const SQUARE: &str = "@Square = ({7 <* a b> a} b)\n// sites @Square 2=2:12-2:19\n";
 
 fn site(definition: DefinitionId, line: u32) -> Site {
-    Site { definition, file: FileId::MAIN, start: Place { line, column: 1 }, end: Place { line, column: 9 } }
+    Site { definition, start: Place { line, column: 1 }, end: Place { line, column: 9 } }
 }
 
 /// For each node of the definition that has a site: what it is, where that is written, and on which line.
@@ -43,7 +42,7 @@ fn the_builder_gives_a_site_to_what_can_fail_or_call() {
     let square = builder.include(&book.definitions[2].net);
     let result = builder.at(Some(site(book.entry, 5)), |builder| {
         let (port, result) = builder.wire();
-        let operand = builder.add(Node::Number(1));
+        let operand = builder.add(Node::Number(Number::unsigned(1)));
         let sum = builder.at(Some(site(book.entry, 6)), |builder| {
             builder.add(Node::Operator { operator: Operator::Add, operand, result: port })
         });
@@ -99,7 +98,7 @@ fn sites_survive_a_round_trip_of_any_net() {
         let mut book = netc_book("@main = *");
         let size = random.usize(..12);
         let mut net = random_net(&mut random, size, |random, left, right| match random.bool() {
-            true => Node::Operator { operator: Operator::ALL[random.usize(..17)], operand: left, result: right },
+            true => Node::Operator { operator: Operator::numbered(random.usize(..17)), operand: left, result: right },
             false => Node::Switch { arms: left, result: right },
         });
         net.sites = (0..net.nodes.len() as u32).map(|node| (NodeId(node), site(book.entry, node + 1))).collect();

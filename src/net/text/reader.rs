@@ -5,6 +5,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Fault, Scanner};
+use crate::net::Number;
 use crate::net::{Builtin, Definition, DefinitionId, Net, Node, NodeId, Role, Sites, WireId};
 
 /// More would bury the first ones, and a wrong file can have one on every line.
@@ -14,7 +15,7 @@ const EMPTY: &str = "this file is empty: it holds no nets, so whatever was to wr
 
 /// What starts a tree, other than `*` and a reference.
 pub(in crate::net) enum Token<'text> {
-    Number(u64),
+    Number(Number),
     Wire(&'text str),
     /// A node whose children are still to come, and the byte that closes it.
     Open(Node, u8),

@@ -18,6 +18,7 @@ use crate::compiler::desugar::{Match, MatchKind, Pattern, PatternId, Premise, Ro
 use crate::compiler::syntax::{self, Identifier, Name};
 use crate::diagnostics::{Diagnostic, Span};
 use crate::net::Label;
+use crate::net::Number;
 
 struct Alternative {
     pattern: PatternId,
@@ -49,7 +50,7 @@ impl Resolver<'_> {
         if premises.is_empty() {
             return self.patterns.add(Pattern::Not(pattern), span);
         }
-        let [no, yes] = [0, 1].map(|number| self.body.add(Term::Number(number)));
+        let [no, yes] = [0, 1].map(|number| self.body.add(Term::Number(Number::unsigned(number))));
         let (whole, verdict) =
             self.match_apart(vec![Row { patterns: vec![pattern], premises, body: no, span }], yes, span);
         self.require(verdict, span);
@@ -106,7 +107,7 @@ impl Resolver<'_> {
             let pair = |left, right| self.body.add(Term::Combine { label: Label::PAIR, left, right });
             let body = match values.into_iter().reduce(pair) {
                 Some(bindings) => self.call_prelude("Outcome.ok", vec![bindings]),
-                None => self.body.add(Term::Number(1)),
+                None => self.body.add(Term::Number(Number::unsigned(1))),
             };
             Row { patterns: vec![alternative.pattern], premises: alternative.premises, body, span: alternative.span }
         };
@@ -117,7 +118,7 @@ impl Resolver<'_> {
         let pattern = bindings.map(|bindings| self.prelude_pattern("Outcome.ok", vec![bindings], span));
         let otherwise = match pattern {
             Some(_) => self.call_prelude("Outcome.failed", Vec::new()),
-            None => self.body.add(Term::Number(0)),
+            None => self.body.add(Term::Number(Number::ZERO)),
         };
         let (whole, value) = self.match_apart(rows, otherwise, span);
         self.pending.push(Pending::Premise(Premise { value, pattern, span }));

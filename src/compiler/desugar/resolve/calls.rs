@@ -44,6 +44,9 @@ impl<'a> Resolver<'a> {
         }
         let (head, written) = self.head_and_arguments(id);
         let symbol = self.as_global(head);
+        if let Some(call) = symbol.filter(|_| last.is_none()).and_then(|symbol| self.primitive_call(symbol, written)) {
+            return call;
+        }
         let builtin = symbol.and_then(|symbol| match self.globals[symbol].meaning {
             Meaning::Builtin(builtin) => Some(builtin),
             _ => None,

@@ -15,6 +15,7 @@ use crate::compiler::desugar::{
 use crate::compiler::search;
 use crate::compiler::syntax::{self, Name, Origin};
 use crate::diagnostics::{Diagnostic, Span};
+use crate::net::Number;
 
 /// What becomes of a failure.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -221,7 +222,7 @@ impl Resolver<'_> {
         if !matches!(self.failure, OnFailure::Propagates { .. }) {
             return self.stop(message);
         }
-        let never = self.body.add(Term::Number(0));
+        let never = self.body.add(Term::Number(Number::ZERO));
         self.require(never, span);
         self.body.add(Term::Eraser)
     }

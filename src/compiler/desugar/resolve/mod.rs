@@ -6,6 +6,7 @@ mod context;
 mod failure;
 mod matches;
 mod patterns;
+mod primitives;
 mod scope;
 mod terms;
 

@@ -78,8 +78,9 @@ impl Resolver<'_> {
         items.into_iter().rfold(end, |tail, head| self.prelude_pattern(cons, vec![head, tail], span))
     }
 
+    /// Actions cannot be taken apart.
     pub(super) fn find_constructor(&self, name: Name) -> Option<ConstructorId> {
-        self.globals.constructor(self.find_global(name)?)
+        self.globals.constructor(self.find_global(name).filter(|&symbol| self.globals.effect(symbol).is_none())?)
     }
 
     fn constructor(

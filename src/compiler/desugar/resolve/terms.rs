@@ -82,7 +82,7 @@ impl Resolver<'_> {
     pub(super) fn string(&mut self, codes: impl Iterator<Item = u32>) -> TermId {
         let cons = self.globals.of_prelude("String.cons");
         let nil = self.globals.of_prelude("String.nil");
-        let items = codes.map(|code| self.body.add(Term::Number(code.into()))).collect();
+        let items = codes.map(|code| self.body.add(Term::Number(u64::from(code).into()))).collect();
         self.body.add(Term::Sequence { cons, nil, items })
     }
 

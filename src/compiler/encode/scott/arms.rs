@@ -7,6 +7,7 @@ use super::values::{Known, Value};
 use super::{Encoder, Switch};
 use crate::compiler::desugar::{Binder, Term, TermId, Variable};
 use crate::compiler::matching::Arm;
+use crate::net::Number;
 use crate::net::{ConstructorId, Encoding, Label};
 
 /// An arm before it is known which variables the match passes.
@@ -74,8 +75,10 @@ impl Encoder<'_> {
         let successor =
             |encoder: &mut Self, predecessor| encoder.aliased([(written, predecessor)], |it| it.term(successor));
         match (value, self.known(value)) {
-            (Value::Number(0), _) | (_, Some(Known::Zero)) => return self.term(zero),
-            (Value::Number(number), _) => return successor(self, Value::Number(number - 1)),
+            (Value::Number(Number::ZERO), _) | (_, Some(Known::Zero)) => return self.term(zero),
+            (Value::Number(number), _) if let Some(number) = number.as_unsigned() => {
+                return successor(self, Value::Number((number - 1).into()));
+            }
             (_, Some(&Known::Successor(predecessor))) => return successor(self, Value::Variable(predecessor)),
             _ => {}
         }

@@ -6,6 +6,7 @@ use super::Encoder;
 use super::values::{Known, Slot, Value};
 use crate::compiler::desugar::{Binder, Term, TermId, Variable};
 use crate::compiler::syntax::Name;
+use crate::net::Number;
 use crate::net::{ConstructorId, Label};
 
 /// Each place that needs a subject spells out all that was opened of it. A part that lies deeper than this is copied
@@ -99,7 +100,7 @@ impl Encoder<'_> {
                 let [left, right] = sides.map(|side| self.write(Value::Variable(side)));
                 Term::Combine { label: Label::PAIR, left, right }
             }
-            (_, Some(Known::Zero)) => Term::Number(0),
+            (_, Some(Known::Zero)) => Term::Number(Number::ZERO),
             (Value::Variable(variable), _) => {
                 self.frame.uses.push(variable);
                 Term::Variable(variable)

@@ -152,9 +152,7 @@ impl Encoder<'_> {
                     return None;
                 };
                 let start = self.look_up(variable);
-                if amount == 0 {
-                    return None;
-                }
+                let amount = amount.as_unsigned().filter(|&amount| amount > 0)?;
                 (0..amount).try_fold(start, |value, _| match self.known(value)? {
                     &Known::Successor(predecessor) => Some(Value::Variable(predecessor)),
                     _ => None,

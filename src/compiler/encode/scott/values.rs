@@ -4,12 +4,13 @@ use hashbrown::HashMap;
 
 use crate::compiler::desugar::{Symbol, TermId, Variable};
 use crate::net::ConstructorId;
+use crate::net::Number;
 
 /// A term of the output that can be repeated freely.
 #[derive(Clone, Copy)]
 pub(super) enum Value {
     Variable(Variable),
-    Number(u64),
+    Number(Number),
     Global(Symbol),
     Lifted(u32),
 }

@@ -145,9 +145,9 @@ impl Describer<'_> {
             if self.characters.contains(&occurrence) { characters::spell(number) } else { number.to_string() }
         };
         match kind {
-            ColumnKind::Number if first == last => vec![spell(first)],
-            ColumnKind::Number if last == NUMBER_MASK => vec![format!("{}+", spell(first))],
-            ColumnKind::Number => vec![format!("{}..{}", spell(first), spell(last))],
+            ColumnKind::Number(_) if first == last => vec![spell(first)],
+            ColumnKind::Number(_) if last == NUMBER_MASK => vec![format!("{}+", spell(first))],
+            ColumnKind::Number(_) => vec![format!("{}..{}", spell(first), spell(last))],
             ColumnKind::Pair => vec!["(_, _)".to_owned()],
             ColumnKind::Data(_) => (first..=last)
                 .filter_map(|case| kind.constructor(case))

@@ -76,7 +76,7 @@ fn explain_match(
     strategy: Strategy,
 ) -> Result<ExplainedMatch, Diagnostic> {
     let Wording { source, names, globals } = wording;
-    let matrix = matrix_of(form, &resolved.patterns, globals)?;
+    let matrix = matrix_of(form, &resolved.patterns, globals, super::Numbers::Unsigned)?;
     let budget = if strategy == Strategy::Tree { Budget::largest(&matrix) } else { Budget::usual(&matrix) };
     let tree = tree::build(&matrix, globals, budget).ok();
     let automaton = backtracking::build(&matrix, globals);

@@ -8,7 +8,7 @@ use crate::engine::directed::block::{
 use crate::engine::directed::{KindId, Origin, Program, Variable};
 
 pub(super) fn number(number: u64) -> Operand {
-    Operand::Constant(Constant::Number(number))
+    Operand::Constant(Constant::Number(number.into()))
 }
 
 pub(super) struct Builder<'a> {
@@ -63,7 +63,7 @@ impl<'a> Builder<'a> {
     pub(super) fn record_from(&mut self, origin: Origin, action: Action, operands: Operands) -> Operand {
         let result = Variable(self.variable_count as u32);
         self.variable_count += action.result_count();
-        self.steps.push(Step { action, operands, result, is_used: [true; 2], origin });
+        self.steps.push(Step::new(action, operands, result, origin));
         Operand::Copy(result)
     }
 

@@ -151,13 +151,8 @@ impl<'a> Search<'a, '_> {
         for step in &block.steps {
             let least = match step.action {
                 Action::Call(callee) if callee == self.id => Phase::Late,
-                Action::Operate(_)
-                | Action::OperateWith(_)
-                | Action::Predecessor
-                | Action::Construct(_)
-                | Action::Close(_)
-                | Action::Unpair
-                | Action::Force => Phase::Early,
+                Action::Predecessor | Action::Unpair | Action::Force => Phase::Early,
+                _ if step.action.is_cheap() => Phase::Early,
                 _ => Phase::Parallel,
             };
             let phase = step.operands.iter().map(|&operand| self.phase_of(operand)).fold(least, Phase::max);

@@ -57,10 +57,14 @@ impl Specialiser<'_> {
     ) -> Flow {
         let [zero, successor] = arms;
         let with_predecessor = |predecessor: Known| [vec![(Label::FUNCTION, predecessor)], arguments.clone()].concat();
-        if let Known::Number(number) = self.refined(&subject) {
+        if let Known::Number(number) = self.refined(&subject)
+            && let Some(number) = number.count()
+        {
             return match (number & self.program.switch_mask()).checked_sub(1) {
                 None => self.apply(zero, arguments, position),
-                Some(predecessor) => self.apply(successor, with_predecessor(Known::Number(predecessor)), position),
+                Some(predecessor) => {
+                    self.apply(successor, with_predecessor(Known::Number(predecessor.into())), position)
+                }
             };
         }
         let literal = |this: &mut Self, subject: Known| {

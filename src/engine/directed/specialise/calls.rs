@@ -50,7 +50,7 @@ impl Specialiser<'_> {
     ) -> Flow {
         let kind = &self.program.kinds[kind];
         let (chosen, count) = kind.selection(arguments.iter().map(|it| it.0)).expect("the arguments are a match");
-        let number = kind.leading_number().map(|number| (Label::FUNCTION, Known::Number(number)));
+        let number = kind.leading_number().map(|number| (Label::FUNCTION, Known::Number(number.into())));
         let fields = kind.field_labels.iter().copied().zip(fields);
         let passed = number.into_iter().chain(fields).chain(arguments[count..].iter().cloned()).collect();
         self.apply(arguments[chosen].1.clone(), passed, position)

@@ -7,6 +7,7 @@ use smallvec::smallvec;
 use super::Specialiser;
 use crate::engine::directed::lambda::Atom;
 use crate::engine::directed::{Action, Constant, KindId, LambdaId, Meaning, Operand, Variable, Work};
+use crate::net::Number;
 use crate::net::{Label, Operator};
 
 /// How deeply unbuilt values may nest. It bounds the recursion over them.
@@ -21,7 +22,7 @@ pub(super) type Argument = (Label, Known);
 #[derive(Clone)]
 pub(super) enum Known {
     Variable(Variable),
-    Number(u64),
+    Number(Number),
     Eraser,
     /// A lambda with fewer arguments than parameters, or a reference to one that has no parameters.
     Function(LambdaId, Rc<Parts>),
@@ -112,7 +113,9 @@ impl Specialiser<'_> {
 
     pub(super) fn refined(&self, value: &Known) -> Known {
         match value {
-            Known::Variable(variable) if matches!(self.facts.get(variable), Some(Fact::Zero)) => Known::Number(0),
+            Known::Variable(variable) if matches!(self.facts.get(variable), Some(Fact::Zero)) => {
+                Known::Number(Number::ZERO)
+            }
             _ => value.clone(),
         }
     }
@@ -145,10 +148,13 @@ impl Specialiser<'_> {
             &Known::Variable(variable) => {
                 return self.constant_in(variable).map_or(Operand::Copy(variable), Operand::Constant);
             }
-            &Known::Number(number) => return Operand::Constant(Constant::Number(number)),
+            &Known::Number(number) => {
+                let literal = || Operand::Copy(self.record(Action::Literal(number), smallvec![]));
+                return Constant::number(number).map_or_else(literal, Operand::Constant);
+            }
             Known::Eraser => return Operand::Constant(Constant::Eraser),
             &Known::Holding { operand, bare } => {
-                let operands = smallvec![Operand::Copy(operand), Operand::Constant(Constant::Number(bare))];
+                let operands = smallvec![Operand::Copy(operand), Operand::Constant(Constant::Number(bare.into()))];
                 return Operand::Copy(self.record(Action::Operate(Operator::Combine), operands));
             }
             Known::Function(lambda, held) if held.items.is_empty() => {
@@ -186,7 +192,7 @@ impl Specialiser<'_> {
 
     fn constant_in(&self, variable: Variable) -> Option<Constant> {
         match *self.facts.get(&variable)? {
-            Fact::Zero => Some(Constant::Number(0)),
+            Fact::Zero => Some(Constant::Number(Number::ZERO)),
             Fact::Data { kind, .. } if self.program.kinds[kind].arity() == 0 => Some(Constant::Nullary(kind)),
             _ => None,
         }
@@ -197,7 +203,7 @@ impl Specialiser<'_> {
     fn is_same(&self, value: &Known, variable: Variable) -> bool {
         match (value, self.facts.get(&variable)) {
             (Known::Variable(other), _) => *other == variable,
-            (Known::Number(0), Some(Fact::Zero)) => true,
+            (&Known::Number(Number::ZERO), Some(Fact::Zero)) => true,
             (Known::Data(kind, fields), Some(&Fact::Data { kind: opened, first_field }))
                 if *kind == opened && opened != KindId::PAIR =>
             {

@@ -13,6 +13,7 @@ mod calls;
 mod guesses;
 mod known;
 mod requests;
+mod updates;
 
 use hashbrown::HashMap;
 use smallvec::smallvec;
@@ -114,6 +115,7 @@ impl Specialiser<'_> {
             Flow::Value(value) => Ending::Return(self.operand(&value)),
         };
         let mut steps = std::mem::replace(&mut self.steps, outer_steps);
+        self.keep_updates_in_place(&mut steps);
         if !self.program.prints() {
             recurse_last(self.procedure, &mut steps);
         }
@@ -130,7 +132,7 @@ impl Specialiser<'_> {
 
     fn record(&mut self, action: Action, operands: Operands) -> Variable {
         let result = self.fresh(action.result_count());
-        self.steps.push(Step { action, operands, result, is_used: [true; 2], origin: self.origin });
+        self.steps.push(Step::new(action, operands, result, self.origin));
         result
     }
 
@@ -160,12 +162,20 @@ impl Specialiser<'_> {
             }
             &Meaning::Constructor(kind) => self.data(kind, parameters),
             Meaning::Builtin(Builtin::BlackBox) => parameters[0].clone(),
-            &Meaning::Builtin(builtin) => Known::Variable(self.record_on(Action::Builtin(builtin), &parameters)),
+            &Meaning::Builtin(builtin) => self.builtin(builtin, &parameters),
             Meaning::Template { .. } => {
                 Known::Variable(self.record(Action::Instantiate(lambda.definition), smallvec![]))
             }
         };
         self.apply(result, extra, position)
+    }
+
+    fn builtin(&mut self, builtin: Builtin, parameters: &[Known]) -> Known {
+        let inspected = builtin.array_operands().unwrap_or_default();
+        let operand =
+            |(index, value)| if inspected.contains(&index) { self.subject(value) } else { self.operand(value) };
+        let operands = parameters.iter().enumerate().map(operand).collect();
+        Known::Variable(self.record(Action::Builtin(builtin), operands))
     }
 
     fn run(&mut self, code: &Code, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
@@ -255,12 +265,14 @@ impl Specialiser<'_> {
         let first = self.refined(first);
         let second = self.refined(second);
         match (&first, &second) {
-            (&Known::Number(first), &Known::Number(second)) => return Known::Number(operator.apply(first, second)),
+            (&Known::Number(first), &Known::Number(second)) if let Some(result) = operator.apply(first, second) => {
+                return Known::Number(result);
+            }
             (&Known::Variable(variable), &Known::Number(count))
             | (&Known::Number(count), &Known::Variable(variable))
                 if operator == Operator::Add =>
             {
-                if let Some(original) = self.successor_of(variable, count) {
+                if let Some(original) = count.as_unsigned().and_then(|count| self.successor_of(variable, count)) {
                     return Known::Variable(original);
                 }
             }
@@ -270,9 +282,9 @@ impl Specialiser<'_> {
             match (&first, &second) {
                 (&Known::Variable(operand), &Known::Number(bare))
                 | (&Known::Number(bare), &Known::Variable(operand))
-                    if plain_operation(bare).is_some_and(|operation| operation.held.is_none()) =>
+                    if plain_operation(bare.bits()).is_some_and(|operation| operation.held.is_none()) =>
                 {
-                    return Known::Holding { operand, bare };
+                    return Known::Holding { operand, bare: bare.bits() };
                 }
                 (&Known::Holding { operand, bare }, other) | (other, &Known::Holding { operand, bare }) => {
                     let operands = smallvec![Operand::Copy(operand), self.subject(other)];

@@ -17,7 +17,7 @@ use super::{Lowering, lower};
 use crate::engine::directed::{KindId, LambdaId, Operand, ProcedureId, Step, Work};
 use crate::engine::native::backend::Backend;
 use crate::engine::native::callbacks::{self, APPLIER_WIDTH, Callback};
-use crate::engine::native::convention::{Parameters, Version};
+use crate::engine::native::convention::Version;
 use crate::engine::native::gates::{TRUSTED, leave_if, node_address};
 use crate::engine::runtime::Tag;
 use crate::engine::runtime::layout::{
@@ -35,13 +35,13 @@ pub(in crate::engine::native) fn lower_applier(
     procedure: ProcedureId,
     count: usize,
 ) -> Function {
-    let version = Version { procedure, lent: Parameters::default() };
+    let version = Version::plain(procedure);
     let numbers = backend.convention(procedure).unwrap_or_default().numbers;
     let held = backend.program.procedure(procedure).parameter_count - count;
     let lambda = backend.program.procedure(procedure).lambda();
     let has_cell = held > 0 && lambda.is_some_and(|lambda| backend.program.work(lambda, held) != Work::None);
     let size = held + 2 + usize::from(has_cell);
-    lower(backend, version, count + 1, |this, given| {
+    lower(backend, version, version.signature(count + 1), |this, given| {
         let function = given[0];
         let otherwise = this.cold_block();
         let target = Target::Version(version);

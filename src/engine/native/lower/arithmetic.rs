@@ -1,4 +1,4 @@
-//! Operators, on numbers that keep their tag bits.
+//! Operators, on unsigned numbers that keep their tag bits.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
@@ -17,7 +17,7 @@ use crate::net::hvm2::number::{PlainOperation, SHIFT_COUNT_MASK, plain_operation
 const SHIFT: i64 = NUMBER_SHIFT as i64;
 
 /// A number's port, and the number itself if that is at hand.
-type Number = (Value, Option<Value>);
+pub(super) type Whole = (Value, Option<Value>);
 
 impl<'run> Lowering<'_, 'run> {
     fn any_bits(&mut self, values: &[Value], mask: u64) -> Value {
@@ -71,7 +71,7 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     /// What was matched is no number, so then the code from here on never runs, and its fields only need a home.
-    fn assume_number(&self, path: &mut Path, variable: Variable, value: Value) {
+    pub(super) fn assume_number(&self, path: &mut Path, variable: Variable, value: Value) {
         path[variable].fields().for_each(|field| self.assume_number(path, field, value));
         path[variable] = Slot::plain(value, Shape::Number);
     }
@@ -88,9 +88,10 @@ impl<'run> Lowering<'_, 'run> {
             (&Action::OperateWith(bare), &[first, second]) => (plain_operation(bare), [first, second], bare),
             (Action::Operate(Operator::Combine), &[operand, Operand::Constant(Constant::Number(holding))])
             | (Action::Operate(Operator::Combine), &[Operand::Constant(Constant::Number(holding)), operand]) => {
+                let holding = holding.bits();
                 let operation = plain_operation(holding);
                 let Some(held) = operation.and_then(|operation| operation.held) else { return false };
-                (operation, [Operand::Constant(Constant::Number(held)), operand], holding)
+                (operation, [Operand::Constant(Constant::Number(held.into())), operand], holding)
             }
             (Action::Operate(Operator::Combine), _) => return false,
             (&Action::Operate(operator), &[first, second]) => {
@@ -131,28 +132,28 @@ impl<'run> Lowering<'_, 'run> {
         true
     }
 
-    fn number(&mut self, path: &mut Path, operand: Operand) -> Number {
+    pub(super) fn number(&mut self, path: &mut Path, operand: Operand) -> Whole {
         let untagged = match operand {
-            Operand::Constant(Constant::Number(number)) => Some(self.word(number)),
+            Operand::Constant(Constant::Number(number)) => Some(self.word(number.bits())),
             _ => operand.variable().and_then(|variable| path[variable].untagged),
         };
         (self.look(path, operand), untagged)
     }
 
-    fn untagged(&mut self, (port, untagged): Number) -> Value {
+    pub(super) fn untagged(&mut self, (port, untagged): Whole) -> Value {
         untagged.unwrap_or_else(|| self.builder.ins().ushr_imm_u(port, SHIFT))
     }
 
-    fn tagged(&mut self, untagged: Value) -> Number {
+    pub(super) fn tagged(&mut self, untagged: Value) -> Whole {
         (self.builder.ins().ishl_imm_u(untagged, SHIFT), Some(untagged))
     }
 
-    pub(super) fn truth(&mut self, condition: Value) -> Number {
+    pub(super) fn truth(&mut self, condition: Value) -> Whole {
         let untagged = self.builder.ins().uextend(I64, condition);
         self.tagged(untagged)
     }
 
-    fn operate(&mut self, operator: Operator, left: Number, right: Number) -> Number {
+    pub(super) fn operate(&mut self, operator: Operator, left: Whole, right: Whole) -> Whole {
         let is_wide = self.backend.numbers == Numbers::Wide;
         let port = match operator {
             Operator::Add => self.builder.ins().iadd(left.0, right.0),
@@ -176,24 +177,24 @@ impl<'run> Lowering<'_, 'run> {
                 self.builder.ins().band_imm_s(shifted, !TAG_MASK as i64)
             }
             Operator::Complement => self.builder.ins().bxor_imm_s(left.0, !TAG_MASK as i64),
-            Operator::Combine => unreachable!("it stands for one of the others"),
             Operator::Equal => return self.comparison(IntCC::Equal, left, right),
             Operator::NotEqual => return self.comparison(IntCC::NotEqual, left, right),
             Operator::Less => return self.comparison(IntCC::UnsignedLessThan, left, right),
             Operator::Greater => return self.comparison(IntCC::UnsignedGreaterThan, left, right),
             Operator::LessOrEqual => return self.comparison(IntCC::UnsignedLessThanOrEqual, left, right),
             Operator::GreaterOrEqual => return self.comparison(IntCC::UnsignedGreaterThanOrEqual, left, right),
+            _ => unreachable!("the others are lowered as operators on mixed numbers, or stand for one of these"),
         };
         (if is_wide { port } else { self.any_bits(&[port], U24_BITS) }, None)
     }
 
-    fn comparison(&mut self, condition: IntCC, left: Number, right: Number) -> Number {
+    fn comparison(&mut self, condition: IntCC, left: Whole, right: Whole) -> Whole {
         let holds = self.builder.ins().icmp(condition, left.0, right.0);
         self.truth(holds)
     }
 
     /// Conditions are usually joined by these and then switched on, which needs no tag.
-    fn bitwise(&mut self, operator: Operator, left: Number, right: Number) -> Number {
+    fn bitwise(&mut self, operator: Operator, left: Whole, right: Whole) -> Whole {
         let mut join = |left: Value, right: Value| match operator {
             Operator::And => self.builder.ins().band(left, right),
             Operator::Or => self.builder.ins().bor(left, right),
@@ -206,7 +207,7 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     /// Dividing by zero gives zero, as does dividing by the largest word.
-    fn divide(&mut self, operator: Operator, dividend: Value, divisor: Value) -> Number {
+    fn divide(&mut self, operator: Operator, dividend: Value, divisor: Value) -> Whole {
         let substitute = self.word(if operator == Operator::Divide { u64::MAX } else { 1 });
         let divisor = self.builder.ins().select(divisor, divisor, substitute);
         if operator == Operator::Remainder {

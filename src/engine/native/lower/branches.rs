@@ -76,9 +76,6 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     /// Gives the block that each group of kinds goes to.
-    ///
-    /// A subject that is a future or a constant's reference is looked through and tried again. That is not done for a
-    /// field of an owned node, since taking that node apart would yield the original.
     fn dispatch(
         &mut self,
         path: &mut Path,
@@ -87,6 +84,23 @@ impl<'run> Lowering<'_, 'run> {
         point: Point<'_, 'run>,
     ) -> Vec<ir::Block> {
         let targets: Vec<ir::Block> = groups.iter().map(|_| self.builder.create_block()).collect();
+        self.inspect(path, subject, point, |this, value, otherwise| {
+            this.test_kinds(value, groups, &targets, otherwise)
+        });
+        targets
+    }
+
+    /// Has `test` end the block with a jump, which goes to the block that it is given unless it knows the value.
+    ///
+    /// A subject that is a future or a constant's reference is looked through and tried again. That is not done for a
+    /// field of an owned node, since taking that node apart would yield the original.
+    pub(super) fn inspect(
+        &mut self,
+        path: &mut Path,
+        subject: Variable,
+        point: Point<'_, 'run>,
+        test: impl FnOnce(&mut Self, Value, ir::Block),
+    ) {
         let value = self.value(path, subject);
         let (callback, hold): (Callback<1>, _) =
             match (path[subject].shape, path[subject].hold, path[path.keeper(subject)].hold) {
@@ -94,8 +108,7 @@ impl<'run> Lowering<'_, 'run> {
                 (Shape::Unknown, Hold::Owned, _) => (callbacks::DEMAND, Hold::Owned),
                 _ => {
                     let exit = self.exit(path, point, &[subject]);
-                    self.test_kinds(value, groups, &targets, exit);
-                    return targets;
+                    return test(self, value, exit);
                 }
             };
         let again = self.builder.create_block();
@@ -104,7 +117,7 @@ impl<'run> Lowering<'_, 'run> {
         self.jump(again, &[value]);
         self.builder.switch_to_block(again);
         path[subject] = Slot::new(current, hold);
-        self.test_kinds(current, groups, &targets, other);
+        test(self, current, other);
 
         self.builder.switch_to_block(other);
         let next = self.call_back_rarely(callback, [current]);
@@ -116,7 +129,6 @@ impl<'run> Lowering<'_, 'run> {
         self.leave_if(is_promise, exit);
         let has_changed = self.builder.ins().icmp(IntCC::NotEqual, next, current);
         self.builder.ins().brif(has_changed, again, &arguments(&[next]), exit, &[]);
-        targets
     }
 
     fn test_kinds(&mut self, value: Value, groups: &[&[KindId]], targets: &[ir::Block], otherwise: ir::Block) {

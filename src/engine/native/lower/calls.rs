@@ -7,12 +7,14 @@ use fixedbitset::FixedBitSet;
 
 use super::Lowering;
 use super::path::{Hold, Path, Point, Shape};
-use crate::engine::directed::{Action, Constant, Operand, ProcedureId, Step};
+use super::scalars::known_kind;
+use crate::engine::directed::{Action, Constant, Operand, ProcedureId};
 use crate::engine::native::callbacks;
 use crate::engine::native::code::signature;
 use crate::engine::native::convention::{Convention, Parameters, Version};
 use crate::engine::native::gates::TRUSTED;
 use crate::engine::runtime::{Registers, Tag};
+use crate::net::NumberKind;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Target {
@@ -105,8 +107,14 @@ impl<'run> Lowering<'_, 'run> {
             return (Target::Entry(self.entry(procedure)), Vec::new());
         };
         let lent = self.lendable(path, procedure, convention, operands, frame);
-        let version = self.backend.allow(Version { procedure, lent });
-        (Target::Version(version), self.pass(path, operands, version.lent, kept))
+        let of_kind = |kind: NumberKind| {
+            let known = operands.iter().enumerate().filter(|&(_, &operand)| known_kind(path, operand) == Some(kind));
+            Parameters(known.fold(0, |bits, (index, _)| bits | 1 << index) & convention.mixed.0)
+        };
+        let wanted =
+            Version { procedure, lent, signed: of_kind(NumberKind::Signed), floats: of_kind(NumberKind::Float) };
+        let version = self.backend.allow(wanted);
+        (Target::Version(version), self.pass(path, operands, version, kept))
     }
 
     fn entry(&mut self, procedure: ProcedureId) -> Value {
@@ -134,17 +142,21 @@ impl<'run> Lowering<'_, 'run> {
             .enumerate()
             .filter(|&(index, _)| convention.inspected.has(index) || convention.droppable.has(index))
         {
-            let is_lent =
-                match operand.variable().map(|variable| (path[variable].hold, path[path.keeper(variable)].hold)) {
-                    // Either way will do, so do not ask for another version.
-                    None | Some((Hold::Nothing, _)) => {
-                        let is_constant = matches!(operand, Operand::Constant(Constant::Reference(_)));
-                        if procedure == self.version.procedure { self.version.lent.has(index) } else { is_constant }
-                    }
-                    Some((_, Hold::Lent)) => true,
-                    Some((Hold::Owned, _)) => frame == Frame::Stays && matches!(operand, Operand::Copy(_)),
-                    Some(_) => frame == Frame::Stays,
-                };
+            let is_lent = match operand
+                .variable()
+                .map(|variable| (path[variable].hold, path[path.keeper(variable)].hold))
+            {
+                // Its port, which is yet to be made, may have a node.
+                _ if operand.variable().is_some_and(|variable| matches!(path[variable].shape, Shape::Float)) => false,
+                // Either way will do, so do not ask for another version.
+                None | Some((Hold::Nothing, _)) => {
+                    let is_constant = matches!(operand, Operand::Constant(Constant::Reference(_)));
+                    if procedure == self.version.procedure { self.version.lent.has(index) } else { is_constant }
+                }
+                Some((_, Hold::Lent)) => true,
+                Some((Hold::Owned, _)) => frame == Frame::Stays && matches!(operand, Operand::Copy(_)),
+                Some(_) => frame == Frame::Stays,
+            };
             if is_lent {
                 lent.add(index);
             }
@@ -152,16 +164,20 @@ impl<'run> Lowering<'_, 'run> {
         lent
     }
 
-    fn pass(&mut self, path: &mut Path, operands: &[Operand], lent: Parameters, kept: &FixedBitSet) -> Vec<Value> {
+    fn pass(&mut self, path: &mut Path, operands: &[Operand], version: Version, kept: &FixedBitSet) -> Vec<Value> {
         let mut kept = kept.clone();
         let mut owned = Vec::new();
         for (index, &operand) in operands.iter().enumerate() {
             match operand.variable() {
-                Some(variable) if lent.has(index) => kept.grow_and_insert(variable.index()),
+                _ if version.floats.has(index) => {}
+                Some(variable) if version.lent.has(index) => kept.grow_and_insert(variable.index()),
                 _ => owned.push(operand),
             }
         }
-        let arguments = operands.iter().map(|&operand| self.look(path, operand)).collect();
+        let argument = |(index, &operand)| {
+            if version.floats.has(index) { self.known_float(path, operand) } else { self.look(path, operand) }
+        };
+        let arguments = operands.iter().enumerate().map(argument).collect();
         self.take(path, &owned, &kept);
         arguments
     }
@@ -218,7 +234,7 @@ impl<'run> Lowering<'_, 'run> {
         after_call: &FixedBitSet,
         field: usize,
     ) -> bool {
-        let (Version { procedure, lent }, [call, construct]) = (self.version, &point.block.steps[point.position..])
+        let (Version { procedure, lent, .. }, [call, construct]) = (self.version, &point.block.steps[point.position..])
         else {
             return false;
         };
@@ -227,7 +243,7 @@ impl<'run> Lowering<'_, 'run> {
         if !lent.is_within(self.lendable(path, procedure, convention, &call.operands, Frame::Ends)) {
             return false;
         }
-        let mut arguments = self.pass(path, &call.operands, lent, after_call);
+        let mut arguments = self.pass(path, &call.operands, self.version, after_call);
         let mut others = construct.operands.to_vec();
         others.remove(field);
         let mut parts: Vec<Option<Value>> =
@@ -263,18 +279,5 @@ impl<'run> Lowering<'_, 'run> {
         let full = self.register(Registers::FULL_ALLOWANCE);
         self.set_register(Registers::NEXT_ALLOWANCE, full);
         next
-    }
-
-    /// Structural equality, which only looks at its operands.
-    pub(super) fn compare(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) -> Value {
-        self.poll(path, point);
-        let [first, second] = [0, 1].map(|index| self.look(path, step.operands[index]));
-        let are_equal = self.builder.ins().icmp(IntCC::Equal, first, second);
-        let usual = self.truth(are_equal).0;
-        let misfit = self.non_number_bits(&[first, second]);
-        self.unless(misfit, usual, |this| {
-            let origin = this.word(step.origin.0.into());
-            this.call_back(callbacks::COMPARE, [first, second, origin])
-        })
     }
 }

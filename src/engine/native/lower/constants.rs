@@ -37,7 +37,7 @@ impl Lowering<'_, '_> {
         let id = self.builder.ins().umin(id, last);
         let remembered = self.cell_of(id);
         let is_reference = self.has_tag(value, Tag::Reference);
-        let is_number = self.has_tag(remembered, Tag::Number);
+        let is_number = self.is_immediate_number(remembered);
         let stands_for_it = self.builder.ins().band(is_reference, is_number);
         self.builder.ins().select(stands_for_it, remembered, value)
     }

@@ -50,6 +50,13 @@ impl Lowering<'_, '_> {
         self.builder.ins().icmp_imm_u(IntCC::Equal, bits, tag as i64)
     }
 
+    /// Goes on if the value has the tag, and otherwise to `otherwise`.
+    pub(super) fn expect_tag(&mut self, value: Value, tag: Tag, otherwise: ir::Block) {
+        let less_tag = self.builder.ins().iadd_imm_s(value, -(tag as i64));
+        let misfit = self.builder.ins().band_imm_u(less_tag, TAG_MASK as i64);
+        self.leave_if(misfit, otherwise);
+    }
+
     pub(super) fn cold_block(&mut self) -> ir::Block {
         let block = self.builder.create_block();
         self.builder.set_cold_block(block);

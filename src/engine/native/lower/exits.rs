@@ -78,8 +78,10 @@ impl<'run> Lowering<'_, 'run> {
             let (words, values): (Vec<Handover>, Vec<Value>) = words.into_iter().unzip();
             self.transfer(&values);
             let exits = &self.backend.exits;
-            let address =
-                std::ptr::from_ref(&exits[exits.push(Exit { block, position, words, tested })]).expose_provenance();
+            let address = std::ptr::from_ref(
+                &exits[exits.push(Exit { block, position, words, tested, edition: self.backend.edition })],
+            )
+            .expose_provenance();
             let address = self.word(address as u64);
             self.jump(common, &[address]);
         }

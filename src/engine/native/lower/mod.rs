@@ -2,22 +2,27 @@
 
 mod applications;
 mod arithmetic;
+mod arrays;
 mod branches;
 mod calls;
+mod comparisons;
 mod constants;
 mod emit;
 mod exits;
+mod floats;
 mod inline;
+mod mixed;
 mod nodes;
 mod ownership;
 mod path;
+mod scalars;
 
 use std::sync::atomic::Ordering;
 
 use cranelift_codegen::ir::{
-    self, FuncRef, Function, InstBuilder, StackSlot, StackSlotData, StackSlotKind, UserFuncName, Value, types::I64,
+    self, FuncRef, Function, InstBuilder, Signature, StackSlot, StackSlotData, StackSlotKind, UserFuncName, Value,
+    types::{F64, I64},
 };
-use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::FuncId;
 use fixedbitset::FixedBitSet;
@@ -30,7 +35,6 @@ use self::exits::PendingExit;
 use self::path::{Hold, Path, Point, Shape, Slot};
 use super::backend::Backend;
 use super::callbacks;
-use super::code::signature;
 use super::convention::Version;
 use super::gates::{TRUSTED, begin};
 use crate::engine::directed::{Action, Block, Ending, Step, Variable, Work};
@@ -68,11 +72,10 @@ struct Chain {
 fn lower(
     backend: &mut Backend,
     version: Version,
-    parameter_count: usize,
+    signature: Signature,
     fill: impl FnOnce(&mut Lowering, Vec<Value>),
 ) -> Function {
-    let mut function =
-        Function::with_name_signature(UserFuncName::default(), signature(CallConv::Tail, parameter_count, 1));
+    let mut function = Function::with_name_signature(UserFuncName::default(), signature);
     let mut context = FunctionBuilderContext::new();
     let target = backend.module.isa().frontend_config();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
@@ -101,7 +104,7 @@ pub(super) fn lower_entry(backend: &mut Backend, version: Version) -> Function {
     let procedure = version.procedure;
     let numbers = backend.convention(procedure).unwrap_or_default().numbers;
     let count = backend.program.procedure(procedure).parameter_count;
-    lower(backend, version, 0, |this, _| {
+    lower(backend, version, version.signature(0), |this, _| {
         let arguments: Vec<Value> =
             (0..count).map(|index| this.register(Registers::TRANSFER + 8 * index as i32)).collect();
         let otherwise = this.cold_block();
@@ -121,7 +124,7 @@ pub(super) fn lower_entry(backend: &mut Backend, version: Version) -> Function {
 
 pub(super) fn lower_version(backend: &mut Backend, version: Version) -> Function {
     let count = backend.program.procedure(version.procedure).parameter_count;
-    lower(backend, version, count, |this, parameters| this.procedure(parameters))
+    lower(backend, version, version.signature(count), |this, parameters| this.procedure(parameters))
 }
 
 impl<'run> Lowering<'_, 'run> {
@@ -132,8 +135,11 @@ impl<'run> Lowering<'_, 'run> {
         self.usually_shared = if sharing > 0 { arguments.len() } else { 0 };
         let mut path = Path::new(body.variable_count);
         for index in 0..arguments.len() {
-            let value = self.builder.append_block_param(self.head, I64);
+            let value =
+                self.builder.append_block_param(self.head, if self.version.floats.has(index) { F64 } else { I64 });
             path.slots[index] = match (numbers.has(index), self.version.lent.has(index)) {
+                _ if self.version.floats.has(index) => Slot::of_float(value),
+                _ if self.version.signed.has(index) => Slot::plain(value, Shape::Signed),
                 (true, _) => Slot::plain(value, Shape::Number),
                 (_, true) => Slot::new(value, Hold::Lent),
                 _ => Slot::new(value, Hold::Owned),
@@ -185,9 +191,25 @@ impl<'run> Lowering<'_, 'run> {
     fn step(&mut self, path: &mut Path, step: &'run Step, point: Point<'_, 'run>, next: Point<'_, 'run>) {
         let program = self.backend.program;
         let result = match step.action {
-            Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor if self.arithmetic(path, step, point) => {
+            Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor
+                if self.any_arithmetic(path, step, point) =>
+            {
                 return;
             }
+            Action::Literal(number) => {
+                return path[step.result] = Slot::of_float(self.builder.ins().f64const(number.to_float()));
+            }
+            Action::Builtin(builtin @ (Builtin::ArrayGet | Builtin::ArrayLength))
+                if self.read_array(path, builtin, step, point) =>
+            {
+                return;
+            }
+            Action::Builtin(builtin @ (Builtin::ArraySet | Builtin::ArrayPush))
+                if let Some(array) = self.update_array(path, builtin, step, point, next) =>
+            {
+                array
+            }
+            Action::Builtin(Builtin::Compare) => self.order(path, step, point),
             Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, point),
             Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), point, next),
             Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::None => {

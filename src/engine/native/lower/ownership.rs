@@ -5,6 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::Lowering;
+use super::path::Slot;
 use super::path::{Hold, Path, Point, Shape, Spare, most_built};
 use crate::engine::directed::{Action, KindId, Operand, Variable};
 use crate::engine::native::callbacks;
@@ -16,6 +17,11 @@ impl Lowering<'_, '_> {
     pub(super) fn value(&mut self, path: &mut Path, variable: Variable) -> Value {
         if let Some(value) = path[variable].value {
             return value;
+        }
+        if let Some(float) = path[variable].float {
+            let port = self.box_float(float);
+            path[variable] = Slot { float: Some(float), ..Slot::new(port, Hold::Owned) };
+            return port;
         }
         let Hold::FieldOf(parent) = path[variable].hold else { unreachable!("only a field is loaded late") };
         let Shape::Matched { address, first_field, .. } = path[parent].shape else {
@@ -38,8 +44,8 @@ impl Lowering<'_, '_> {
     /// Runs `count` unless the value turns out to have no node.
     fn if_counted(&mut self, value: Value, shape: Shape, count: impl FnOnce(&mut Self)) {
         match shape {
-            Shape::Number | Shape::Nullary => {}
-            Shape::Built | Shape::Matched { .. } => count(self),
+            Shape::Number | Shape::Signed | Shape::Float | Shape::Nullary => {}
+            Shape::Built | Shape::Matched { .. } | Shape::Array(_) => count(self),
             Shape::Unknown => {
                 let is_counted = self.builder.ins().band_imm_u(value, COUNTED_BIT as i64);
                 let block = self.builder.create_block();

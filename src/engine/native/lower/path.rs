@@ -4,6 +4,7 @@ use cranelift_codegen::ir::Value;
 use fixedbitset::FixedBitSet;
 
 use crate::engine::directed::{Action, Block, Ending, KindId, Variable};
+use crate::net::NumberKind;
 
 /// A point in a procedure, where the general engine could take over.
 #[derive(Clone, Copy)]
@@ -29,7 +30,12 @@ pub(super) enum Hold {
 pub(super) enum Shape {
     Unknown,
     Number,
+    Signed,
+    /// A float that has not been needed as a port yet.
+    Float,
     Nullary,
+    /// An array, with the address of its node.
+    Array(Value),
     /// A node that this procedure built.
     Built,
     /// A node that this procedure matched.
@@ -47,12 +53,15 @@ pub(super) struct Slot {
     pub(super) value: Option<Value>,
     /// A number without its tag, if that came first.
     pub(super) untagged: Option<Value>,
+    /// The float that the value is known to be.
+    pub(super) float: Option<Value>,
     pub(super) hold: Hold,
     pub(super) shape: Shape,
 }
 
 impl Slot {
-    pub(super) const UNDEFINED: Slot = Slot { value: None, untagged: None, hold: Hold::Nothing, shape: Shape::Unknown };
+    pub(super) const UNDEFINED: Slot =
+        Slot { value: None, untagged: None, float: None, hold: Hold::Nothing, shape: Shape::Unknown };
 
     pub(super) fn new(value: Value, hold: Hold) -> Slot {
         Slot { value: Some(value), hold, ..Slot::UNDEFINED }
@@ -62,8 +71,20 @@ impl Slot {
         Slot { shape, ..Slot::new(value, Hold::Nothing) }
     }
 
+    pub(super) fn of_float(float: Value) -> Slot {
+        Slot { float: Some(float), shape: Shape::Float, ..Slot::UNDEFINED }
+    }
+
+    pub(super) fn number_kind(&self) -> Option<NumberKind> {
+        match self.shape {
+            Shape::Number => Some(NumberKind::Unsigned),
+            Shape::Signed => Some(NumberKind::Signed),
+            _ => self.float.map(|_| NumberKind::Float),
+        }
+    }
+
     pub(super) fn is_plain(&self) -> bool {
-        matches!(self.shape, Shape::Number | Shape::Nullary)
+        matches!(self.shape, Shape::Number | Shape::Signed | Shape::Nullary)
     }
 
     pub(super) fn fields(&self) -> impl Iterator<Item = Variable> + use<> {

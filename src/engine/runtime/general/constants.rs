@@ -1,4 +1,4 @@
-//! Getting at a value that is needed now: through futures, postponed jobs and references to constants.
+//! Getting at a value that is needed now: through futures, postponed jobs, packed strings and references to constants.
 //!
 //! A reference is copied by name, so a constant that is used many times would be computed as often. Its value is
 //! remembered instead, unless it is used just once: remembering would keep a long list whole while it is consumed.
@@ -12,7 +12,11 @@ impl Worker<'_> {
     /// Gives a promise only if its job is running elsewhere or has had to yield.
     #[inline]
     pub(crate) fn demand(&mut self, value: Value) -> Value {
-        if value.future().is_some() || self.folded(&value).is_some() { self.demand_slowly(value) } else { value }
+        if value.future().is_some() || value.is(Tag::Text) || self.folded(&value).is_some() {
+            self.demand_slowly(value)
+        } else {
+            value
+        }
     }
 
     pub(super) fn demand_in_place(&mut self, slot: usize) {
@@ -33,11 +37,17 @@ impl Worker<'_> {
             value = self.memory.resolve(value);
             if let Some(lambda) = self.folded(&value) {
                 value = self.force(lambda);
+            } else if value.is(Tag::Text) {
+                value = self.expand_text(value);
             } else if !self.run_postponed(&value) {
                 return value;
             }
         }
         self.abandoned()
+    }
+
+    pub(super) fn expand_text(&mut self, packed: Value) -> Value {
+        self.memory.expand_text(packed, self.program.kinds.string.expect("it was packed as a string"))
     }
 
     /// Like [`Self::demand`], for a value that stays with its owner. What it leads to lives as long as it does.

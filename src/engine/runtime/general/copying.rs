@@ -74,18 +74,19 @@ impl Worker<'_> {
     pub(super) fn copy_through(&mut self, value: Value, node: Binary) {
         self.count(Interaction::Copy);
         let head = node.head();
-        let copies = if value.header().is_none() || (self.only_copies(head) && self.is_finished(&value)) {
-            [self.memory.share(&value), value]
-        } else {
-            self.copy_layer(value, |this, field| this.copy_field(field, head)).into()
-        };
+        let copies =
+            if value.header().is_none() || value.is_number() || (self.only_copies(head) && self.is_finished(&value)) {
+                [self.memory.share(&value), value]
+            } else {
+                self.copy_layer(value, |this, field| this.copy_field(field, head)).into()
+            };
         let (left, right) = node.open(&mut self.memory.heap);
         for (copy, port) in copies.into_iter().zip([left, right]) {
             self.link(copy, port);
         }
     }
 
-    /// Makes two of a constructor or a function, each of the fields that `copy` gives for it.
+    /// Makes two of a constructor, an array or a function, each of the fields that `copy` gives for it.
     pub(super) fn copy_layer(
         &mut self,
         value: Value,
@@ -94,8 +95,10 @@ impl Worker<'_> {
         let base = self.stack.len();
         let kind = value.detail();
         let lambda = value.lambda();
+        let is_array = value.is(Tag::Array);
         let rebuild = |this: &mut Self| match lambda {
             Some(lambda) => this.closure(lambda, base),
+            None if is_array => this.pack_array(base),
             None => this.pack(Tag::Data, kind, base),
         };
         self.unpack(value);
@@ -137,7 +140,7 @@ impl Worker<'_> {
     }
 
     fn copy_field(&mut self, field: Value, head: Head) -> (Value, Value) {
-        if field.is(Tag::Number) || field.is(Tag::Nullary) {
+        if field.is_atom() {
             return (self.memory.share(&field), field);
         }
         let (left, first) = self.memory.shared_wire();

@@ -60,6 +60,9 @@ impl<'run> Worker<'run> {
     #[inline]
     fn open_frame(&mut self, procedure: ProcedureId, base: usize) -> &'run Block {
         self.count(Interaction::Call);
+        if self.program.has_mixed_numbers {
+            self.note_mixed_parameters(procedure, base);
+        }
         let body = self.program.body(procedure);
         self.extend_frame(body, base);
         self.drop_variables(body, base);
@@ -164,17 +167,31 @@ impl<'run> Worker<'run> {
     /// Does a step that is arithmetic on numbers, and says whether it was.
     #[inline]
     fn compute(&mut self, step: &Step, base: usize) -> bool {
-        let number = |index: usize| match step.operands[index] {
-            Operand::Move(variable) | Operand::Copy(variable) => self.stack[base + variable.index()].number(),
-            Operand::Constant(constant) => Value::from(constant).number(),
+        let word = |index: usize| match step.operands[index] {
+            Operand::Move(variable) | Operand::Copy(variable) => self.stack[base + variable.index()].word(),
+            Operand::Constant(constant) => Value::from(constant).word(),
         };
+        // SAFETY: the operand is only looked at.
+        let operand = |index: usize| unsafe { Value::from_word(word(index)) };
         let result = match step.action {
-            Action::Operate(operator) => number(0).zip(number(1)).map(|(first, second)| operator.apply(first, second)),
-            Action::Predecessor => number(0).map(|number| (number & self.program.switch_mask()) - 1),
+            Action::Operate(operator) if self.program.has_mixed_numbers => {
+                let number = |index: usize| Some(operand(index)).filter(|it| it.header().is_none())?.any_number();
+                number(0).zip(number(1)).and_then(|(first, second)| {
+                    step.seen.note([first.kind(), second.kind()]);
+                    Value::immediate(operator.apply(first, second)?)
+                })
+            }
+            Action::Operate(operator) => {
+                let numbers = operand(0).number().zip(operand(1).number());
+                numbers.map(|(first, second)| Value::from_number(operator.on_unsigned(first, second)))
+            }
+            Action::Predecessor => {
+                operand(0).number().map(|number| Value::from_number((number & self.program.switch_mask()) - 1))
+            }
             _ => None,
         };
         let Some(result) = result else { return false };
-        self.stack[base + step.result.index()] = Value::from_number(result);
+        self.stack[base + step.result.index()] = result;
         if !matches!(step.action, Action::Predecessor) {
             self.count(Interaction::Operate);
         }

@@ -3,6 +3,7 @@
 use crate::engine::directed::{Block, Origin, ProcedureId, Variable};
 use crate::engine::runtime::memory::FutureState;
 use crate::engine::runtime::{Activity, Allowance, ExitReason, Tag, Value, Worker};
+use std::sync::atomic::Ordering;
 
 /// A place where machine code hands the rest of its procedure to the general engine.
 pub(crate) struct Exit<'run> {
@@ -12,6 +13,8 @@ pub(crate) struct Exit<'run> {
     pub(crate) words: Vec<Handover>,
     /// The variables whose test failed. None, for the stack limit.
     pub(crate) tested: Vec<Variable>,
+    /// How often all code had been discarded when this was made.
+    pub(crate) edition: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,6 +62,11 @@ impl<'run> Worker<'run> {
             };
             self.count_exit(origin, reason);
         }
+        if !exit.tested.is_empty()
+            && exit.tested.iter().all(|it| self.look_through(&self.stack[base + it.index()]).is_number())
+        {
+            self.note_misfit(Some(exit.edition));
+        }
         self.resume(block, exit.position, base, allowance)
     }
 
@@ -70,6 +78,12 @@ impl<'run> Worker<'run> {
             let suspects = self.stack[base..].iter().filter(|it| !it.is(Tag::Number) && it.kind().is_none());
             let reason = suspects.map(|it| self.surprise(it)).min().unwrap_or(ExitReason::OtherValue);
             self.count_exit(procedure.origin, if procedure.has_code() { reason } else { ExitReason::NoCode });
+        }
+        if self.program.has_mixed_numbers && procedure.has_code() {
+            self.note_mixed_parameters(id, base);
+            if procedure.profile.mixed_parameters.load(Ordering::Relaxed) != 0 {
+                self.note_misfit(None);
+            }
         }
         self.interpret(id, base, self.registers.streams.take())
     }

@@ -2,13 +2,21 @@
 
 use crate::diagnostics::counted;
 use crate::engine::directed::{Form, KindId, LambdaId, Meaning, Origin};
+use crate::engine::runtime::Tag;
 use crate::engine::runtime::memory::{Class, Head};
 use crate::engine::runtime::{Incident, Stop, Value, Worker};
+use crate::net::Operator;
 use crate::net::{Dialect, Label, Role};
 
 impl Worker<'_> {
     pub(in crate::engine::runtime) fn fault(&mut self, message: String, origin: Option<Origin>) {
         self.stop_for(Incident { has_origin: origin.is_some(), ..Incident::new(message) }, origin);
+    }
+
+    /// Stops the run, and gives what stands for the result.
+    pub(in crate::engine::runtime) fn fail(&mut self, message: String, origin: Option<Origin>) -> Value {
+        self.fault(message, origin);
+        self.abandoned()
     }
 
     fn stop_for(&mut self, incident: Incident, origin: Option<Origin>) {
@@ -42,6 +50,9 @@ impl Worker<'_> {
 
     fn incident(&self, what: &str, head: Head) -> Incident {
         let message = match (head.class, self.type_of(head)) {
+            (Class::Operator | Class::HeldOperator, _) if head.operator() == Operator::Case => {
+                format!("{what} was matched against numbers")
+            }
             (Class::Operator | Class::HeldOperator, _) => {
                 format!("the operator `{}` needs a number, but met {what}", head.operator().symbol())
             }
@@ -87,6 +98,19 @@ impl Worker<'_> {
         match self.program.kinds[kind].constructor() {
             Some(id) => format!("the constructor `{}` of `{}`", book[id].name, book.types[id.data_type as usize].name),
             None => "a pair".to_owned(),
+        }
+    }
+
+    /// Of a value that has been demanded.
+    pub(in crate::engine::runtime) fn describe_value(&self, value: &Value) -> String {
+        match (value.any_number(), value.kind(), value.lambda()) {
+            (Some(number), ..) => format!("the number {number}"),
+            (_, Some(kind), _) => self.describe(kind),
+            (.., Some(lambda)) => self.describe_function(lambda, value.fields().len()),
+            _ if value.is(Tag::Array) => "an array".to_owned(),
+            _ if value.is(Tag::Superposition) => "a superposition".to_owned(),
+            _ if value.is(Tag::Eraser) => "`*`".to_owned(),
+            _ => "a function, or a variable without a value".to_owned(),
         }
     }
 

@@ -6,6 +6,8 @@ use std::sync::atomic::Ordering;
 use smallvec::SmallVec;
 
 use crate::engine::directed::{Case, ProcedureId};
+use crate::engine::runtime::Tag;
+use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Activity, Allowance, Gates, Value, Worker};
 
 impl<'run> Worker<'run> {
@@ -43,8 +45,11 @@ impl<'run> Worker<'run> {
     /// node, which other threads may be counting too, so such data is lent for the length of the call.
     pub(super) fn enter(&mut self, procedure: ProcedureId, entry: usize, base: usize, allowance: Allowance) -> Value {
         self.registers.streams.hand_down(allowance);
-        let lending = self.program.procedure(procedure).lending_entry.get();
-        let Some(&(lending_entry, lent)) = lending else { return self.run_code(entry, base) };
+        let procedure = self.program.procedure(procedure);
+        let lending_entry = procedure.lending_entry.load(Ordering::Acquire);
+        let Some(&lent) = procedure.lent_parameters.get().filter(|_| lending_entry != 0) else {
+            return self.run_code(entry, base);
+        };
         let arguments = self.stack[base..].iter().enumerate().filter(|(index, _)| lent >> index & 1 == 1);
         // SAFETY: these are used only if the code borrows the arguments, whose references then stay ours.
         let loans: SmallVec<[Value; 4]> =
@@ -68,6 +73,35 @@ impl<'run> Worker<'run> {
         // Code that builds no list has left its allowance lying.
         registers.streams.take();
         result
+    }
+
+    pub(super) fn note_mixed_parameters(&self, procedure: ProcedureId, base: usize) {
+        let arguments = self.stack[base..].iter().map(|argument| self.look_through(argument));
+        let is_mixed = arguments.map(|argument| argument.is_number() && !argument.is(Tag::Number));
+        let mixed = is_mixed.zip(0..u64::BITS).fold(0, |bits, (is_mixed, index)| bits | u64::from(is_mixed) << index);
+        let known = &self.program.procedure(procedure).profile.mixed_parameters;
+        if known.load(Ordering::Relaxed) & mixed != mixed {
+            known.fetch_or(mixed, Ordering::Relaxed);
+        }
+    }
+
+    /// The remembered value of a constant, or else the value itself. It is only to be looked at.
+    pub(super) fn look_through(&self, value: &Value) -> Value {
+        let remembered = self.folded(value).and_then(|lambda| self.run.constants.get(lambda.index())?.value());
+        // SAFETY: the table keeps its value until the run ends, and the caller keeps the other.
+        unsafe { Value::from_word(remembered.unwrap_or(value.word())) }
+    }
+
+    /// For machine code of this `edition` that met a kind of number which it was not made for. When that keeps
+    /// happening, all code is made again, for the kinds that the general engine has noted meanwhile.
+    pub(super) fn note_misfit(&mut self, edition: Option<u32>) {
+        let Some(compiler) = self.run.compiler.filter(|_| self.program.has_mixed_numbers) else { return };
+        if edition.is_some_and(|edition| edition < compiler.edition()) {
+            // Old code calls old code, so its frames have to go.
+            self.limit.begin_unwinding();
+        } else if compiler.note_misfit() {
+            self.tally.note(Shortcut::Recompilation);
+        }
     }
 
     pub(super) fn note_sharing(&self, case: &Case, subject: &Value, variable: usize) {

@@ -3,7 +3,7 @@
 use crate::engine::directed::{Block, Origin, ProcedureId, Step};
 use crate::engine::runtime::memory::{Address, Agent, Job, Port};
 use crate::engine::runtime::{Allowance, Tag, Value, Worker};
-use crate::net::Label;
+use crate::net::{Builtin, Label};
 
 #[derive(Clone, Copy)]
 pub(super) enum Task<'run> {
@@ -24,6 +24,8 @@ pub(super) enum Task<'run> {
     Close(*mut u64),
     /// Operands: a promise to wait for, and the two values to compare.
     Compare(Option<Origin>),
+    /// Operands: the built-in's, and something to wait for.
+    Retry(Builtin, Origin),
     /// Operands: a promise to wait for, and the result.
     After,
     /// Gives the pair of its operand's copies.
@@ -289,6 +291,10 @@ impl<'run> Worker<'run> {
                 let selected = self.memory.share(&pair.fields()[field]);
                 self.memory.release(pair);
                 selected
+            }
+            Task::Retry(builtin, origin) => {
+                self.discard_from(self.stack.len() - 1);
+                self.builtin(builtin, base, origin)
             }
             Task::After => {
                 let result = self.pop();

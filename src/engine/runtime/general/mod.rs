@@ -1,6 +1,8 @@
 //! The general engine: it executes procedures, and applies the interaction rules to any net.
 
+mod arrays;
 mod batches;
+mod builtins;
 mod constants;
 mod copying;
 mod equality;
@@ -14,6 +16,7 @@ mod holes;
 mod improvement;
 mod jobs;
 mod operands;
+mod order;
 mod rules;
 mod steps;
 mod stretches;

@@ -7,7 +7,7 @@ use crate::engine::runtime::memory::{Agent, Binary, Class, FutureState, Head, Po
 use crate::engine::runtime::schedule::Redex;
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
-use crate::net::Label;
+use crate::net::{Label, Number};
 
 impl Worker<'_> {
     /// Joins two ports. If both are principal, the redex is left for later.
@@ -56,6 +56,9 @@ impl Worker<'_> {
             self.wait(smaller, far.into());
         } else if larger.future().is_some() {
             self.wait(larger, smaller.into());
+        } else if larger.is_number() || larger.is(Tag::Array) {
+            self.count(Interaction::Erase);
+            self.release_pairs([(larger, smaller)].into_iter());
         } else {
             let unfolded = self.unfold(larger);
             self.link(unfolded, smaller);
@@ -69,16 +72,18 @@ impl Worker<'_> {
             self.interact(content, node.into());
         } else if value.future().is_some() {
             self.wait(value, node.into());
-        } else if value.is(Tag::Superposition) {
+        } else if value.is(Tag::Superposition) || value.is(Tag::Text) {
             let unfolded = self.unfold(value);
             self.interact(unfolded, node.into());
-        } else if head.class == Class::Compare {
-            let (other, result) = node.open(&mut self.memory.heap);
-            let other = self.boxed(other);
-            let answer = self.compare(value, other, head.origin);
-            self.link(answer, result);
-        } else if let Some(number) = value.number() {
-            self.number_meets(number, node);
+        } else if head.class == Class::Builtin {
+            self.builtin_meets(value, node);
+        } else if let Some(number) = value.any_number() {
+            self.number_meets(value, number, node);
+        } else if value.is(Tag::Array) {
+            match head.class {
+                Class::Implicit | Class::Fan => self.copy_through(value, node),
+                _ => self.misuse("an array", head),
+            }
         } else if let Some(lambda) = value.lambda() {
             self.function_meets(value, lambda, node);
         } else if let Some(kind) = value.kind() {
@@ -96,25 +101,29 @@ impl Worker<'_> {
     /// n ~ <op x r>    =>  x ~ <n op r>          1+n ~ ?<arms r>  =>  arms ~ (* (n r))
     /// n ~ {a b}       =>  a ~ n, b ~ n
     /// ```
-    fn number_meets(&mut self, number: u64, node: Binary) {
+    fn number_meets(&mut self, value: Value, number: Number, node: Binary) {
         let head = node.head();
-        let value = Value::from_number(number);
         match head.class {
             Class::Operator | Class::HeldOperator => {
                 let operator = head.operator();
                 let is_first = head.class == Class::Operator;
                 let (other, result) = node.open(&mut self.memory.heap);
                 let other = Port::from(self.memory.follow(other));
-                if let Some(other) = other.as_value().and_then(Value::number) {
-                    self.count(Interaction::Operate);
-                    let (first, second) = if is_first { (number, other) } else { (other, number) };
-                    return self.link(Value::from_number(operator.apply(first, second)), result);
+                if other.as_value().is_some_and(Value::is_number) {
+                    let other = self.boxed(other);
+                    let (first, second) = if is_first { (value, other) } else { (other, value) };
+                    let answer = self.operate(operator, first, second, head.origin);
+                    return self.link(answer, result);
                 }
                 let turned = if is_first { self.held(operator) } else { Head::new(Class::Operator, head.detail) };
                 let turned = Binary::new(&mut self.memory.heap, turned.coming_from(head.origin), value, result);
                 self.link(other, turned);
             }
             Class::Switch => {
+                let Some(number) = number.count() else {
+                    return self.fault(format!("the number {number} was matched against counts"), head.origin);
+                };
+                self.memory.release(value);
                 self.count(Interaction::Match);
                 let (arms, result) = node.open(&mut self.memory.heap);
                 let (zero, successor) = match (number & self.program.switch_mask()).checked_sub(1) {
@@ -230,10 +239,10 @@ impl Worker<'_> {
             self.link(b, d);
             return self.link(a, c);
         }
-        if other.class == Class::Compare && !matches!(one.class, Class::Fan | Class::Implicit) {
+        if other.class == Class::Builtin && !matches!(one.class, Class::Fan | Class::Implicit) {
             return self.compare_node(first, second);
         }
-        if one.class == Class::Compare && !matches!(other.class, Class::Fan | Class::Implicit) {
+        if one.class == Class::Builtin && !matches!(other.class, Class::Fan | Class::Implicit) {
             return self.compare_node(second, first);
         }
         for (function, user) in [(one, other), (other, one)] {

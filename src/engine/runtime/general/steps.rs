@@ -3,9 +3,9 @@
 use super::jobs::{Task, Wait};
 use crate::engine::directed::{Action, KindId, Origin, Step};
 use crate::engine::runtime::memory::{Binary, Class, Head, Port};
-use crate::engine::runtime::shared::Request;
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Tag, Value, Worker};
+use crate::net::NumberKind;
 use crate::net::{Builtin, Dialect, Label, Operator};
 
 impl<'run> Worker<'run> {
@@ -29,7 +29,7 @@ impl<'run> Worker<'run> {
         if self.stack[base..base + inspected].iter().any(|operand| operand.is(Tag::Promise)) {
             return self.suspend_step(step, base);
         }
-        let subject = self.stack[base..base + inspected].iter().find(|operand| !operand.is(Tag::Number));
+        let subject = self.stack[base..base + inspected].iter().find(|operand| !operand.is_number());
         if let Some(label) = subject.and_then(Value::superposed).filter(|_| step.action.result_count() == 1) {
             return (self.distribute(label, base, |this| this.perform_on_side(step, base)), None);
         }
@@ -39,6 +39,9 @@ impl<'run> Worker<'run> {
             &Action::Operate(operator) => {
                 let second = self.pop();
                 let first = self.pop();
+                if let Some((first, second)) = first.any_number().zip(second.any_number()) {
+                    step.seen.note([first.kind(), second.kind()]);
+                }
                 self.operate(operator, first, second, origin)
             }
             &Action::OperateWith(bare) => {
@@ -47,6 +50,7 @@ impl<'run> Worker<'run> {
                 let holding = self.operate(Operator::Combine, first, Value::from_number(bare), origin);
                 self.operate(Operator::Combine, holding, second, origin)
             }
+            &Action::Literal(number) => self.memory.number(number),
             Action::Predecessor => {
                 let number = self.pop().number().expect("a branch has found it to be a number");
                 Value::from_number((number & self.program.switch_mask()) - 1)
@@ -89,7 +93,7 @@ impl<'run> Worker<'run> {
                 self.superpose(label, first, second)
             }
             // Run later, the term might need the request that is being served at that time.
-            Action::Builtin(Builtin::Log | Builtin::Print) if self.stack[base].is(Tag::Promise) => {
+            Action::Builtin(Builtin::Log | Builtin::Print | Builtin::Show) if self.stack[base].is(Tag::Promise) => {
                 self.suspend(Task::Step(step), base, Wait::For(0))
             }
             &Action::Builtin(builtin) => self.builtin(builtin, base, step.origin),
@@ -110,10 +114,18 @@ impl<'run> Worker<'run> {
     }
 
     pub(super) fn operate(&mut self, operator: Operator, first: Value, second: Value, origin: Option<Origin>) -> Value {
-        match (first.number(), second.number()) {
-            (Some(first), Some(second)) => {
+        match (first.any_number(), second.any_number()) {
+            (Some(one), Some(other)) => {
                 self.count(Interaction::Operate);
-                Value::from_number(operator.apply(first, second))
+                self.memory.release(first);
+                self.memory.release(second);
+                let Some(result) = operator.apply(one, other) else {
+                    let float = if one.kind() == NumberKind::Float { one } else { other };
+                    let message =
+                        format!("the operator `{}` works on bits, but met the float {float}", operator.symbol());
+                    return self.fail(message, origin);
+                };
+                self.memory.number(result)
             }
             (Some(_), None) => self.feed(second, self.held(operator).coming_from(origin), first.into()),
             (None, _) => {
@@ -144,23 +156,5 @@ impl<'run> Worker<'run> {
         let node = Binary::new(&mut self.memory.heap, head, left, right);
         self.interact_now(subject.into(), node.into());
         (self.memory.resolve(first), self.memory.resolve(second))
-    }
-
-    /// Applies a built-in to the operands from `base` up.
-    pub(super) fn builtin(&mut self, builtin: Builtin, base: usize, origin: Origin) -> Value {
-        match builtin {
-            Builtin::BlackBox => self.pop(),
-            Builtin::Equal => {
-                let [first, second] = self.pop_operands();
-                self.compare(first, second, Some(origin))
-            }
-            Builtin::Log | Builtin::Print | Builtin::Fail => {
-                let result = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
-                let term = self.pop();
-                let (fill, promise) = self.memory.promise(0);
-                self.run.submit(Request { builtin, term, result, fill, origin });
-                promise
-            }
-        }
     }
 }

@@ -104,7 +104,10 @@ impl Worker<'_> {
             return (self.superpose(other, first_left, first_right), self.superpose(other, second_left, second_right));
         }
         let lambda = value.lambda();
-        if !value.is(Tag::Data) && !lambda.is_some_and(|lambda| self.passes_through(label, lambda)) {
+        if !value.is(Tag::Data)
+            && !value.is(Tag::Array)
+            && !lambda.is_some_and(|lambda| self.passes_through(label, lambda))
+        {
             self.stack.push(value);
             return self.split(self.head(label));
         }

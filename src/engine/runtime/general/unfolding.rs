@@ -1,6 +1,7 @@
 //! Spelling out as plain nodes what the heap keeps in shorter form.
 
 use crate::engine::directed::{Constant, Form, KindId, Location, Meaning};
+use crate::engine::runtime::Tag;
 use crate::engine::runtime::memory::{Binary, Class, Head, Port, Wire};
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Value, Worker};
@@ -29,6 +30,7 @@ impl Worker<'_> {
                 self.unpack(value);
                 self.open(lambda, base)
             }
+            (None, None) if value.is(Tag::Text) => self.expand_text(value).into(),
             (None, None) => value.into(),
         }
     }
@@ -87,20 +89,25 @@ impl Worker<'_> {
             drop(children);
             let location = definition.map(|definition| Location { definition, node: NodeId(index as u32) });
             let origin = location.map(|location| self.program.origins.of(location, None));
+            let number = match node {
+                Node::Number(number) | Node::HeldOperator { first: number, .. } => self.memory.number(number).into(),
+                _ => Port::ERASER,
+            };
             let mut binary = |head: Head, left: Port, right: Port| {
                 Binary::new(&mut self.memory.heap, head.coming_from(origin), left, right).into()
             };
             let port = match node {
                 Node::Eraser => Port::ERASER,
-                Node::Number(number) => Value::from_number(number).into(),
+                Node::Array { .. } => unreachable!("no book has an array's agent"),
+                Node::Number(_) => number,
                 Node::Reference(definition) => Value::from(Constant::Reference(definition.into())).into(),
                 Node::Combinator { label, .. } => {
                     let head = Head::combinator(self.program.label_class(label), label);
                     binary(head.demanding(head.class != Class::Fan && consumers.get(index) == Some(&true)), left, right)
                 }
                 Node::Operator { operator, .. } => binary(Head::new(Class::Operator, operator as u64), left, right),
-                Node::HeldOperator { operator, first, .. } => {
-                    binary(Head::new(Class::HeldOperator, operator as u64), Value::from_number(first).into(), right)
+                Node::HeldOperator { operator, .. } => {
+                    binary(Head::new(Class::HeldOperator, operator as u64), number, right)
                 }
                 Node::Switch { .. } => binary(Head::new(Class::Switch, 0), left, right),
                 Node::Wire(wire) => match wires[wire.0 as usize].take() {

@@ -35,7 +35,10 @@ impl Memory<'_> {
             let mut size = FutureCell::SIZE;
             // SAFETY: nothing else refers to the node, so what it holds is ours, and is read before it is freed.
             unsafe {
-                if let Some(cell) = dead.future() {
+                if dead.is(Tag::Array) {
+                    self.destroy_array(dead);
+                    continue;
+                } else if let Some(cell) = dead.future() {
                     next = self.empty_dead_future(cell);
                 } else {
                     // A dead closure's cell is a value like its other words.
@@ -102,7 +105,8 @@ impl Memory<'_> {
     /// Gives `receive` each of [`Value::fields`], with its index.
     #[inline]
     pub(in crate::engine::runtime) fn unpack(&mut self, value: Value, mut receive: impl FnMut(usize, Value)) {
-        let is_unique = value.future().is_none() && value.header().is_some_and(Header::is_unique);
+        let is_unique =
+            value.future().is_none() && !value.is(Tag::Array) && value.header().is_some_and(Header::is_unique);
         for (index, field) in value.fields().iter().enumerate() {
             // SAFETY: a node with one owner gives up its references, since it is freed below.
             receive(index, if is_unique { unsafe { Value::from_word(field.word()) } } else { self.share(field) });

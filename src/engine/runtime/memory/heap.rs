@@ -56,6 +56,10 @@ impl<'run> Heap<'run> {
         unsafe { node.word(0).write(next as u64) };
     }
 
+    pub(super) fn pool(&self) -> &'run Pool {
+        self.pool
+    }
+
     pub(in crate::engine::runtime) fn is_about_to_grow(&self) -> bool {
         self.slice.len() <= 2 * BATCH_BYTES
     }

@@ -4,6 +4,7 @@ use super::cells::{FutureCell, WireCell};
 use super::heap::Heap;
 use super::port::{Address, Port, Tag, Value, tag_of};
 use crate::engine::directed::{LabelClass, Origin};
+use crate::net::Builtin;
 use crate::net::{Label, Operator};
 
 /// A port, by what it points at.
@@ -163,15 +164,15 @@ pub(in crate::engine::runtime) enum Class {
     HeldOperator,
     /// Left: the arms.
     Switch,
-    /// A structural comparison. Left: the other value.
-    Compare,
+    /// A built-in that waits on a wire. Left: for `Data.equal` the other value, and otherwise all its operands.
+    Builtin,
 }
 
 /// What a binary node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::engine::runtime) struct Head {
     pub(in crate::engine::runtime) class: Class,
-    /// A label, a fresh label or an operator.
+    /// A label, a fresh label, an operator or a built-in.
     pub(in crate::engine::runtime) detail: u64,
     /// The node applies or takes apart what it meets, so a number is an error and is not to be copied.
     pub(in crate::engine::runtime) is_demand: bool,
@@ -219,7 +220,12 @@ impl Head {
 
     /// Of an operator.
     pub(in crate::engine::runtime) fn operator(self) -> Operator {
-        Operator::ALL[self.detail as usize]
+        Operator::numbered(self.detail as usize)
+    }
+
+    /// Of a built-in.
+    pub(in crate::engine::runtime) fn builtin(self) -> Builtin {
+        Builtin::all().find(|&builtin| builtin as u64 == self.detail).expect("the detail came from one")
     }
 
     pub(in crate::engine::runtime) fn annihilates(self, other: Head) -> bool {
@@ -229,10 +235,10 @@ impl Head {
     /// # Safety
     /// `address` must be that of a live binary node.
     pub(in crate::engine::runtime) unsafe fn at(address: Address) -> Head {
-        use Class::{Compare, Fan, Function, HeldOperator, Implicit, Operator, Pair, Switch};
+        use Class::{Builtin, Fan, Function, HeldOperator, Implicit, Operator, Pair, Switch};
         // SAFETY: the caller's promise.
         let word = unsafe { address.word(0).read() };
-        let class = [Function, Pair, Fan, Implicit, Operator, HeldOperator, Switch, Compare][word as usize & 7];
+        let class = [Function, Pair, Fan, Implicit, Operator, HeldOperator, Switch, Builtin][word as usize & 7];
         if class == Implicit {
             return Head::new(class, word >> 4);
         }

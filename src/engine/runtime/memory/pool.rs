@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
+use hashbrown::HashMap;
 use memmap2::MmapMut;
 
 use super::classes::{CLASS_COUNT, class_words};
@@ -21,6 +22,7 @@ pub(in crate::engine::runtime) struct Pool {
     limit: usize,
     largest_slice: usize,
     used: AtomicUsize,
+    peak: AtomicUsize,
     /// A bit for each class that has a surplus list, and for each that a worker has had to grow the heap for.
     stocked: CachePadded<AtomicU64>,
     wanted: CachePadded<AtomicU64>,
@@ -29,6 +31,8 @@ pub(in crate::engine::runtime) struct Pool {
 
 struct Store {
     mappings: Vec<MmapMut>,
+    /// The nodes that have a mapping each, and their bytes.
+    large: HashMap<Address, (MmapMut, usize)>,
     /// What is left of the latest region of ordinary pages, of huge pages, and of the reserve.
     small: Range<usize>,
     huge: Range<usize>,
@@ -43,13 +47,15 @@ impl Pool {
         stop_run: Box<dyn Fn() + Send + Sync>,
     ) -> std::io::Result<Pool> {
         let surplus = vec![Vec::new(); CLASS_COUNT];
-        let mut store = Store { mappings: Vec::new(), small: 0..0, huge: 0..0, reserve: 0..0, surplus };
+        let mut store =
+            Store { mappings: Vec::new(), large: HashMap::new(), small: 0..0, huge: 0..0, reserve: 0..0, surplus };
         store.reserve = store.map(RESERVE, false)?;
         Ok(Pool {
             stop_run,
             limit,
             largest_slice: (limit / threads / 8).clamp(RESERVE_SLICE, HUGE_PAGE) & !7,
             used: AtomicUsize::new(0),
+            peak: AtomicUsize::new(0),
             stocked: CachePadded::default(),
             wanted: CachePadded::default(),
             store: Mutex::new(store),
@@ -60,7 +66,11 @@ impl Pool {
         self.store.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The heap never shrinks, so this is also its peak.
+    /// The heap shrinks only by large nodes.
+    pub(in crate::engine::runtime) fn peak_bytes(&self) -> usize {
+        self.peak.load(Ordering::Relaxed).max(self.used_bytes())
+    }
+
     pub(in crate::engine::runtime) fn used_bytes(&self) -> usize {
         self.used.load(Ordering::Relaxed)
     }
@@ -84,6 +94,26 @@ impl Pool {
         });
         self.used.fetch_add(slice.len(), Ordering::Relaxed);
         slice
+    }
+
+    /// Zeroed memory for one node. Nothing if that would pass the limit, or the system refuses.
+    pub(super) fn map_large(&self, bytes: usize) -> Option<Address> {
+        let mut store = self.store();
+        let (mapping, range) = self.has_room_for(bytes).then(|| map(bytes, bytes >= HUGE_PAGE).ok())??;
+        self.used.fetch_add(bytes, Ordering::Relaxed);
+        store.large.insert(Address(range.start), (mapping, bytes));
+        Some(Address(range.start))
+    }
+
+    /// # Safety
+    /// The node must never be used again.
+    pub(super) unsafe fn unmap_large(&self, node: Address) {
+        let (_mapping, bytes) = self.store().large.remove(&node).expect("it was mapped");
+        self.peak.fetch_max(self.used.fetch_sub(bytes, Ordering::Relaxed), Ordering::Relaxed);
+    }
+
+    pub(in crate::engine::runtime) fn large_words(&self) -> usize {
+        self.store().large.values().map(|(_, bytes)| bytes / 8).sum()
     }
 
     #[inline]
@@ -138,20 +168,25 @@ impl Store {
     }
 
     fn map(&mut self, bytes: usize, is_huge: bool) -> std::io::Result<Range<usize>> {
-        let alignment = if is_huge { HUGE_PAGE } else { 8 };
-        let mut mapping = MmapMut::map_anon(bytes + alignment)?;
-        #[cfg(target_os = "linux")]
-        if is_huge {
-            // Only advice: without huge pages the heap works the same, with more page faults.
-            _ = mapping.advise(memmap2::Advice::HugePage);
-        }
-        let start = mapping.as_mut_ptr().expose_provenance().next_multiple_of(alignment);
-        if (start + bytes) as u64 >> 48 != 0 {
-            return Err(std::io::Error::other("an address does not fit in a port"));
-        }
+        let (mapping, range) = map(bytes, is_huge)?;
         self.mappings.push(mapping);
-        Ok(start..start + bytes)
+        Ok(range)
     }
+}
+
+fn map(bytes: usize, is_huge: bool) -> std::io::Result<(MmapMut, Range<usize>)> {
+    let alignment = if is_huge { HUGE_PAGE } else { 8 };
+    let mut mapping = MmapMut::map_anon(bytes.saturating_add(alignment))?;
+    #[cfg(target_os = "linux")]
+    if is_huge {
+        // Only advice: without huge pages the heap works the same, with more page faults.
+        _ = mapping.advise(memmap2::Advice::HugePage);
+    }
+    let start = mapping.as_mut_ptr().expose_provenance().next_multiple_of(alignment);
+    if (start + bytes) as u64 >> 48 != 0 {
+        return Err(std::io::Error::other("an address does not fit in a port"));
+    }
+    Ok((mapping, start..start + bytes))
 }
 
 fn cut(region: &mut Range<usize>, bytes: usize) -> Option<Range<usize>> {

@@ -18,15 +18,7 @@ pub(crate) const IMPROVABLE: u16 = 1;
 pub(crate) const ADDRESS_SHIFT: u32 = 16;
 
 /// The low bits of a port. A value's tag has four, and the ports of the plain calculus share one of those sixteen and
-/// have three more bits. That leaves six for kinds of value to come:
-///
-/// | Tag | Has | Is kept for |
-/// |---|---|---|
-/// | 5 | 60 bits | Signed numbers |
-/// | 6, 7 | 61 bits between them | Floats with one of the 256 middle exponents, rotated so that these are their own bits |
-/// | 13 | A node of values | Arrays, and the other floats as two numbers. The kind tells them apart |
-/// | 14 | A future | Suspended terms: postponed jobs that are dropped unrun |
-/// | 15 | A node of values | Packed strings |
+/// have three more bits.
 ///
 /// Counting, freeing and copying whole look only at [`COUNTED_BIT`], at whether a node is a future, and at its header.
 /// Machine code exits at any tag that it does not expect. So neither has to know of a new kind.
@@ -40,6 +32,9 @@ pub(crate) enum Tag {
     Reference = 2,
     /// A constructor without fields, and so without a node.
     Nullary = 3,
+    Signed = 5,
+    /// The tag is 6 or 7, which are bits of the float itself: see [`super::numbers`].
+    Float = 6,
     /// Node: header, the lambda as a number, the arguments held and, if the kind is [`IMPROVABLE`], a cell.
     Closure = 8,
     /// A reader of a future that may stay empty for ever, or may hold a node that is not a value.
@@ -50,6 +45,12 @@ pub(crate) enum Tag {
     Data = 11,
     /// Node: header, a number that tells its label, the two sides.
     Superposition = 12,
+    /// Node: see [`super::arrays`].
+    Array = 13,
+    /// A float that does not fit in a port. Node: header, and its two halves as numbers.
+    WideFloat = 14,
+    /// A stretch of a string, packed: see [`super::text`].
+    Text = 15,
     Wire = 0x04,
     Binary = 0x14,
     Job = 0x24,
@@ -67,7 +68,7 @@ impl Tag {
     /// Whether its node is a header and values.
     #[inline]
     pub(super) fn has_parts(self) -> bool {
-        matches!(self, Tag::Closure | Tag::Data | Tag::Superposition)
+        matches!(self, Tag::Closure | Tag::Data | Tag::Superposition | Tag::WideFloat | Tag::Text)
     }
 }
 
@@ -106,11 +107,16 @@ pub(in crate::engine::runtime) fn tag_of(word: u64) -> Tag {
         1 => Tag::Eraser,
         2 => Tag::Reference,
         3 => Tag::Nullary,
+        5 => Tag::Signed,
+        6 | 7 => Tag::Float,
         8 => Tag::Closure,
         9 => Tag::Shared,
         10 => Tag::Promise,
         11 => Tag::Data,
         12 => Tag::Superposition,
+        13 => Tag::Array,
+        14 => Tag::WideFloat,
+        15 => Tag::Text,
         _ => [Tag::Wire, Tag::Binary, Tag::Job, Tag::Fill, Tag::Keep, Tag::Waiters][(word >> KIND_SHIFT) as usize & 7],
     }
 }
@@ -172,7 +178,7 @@ impl From<Constant> for Value {
     #[inline]
     fn from(constant: Constant) -> Value {
         match constant {
-            Constant::Number(number) => Value::from_number(number),
+            Constant::Number(number) => Value::immediate(number).expect("a constant fits in a port"),
             Constant::Eraser => Value::ERASER,
             Constant::Reference(lambda) => Value(u64::from(lambda.0) << NUMBER_SHIFT | Tag::Reference as u64),
             Constant::Nullary(kind) => Value(Address(0).tagged(Tag::Nullary, kind.0)),
@@ -203,6 +209,7 @@ impl Value {
         tag_of(self.0)
     }
 
+    /// Not for [`Tag::Float`].
     #[inline]
     pub(crate) fn is(&self, tag: Tag) -> bool {
         self.0 & TAG_MASK == tag as u64
@@ -214,6 +221,7 @@ impl Value {
         std::mem::replace(self, Value::ERASER)
     }
 
+    /// Only of an unsigned one.
     #[inline]
     pub(crate) fn number(&self) -> Option<u64> {
         self.is(Tag::Number).then_some(self.0 >> NUMBER_SHIFT)
@@ -254,10 +262,11 @@ impl Value {
         self.0 & LOW_BITS == Address(0).tagged(Tag::Closure, IMPROVABLE)
     }
 
-    /// All that follows the header of a node that is not a future, but for a closure's cell.
+    /// The values in a node that is not a future, but for a closure's cell.
     #[inline]
     pub(in crate::engine::runtime) fn parts(&self) -> &[Value] {
         match self.header() {
+            Some(_) if self.is(Tag::Array) => self.elements(),
             // SAFETY: the header gives the node's size, and its words do not change while it can be reached.
             Some(header) if self.future().is_none() => unsafe {
                 let count = header.size() - 1 - usize::from(self.is_improvable());
@@ -267,7 +276,7 @@ impl Value {
         }
     }
 
-    /// A constructor's fields, the arguments that a closure holds, or the sides of a superposition.
+    /// A constructor's fields, an array's elements, the arguments that a closure holds, or the sides of a superposition.
     #[inline]
     pub(in crate::engine::runtime) fn fields(&self) -> &[Value] {
         &self.parts()[usize::from(self.is(Tag::Closure) || self.is(Tag::Superposition))..]

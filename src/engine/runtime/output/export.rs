@@ -3,12 +3,16 @@
 use hashbrown::HashMap;
 
 use crate::engine::directed::Form;
+use crate::engine::runtime::Tag;
 use crate::engine::runtime::memory::{Address, Agent, Class, FutureState, Head, Port};
 use crate::engine::runtime::{Limit, Value, Worker};
 use crate::net::{Dialect, Label, Node, NormalForm, Operator, Shape, ShapeId, WireId};
 
 /// How many shapes are made between looks at the limits.
 const CHECK_INTERVAL: usize = 1 << 14;
+
+/// A shape, and its entry among those that are pending.
+const BYTES_PER_ELEMENT: usize = size_of::<Shape>() + size_of::<(u64, ShapeId)>();
 
 struct Export<'a> {
     worker: &'a Worker<'a>,
@@ -59,6 +63,9 @@ impl Worker<'_> {
                     return None;
                 }
             }
+        }
+        if self.has_stopped() {
+            return None;
         }
         let is_rewired = !export.futures.is_empty();
         export.join_futures();
@@ -125,7 +132,7 @@ impl Export<'_> {
             Class::Function | Class::Pair | Class::Fan => Shape::Combinator { label: head.label(), left, right },
             Class::Implicit => Shape::Fan { label: self.fan_label(head.detail), left, right },
             Class::Operator => Shape::Operator { operator: head.operator(), operand: left, result: right },
-            Class::Compare => Shape::Operator { operator: Operator::Equal, operand: left, result: right },
+            Class::Builtin => Shape::Operator { operator: Operator::Equal, operand: left, result: right },
             Class::HeldOperator => Shape::HeldOperator { operator: head.operator(), first: left, result: right },
             Class::Switch => Shape::Switch { arms: left, result: right },
         }
@@ -136,9 +143,19 @@ impl Export<'_> {
         *self.fan_labels.entry(key).or_insert(fresh)
     }
 
+    /// Gives the first.
+    fn fields(&mut self, value: &Value) -> ShapeId {
+        let first_field = ShapeId(self.shapes.len() as u32);
+        value.fields().iter().for_each(|field| _ = self.later(field.word()));
+        // The last field goes on last, which keeps `pending` short along a list.
+        let start = self.pending.len() - value.fields().len();
+        self.pending[start..].reverse();
+        first_field
+    }
+
     fn value(&mut self, value: &Value, id: ShapeId) -> Shape {
         let program = self.worker.program;
-        if let Some(number) = value.number() {
+        if let Some(number) = value.any_number() {
             return Shape::Number(number);
         }
         if let Some(label) = value.superposed() {
@@ -153,17 +170,24 @@ impl Export<'_> {
             }
             return Shape::Eraser;
         }
+        if value.is(Tag::Array) {
+            if !self.worker.run.pool.has_room_for(value.elements().len() * BYTES_PER_ELEMENT) {
+                self.worker.run.signals.stop_at(Limit::Memory);
+                return Shape::Eraser;
+            }
+            return Shape::Array { first: self.fields(value), length: value.elements().len() as u32 };
+        }
+        if value.kind().is_some() && value.kind() == program.kinds.located {
+            self.pending.push((value.fields()[1].word(), id));
+            return Shape::Eraser;
+        }
         let Some(kind) = value.kind().map(|kind| &program.kinds[kind]) else {
             return value
                 .lambda()
                 .and_then(|lambda| program.as_definition(lambda))
                 .map_or(Shape::Eraser, Shape::Reference);
         };
-        let first_field = ShapeId(self.shapes.len() as u32);
-        value.fields().iter().for_each(|field| _ = self.later(field.word()));
-        // The last field goes on last, which keeps `pending` short along a list.
-        let start = self.pending.len() - value.fields().len();
-        self.pending[start..].reverse();
+        let first_field = self.fields(value);
         let definition = kind.constructor().and_then(|constructor| program.book[constructor].definition);
         let (label, chosen, arm_count) = match (kind.form, definition) {
             (Form::Pair, _) => {
@@ -197,7 +221,7 @@ impl Export<'_> {
                 .find_map(|node| if let Node::Reference(tag) = node { Some(Shape::Reference(*tag)) } else { None });
             arm = Shape::Combinator {
                 label,
-                left: self.add(named.unwrap_or(Shape::Number(number))),
+                left: self.add(named.unwrap_or(Shape::Number(number.into()))),
                 right: self.add(arm),
             };
         }

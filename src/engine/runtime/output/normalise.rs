@@ -6,8 +6,10 @@
 use hashbrown::HashMap;
 
 use crate::engine::directed::LambdaId;
+use crate::engine::runtime::layout::ARRAY_ELEMENTS;
 use crate::engine::runtime::memory::{Address, Agent, Class, FutureState, Head, Port};
 use crate::engine::runtime::{Tag, Value, Worker};
+use crate::net::Builtin;
 use crate::net::{Dialect, NormalForm, Role};
 
 /// A word of the heap that holds a port.
@@ -114,7 +116,12 @@ impl Worker<'_> {
         walk.places.push(place);
     }
 
-    fn enter_node(&self, address: Address, head: Head, context: Context, walk: &mut Walk) {
+    fn enter_node(&mut self, address: Address, head: Head, context: Context, walk: &mut Walk) {
+        if head.class == Class::Builtin && head.builtin() != Builtin::Equal {
+            let message =
+                format!("a function that gives its parameter to `{}` cannot be printed", head.builtin().name());
+            return self.fault(message, head.origin);
+        }
         let left = match head.class {
             Class::Switch => Context::Arm,
             Class::Function if head.is_demand && self.program.kinds.tagged(head.label()).is_some() => Context::Arm,
@@ -158,7 +165,7 @@ impl Worker<'_> {
         let was_computed = value.state() == Some(FutureState::Filled);
         let replacement = match (value.tag(), value.state()) {
             (Tag::Data, _) => {
-                let is_plain = |field: &Value| field.is(Tag::Number) || field.is(Tag::Nullary);
+                let is_plain = Value::is_atom;
                 if !value.header()?.is_unique() && !value.fields().iter().all(is_plain) {
                     return Some(self.memory.unshare(value));
                 }
@@ -168,6 +175,16 @@ impl Worker<'_> {
                 );
                 return None;
             }
+            (Tag::Array, _) => {
+                if !value.header()?.is_unique() && !value.elements().iter().all(Value::is_atom) {
+                    return Some(self.unshare_array(value));
+                }
+                let elements = value.elements().iter().enumerate().rev().filter(|(_, element)| !element.is_atom());
+                let word = |index| value.address().word(ARRAY_ELEMENTS + index);
+                walk.places.extend(elements.map(|(index, _)| Place { word: word(index), context: inherited }));
+                return None;
+            }
+            (Tag::Text, _) => return Some(self.demand(value)),
             (Tag::Superposition, _) => self.unfold(value),
             (Tag::Reference, _) if self.stays_folded(value.lambda()?, context) => return None,
             (Tag::Reference | Tag::Closure, _) => {

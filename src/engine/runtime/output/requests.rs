@@ -1,4 +1,4 @@
-//! `HVM.log`, `HVM.print` and the language's own run-time errors. Each waits until the net is quiet, so that its
+//! `HVM.log`, `HVM.print`, `String.show` and the language's own run-time errors. Each waits until the net is quiet, so that its
 //! argument is as evaluated as it will get.
 
 use crate::engine::runtime::memory::Agent;
@@ -17,18 +17,21 @@ impl Worker<'_> {
     pub(super) fn serve_request(&mut self) -> bool {
         let Some(request) = self.run.next_request().filter(|_| !self.has_stopped()) else { return false };
         let Request { builtin, term, result, fill, origin } = request;
-        let Some(form) = self.extract(term.into(), false) else { return false };
+        let Some(mut form) = self.extract(term.into(), false) else { return false };
+        let host = self.run.host;
         let outcome = match builtin {
-            Builtin::Log => self.run.host.output(Output::Log(&form)).map_err(Stop::Output),
-            Builtin::Print => self.run.host.output(Output::Print(&form)).map_err(Stop::Output),
-            _ => {
-                self.fault(form.text(self.program.book), Some(origin));
-                return true;
+            Builtin::Log => host.output(Output::Log(&form)).map(|()| result),
+            Builtin::Print => host.output(Output::Print(&form)).map(|()| result),
+            Builtin::Show => {
+                form.drop_plus_signs();
+                host.text(Output::Log(&form)).map(|text| self.string(&text, origin))
             }
+            _ => host.text(Output::Print(&form)).map(|message| self.fail(message, Some(origin))),
         };
         match outcome {
-            Ok(()) => self.fill(fill, Agent::Value(result)),
-            Err(stop) => _ = self.run.signals.stop(stop),
+            Ok(_) if self.has_stopped() => return true,
+            Ok(value) => self.fill(fill, Agent::Value(value)),
+            Err(error) => _ = self.run.signals.stop(Stop::Output(error)),
         }
         self.quiesce();
         true

@@ -12,6 +12,7 @@ mod translate;
 use hashbrown::HashSet;
 
 use super::grammar::show;
+use crate::net::Version;
 use crate::net::remark::{Remark, Topic, tidy};
 use crate::net::{Book, Dialect};
 
@@ -31,8 +32,10 @@ pub(crate) fn export(book: &Book) -> Result<(String, Vec<Remark>), Vec<Remark>> 
     force::run(&mut forced);
     let mut warnings = duplication::hazards(&forced);
     warnings.extend(refusals::silent_failures(book));
+    warnings.extend(refusals::narrowing(book));
+    let is_mixed = book.version() == Version::Two;
     for id in forced.reachable_ids() {
-        forced.definitions[id.0 as usize].net = translate::translate(&forced, &forced[id].net);
+        forced.definitions[id.0 as usize].net = translate::translate(&forced, &forced[id].net, is_mixed);
     }
     forced.dialect = Dialect::Hvm2;
     let mut fitted = fit(&forced, MOST_NODES_ON_CUDA).or_else(|_| {

@@ -1,9 +1,32 @@
 //! Spells a net in HVM2's four kinds of node.
 
-use crate::net::hvm2::number::{Operation, PAYLOAD_MASK};
+use crate::net::hvm2::number::{self, Operation, PAYLOAD_MASK, Type};
 use crate::net::{Book, Label, Net, NetBuilder, Node, NodeId, Operator};
+use crate::net::{Number, Numeric};
 
-pub(super) fn translate(book: &Book, net: &Net) -> Net {
+/// HVM2's nearest number, unless that is far off.
+pub(super) fn narrow(number: Number) -> Option<u64> {
+    match number.value() {
+        Numeric::Unsigned(value) => (value <= PAYLOAD_MASK).then_some(value),
+        Numeric::Signed(value) => Some(number::from_signed(value)).filter(|&narrow| number::to_signed(narrow) == value),
+        Numeric::Float(value) => Some(number::from_float(value as f32))
+            .filter(|&narrow| number::to_float(narrow).classify() == value.classify()),
+    }
+}
+
+/// The type that an operator converts to, if that is all that HVM2 needs to do for it.
+pub(super) fn cast(operator: Operator) -> Option<Type> {
+    match operator {
+        Operator::ToUnsigned | Operator::Case => Some(Type::U24),
+        Operator::ToSigned => Some(Type::I24),
+        Operator::ToFloat => Some(Type::F24),
+        _ => None,
+    }
+}
+
+/// `is_mixed` says that numbers may have other types than u24.
+pub(super) fn translate(book: &Book, net: &Net, is_mixed: bool) -> Net {
+    let narrow = |number| narrow(number).expect("others were refused");
     let mut builder = NetBuilder::default();
     for _ in 0..net.wire_count {
         builder.wire_id();
@@ -19,15 +42,16 @@ pub(super) fn translate(book: &Book, net: &Net) -> Net {
             }
             Node::Operator { operator, operand, result } => {
                 let constant = node.children().next().and_then(|child| match net[child] {
-                    Node::Number(number) => Some(number),
+                    Node::Number(number) => Some(narrow(number)),
                     _ => None,
                 });
                 let operand = constant.map_or(Operand::Second(operand), Operand::ConstantSecond);
-                operate(&mut builder, operator, operand, result)
+                operate(&mut builder, operator, operand, result, is_mixed)
             }
             Node::HeldOperator { operator, first, result } => {
-                operate(&mut builder, operator, Operand::ConstantFirst(first), result)
+                operate(&mut builder, operator, Operand::ConstantFirst(narrow(first)), result, is_mixed)
             }
+            Node::Number(number) => builder.add(Node::Number(narrow(number).into())),
             other => builder.add(other),
         };
         copies.push(copy);
@@ -47,7 +71,7 @@ enum Operand {
 }
 
 /// The tree that receives the other operand.
-fn operate(builder: &mut NetBuilder, operator: Operator, operand: Operand, result: NodeId) -> NodeId {
+fn operate(builder: &mut NetBuilder, operator: Operator, operand: Operand, result: NodeId, is_mixed: bool) -> NodeId {
     let negated = |builder: &mut NetBuilder, opposite| {
         let result = unguarded(builder, Operator::Equal, Operand::ConstantSecond(0), result);
         unguarded(builder, opposite, operand, result)
@@ -56,21 +80,27 @@ fn operate(builder: &mut NetBuilder, operator: Operator, operand: Operand, resul
         (Operator::LessOrEqual, _) => negated(builder, Operator::Greater),
         (Operator::GreaterOrEqual, _) => negated(builder, Operator::Less),
         (Operator::Complement, Operand::ConstantFirst(first)) => constant(builder, first ^ PAYLOAD_MASK, result),
+        (_, Operand::ConstantFirst(first)) if let Some(target) = cast(operator) => {
+            constant(builder, number::combine(number::cast_to(target), first), result)
+        }
+        _ if let Some(target) = cast(operator) => {
+            ignore(builder, operand);
+            combine_number(builder, number::cast_to(target), result)
+        }
         (Operator::Complement, _) => {
-            if let Operand::Second(ignored) = operand {
-                let eraser = builder.add(Node::Eraser);
-                builder.link(eraser, ignored);
-            }
+            ignore(builder, operand);
             unguarded(builder, Operator::Xor, Operand::ConstantSecond(PAYLOAD_MASK), result)
         }
-        (Operator::Divide | Operator::Remainder, Operand::ConstantSecond(0)) => constant(builder, 0, result),
+        (Operator::Divide | Operator::Remainder, Operand::ConstantSecond(divisor)) if number::payload(divisor) == 0 => {
+            constant(builder, 0, result)
+        }
         (Operator::Divide | Operator::Remainder, Operand::ConstantFirst(dividend)) => {
-            let dividend = builder.add(Node::Number(dividend));
-            divide(builder, operator, dividend, result)
+            let dividend = builder.add(Node::Number(Number::unsigned(dividend)));
+            divide(builder, operator, dividend, result, is_mixed)
         }
         (Operator::Divide | Operator::Remainder, Operand::Second(divisor)) => {
             let (receiver, dividend) = builder.wire();
-            let division = divide(builder, operator, dividend, result);
+            let division = divide(builder, operator, dividend, result, is_mixed);
             builder.link(divisor, division);
             receiver
         }
@@ -81,27 +111,40 @@ fn operate(builder: &mut NetBuilder, operator: Operator, operand: Operand, resul
     }
 }
 
+fn ignore(builder: &mut NetBuilder, operand: Operand) {
+    if let Operand::Second(ignored) = operand {
+        let eraser = builder.add(Node::Eraser);
+        builder.link(eraser, ignored);
+    }
+}
+
 /// Erases the operand that arrives, and gives `value`.
 fn constant(builder: &mut NetBuilder, value: u64, result: NodeId) -> NodeId {
-    let value = builder.add(Node::Number(value));
+    let value = builder.add(Node::Number(Number::unsigned(value)));
     builder.link(value, result);
     builder.add(Node::Eraser)
 }
 
 /// The tree that receives the divisor. It tests for zero, which gives 0 here and crashes HVM2.
-fn divide(builder: &mut NetBuilder, operator: Operator, dividend: NodeId, result: NodeId) -> NodeId {
+fn divide(builder: &mut NetBuilder, operator: Operator, dividend: NodeId, result: NodeId, is_mixed: bool) -> NodeId {
     let eraser = builder.add(Node::Eraser);
-    let zero = builder.add(Node::Number(0));
+    let zero = builder.add(Node::Number(Number::ZERO));
     let if_zero = builder.combinator(Label::FUNCTION, eraser, zero);
     let (parameter, argument) = builder.wire();
     let (quotient, body) = builder.wire();
     let with_dividend = combine(builder, argument, quotient);
     let with_divisor = combine_number(builder, operation(operator, true).bare(), with_dividend);
-    let predecessor = unguarded(builder, Operator::Add, Operand::ConstantFirst(1), with_divisor);
+    // The predecessor has lost the divisor's type.
+    let predecessor = if is_mixed {
+        builder.add(Node::Eraser)
+    } else {
+        unguarded(builder, Operator::Add, Operand::ConstantFirst(1), with_divisor)
+    };
     let otherwise = builder.spine(Label::FUNCTION, &[predecessor, parameter], body);
     let arms = builder.combinator(Label::FUNCTION, if_zero, otherwise);
     let result = builder.combinator(Label::FUNCTION, dividend, result);
-    builder.add(Node::Switch { arms, result })
+    let switch = builder.add(Node::Switch { arms, result });
+    if is_mixed { builder.combinator(Label::HVM2_DUPLICATOR, switch, with_divisor) } else { switch }
 }
 
 fn unguarded(builder: &mut NetBuilder, operator: Operator, operand: Operand, result: NodeId) -> NodeId {
@@ -120,7 +163,7 @@ fn combine(builder: &mut NetBuilder, operand: NodeId, result: NodeId) -> NodeId 
 }
 
 fn combine_number(builder: &mut NetBuilder, number: u64, result: NodeId) -> NodeId {
-    let number = builder.add(Node::Number(number));
+    let number = builder.add(Node::Number(Number::unsigned(number)));
     combine(builder, number, result)
 }
 
