@@ -1,13 +1,17 @@
 //! The integration tests, as one binary, since each binary costs a link.
 
+#[cfg(unix)]
+mod actions;
 mod bench;
 #[cfg(unix)]
 mod browser;
 mod cli;
+mod collections;
 mod compile_limits;
 mod examples;
 mod files;
 mod foreign;
+mod imports;
 mod inside;
 mod interop;
 mod lambda_terms;
@@ -15,6 +19,7 @@ mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod numbers;
 mod packaging;
 mod pictures;
 mod programs;
@@ -23,5 +28,6 @@ mod released;
 mod run_errors;
 mod search;
 mod slips;
+mod standard_library;
 mod stress;
 mod support;

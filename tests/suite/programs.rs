@@ -6,18 +6,21 @@
 //! // warns: WORDS      standard error holds WORDS
 //! // exit: N           the exit status, if not 0 or 1
 //! // flags: FLAGS      more flags for `netc run`
+//! // input: TEXT       a line of standard input
+//! // arguments: WORDS  follow the file's name; paths are relative to its folder
 //! // compile: FLAGS    more flags for compiling
 //! // engines: NAMES    the engines to use, if not all
 //! ```
 //!
 //! A program runs on each engine at 1, 2 and 16 threads, from source and from its net, and must leak no node.
-//! A warning that the run was not exact is a failure, unless `warns` names `--exact`.
+//! A warning that the run was not exact is a failure, unless `warns` names `--exact`. Folders named `parts`
+//! hold files to import, and no tests.
 
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 
-use crate::support::{Finished, Folder, files_under, in_repository, netc};
+use crate::support::{Finished, Folder, command, files_under, finish, in_repository, netc};
 
 struct Case {
     path: PathBuf,
@@ -29,6 +32,10 @@ impl Case {
         let prefix = format!("// {key}:");
         let values = self.source.lines().filter_map(|line| line.strip_prefix(&prefix));
         values.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
+    }
+
+    fn lines(&self, key: &str) -> String {
+        self.said(key).iter().flat_map(|line| [line, "\n"]).collect()
     }
 
     fn words(&self, key: &str) -> Vec<&str> {
@@ -55,8 +62,10 @@ impl Case {
             for threads in if engine == "auto" { &["2"][..] } else { &["1", "2", "16"] } {
                 for input in [&from_source[..], &[net]] {
                     let settings = ["run", "--check-leaks", "--engine", engine, "--threads", threads];
-                    let arguments = [&settings, input, &self.words("flags")].concat();
-                    self.judge(&netc(&arguments, ""), input[0] == source)
+                    let arguments = [&settings, input, &self.words("flags"), &self.words("arguments")].concat();
+                    let mut command = command(&arguments);
+                    command.current_dir(self.path.parent().unwrap());
+                    self.judge(&finish(&mut command, self.lines("input").as_bytes()), input[0] == source)
                         .map_err(|fault| format!("netc {}: {fault}", arguments.join(" ")))?;
                 }
             }
@@ -81,7 +90,7 @@ impl Case {
         if !warnings.contains(&"--exact") && message.contains("--exact") {
             return Err(format!("a needless warning\n{}", finished.stderr));
         }
-        let expected: String = self.said("expect").iter().map(|line| format!("{line}\n")).collect();
+        let expected = self.lines("expect");
         if finished.stdout == expected {
             Ok(())
         } else {
@@ -96,12 +105,13 @@ fn check_all(paths: &[PathBuf]) {
         let case = Case { path: path.clone(), source: std::fs::read_to_string(path).unwrap() };
         case.check().err().map(|fault| format!("{}: {fault}", path.display()))
     };
-    let faults: Vec<String> = paths.par_iter().filter_map(check).collect();
+    let is_case = |path: &&PathBuf| !path.parent().unwrap().ends_with("parts");
+    let faults: Vec<String> = paths.par_iter().filter(is_case).filter_map(check).collect();
     assert!(faults.is_empty(), "{} of {} programs fail:\n\n{}", faults.len(), paths.len(), faults.join("\n\n"));
 }
 
 /// The areas that have a test to themselves, so that they can be run alone.
-const AREAS: [&str; 6] = ["rules", "functions", "readback", "premises", "values", "search"];
+const AREAS: [&str; 7] = ["everyday", "rules", "functions", "readback", "premises", "values", "search"];
 
 fn area(name: &str) -> PathBuf {
     in_repository("tests/programs").join(name)
@@ -109,6 +119,11 @@ fn area(name: &str) -> PathBuf {
 
 fn check_folder(folder: &Path) {
     check_all(&files_under(folder, "hvm"));
+}
+
+#[test]
+fn everyday() {
+    check_folder(&area("everyday"));
 }
 
 #[test]

@@ -102,14 +102,16 @@ fn parse_part<T>(
     Err(furthest.expect("one reading is always tried").1)
 }
 
-/// A failure comes with the place at which the parser first stopped.
+/// A result with its warnings; or the place at which the parser first stopped, and the errors.
+type Attempt<T> = Result<(T, Vec<Diagnostic>), (Option<Span>, Vec<Diagnostic>)>;
+
 fn read_tokens<T>(
     source: &Source,
     lexed: &Lexed,
     program: &mut Program,
     keywords: Keywords,
     read: impl Fn(Parser<'_>) -> Result<T, Vec<Diagnostic>>,
-) -> Result<(T, Vec<Diagnostic>), (Option<Span>, Vec<Diagnostic>)> {
+) -> Attempt<T> {
     let mut suspects = Suspects::default();
     let mut parser = Parser::new(source, lexed, program, &mut suspects, Origin::User);
     parser.keywords = keywords;

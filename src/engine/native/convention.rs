@@ -59,13 +59,15 @@ pub(super) struct Version {
     pub(super) signed: Parameters,
     /// These come in the registers for floats.
     pub(super) floats: Parameters,
+    /// Known to be arrays, so that a loop tests them only in its first round.
+    pub(super) arrays: Parameters,
 }
 
 impl Version {
     /// The one that owns all its parameters, as ports.
     pub(super) fn plain(procedure: ProcedureId) -> Version {
         let none = Parameters::default();
-        Version { procedure, lent: none, signed: none, floats: none }
+        Version { procedure, lent: none, signed: none, floats: none, arrays: none }
     }
 
     pub(super) fn signature(self, parameter_count: usize) -> Signature {

@@ -130,6 +130,9 @@ impl Session<'_> {
     }
 
     fn character(&mut self, value: Value, spot: Spot) -> Result<char, Stop> {
+        if let Some(character) = value.any_number().and_then(Number::as_character) {
+            return Ok(character);
+        }
         let found = match self.read_number(Handle(value.into()))? {
             Ok(number) if let Some(character) = number.without_plus().as_character() => return Ok(character),
             Ok(number) => format!("the number {number}"),

@@ -60,7 +60,7 @@ fn the_comments_have_the_documented_form() {
     let definitions = format!(
         "{SQUARE}\n//! @Arm lifted @main\n@Arm = (<1+ a> a)\n// sites @Arm 1=4:1-5:2\n\n\
          @main = a\n  & @Square ~ (#7 (@Arm <2- a>))\n\
-         // sites @main in @Square file 3 6=1:1-1:2\n// sites @main 1=3:9-3:15 2,4=3:20-3:30\n"
+         // sites @main in @Square 6=1:1-1:2\n// sites @main 1=3:9-3:15 2,4=3:20-3:30\n"
     );
     let book = netc_book(&definitions);
     assert_eq!(

@@ -38,6 +38,11 @@ impl<'run> Lowering<'_, 'run> {
             this.jump(found, &[]);
         });
         self.builder.switch_to_block(found);
+        self.assume_array(path, array)
+    }
+
+    /// Gives the address of its node.
+    pub(super) fn assume_array(&mut self, path: &mut Path, array: Variable) -> Value {
         let port = self.value(path, array);
         let node = self.builder.ins().ushr_imm_u(port, i64::from(ADDRESS_SHIFT));
         path[array].shape = Shape::Array(node);
@@ -95,16 +100,17 @@ impl<'run> Lowering<'_, 'run> {
         true
     }
 
-    /// Gives the new array, if it could lower the step.
+    /// Says whether it could lower the step.
     pub(super) fn update_array(
         &mut self,
         path: &mut Path,
         builtin: Builtin,
         step: &Step,
         point: Point<'_, 'run>,
-        next: Point,
-    ) -> Option<Value> {
-        let node = self.array_node(path, array_operand(path, step)?, point);
+        next: Point<'_, 'run>,
+    ) -> bool {
+        let Some(array) = array_operand(path, step) else { return false };
+        let node = self.array_node(path, array, point);
         let place = (builtin == Builtin::ArraySet).then(|| self.element(path, node, step.operands[0], point));
         self.settle(path, point);
         let operands = self.take(path, &step.operands, next.live);
@@ -133,10 +139,15 @@ impl<'run> Lowering<'_, 'run> {
 
         self.builder.switch_to_block(copying);
         self.transfer(&operands);
-        let step = self.word(super::emit::address(step));
-        let copy = self.call_back_rarely(callbacks::PERFORM, [step]);
+        let address = self.word(super::emit::address(step));
+        let copy = self.call_back_rarely(callbacks::PERFORM, [address]);
+        path[step.result] = Slot::new(copy, Hold::Owned);
+        let has_stopped = self.has_tag(copy, Tag::Promise);
+        self.exit_if(has_stopped, path, next, &[step.result]);
         self.jump(rest, &[copy]);
         self.builder.switch_to_block(rest);
-        Some(result)
+        path[step.result] = Slot::new(result, Hold::Owned);
+        self.assume_array(path, step.result);
+        true
     }
 }

@@ -30,6 +30,11 @@ enum Frame {
     Ends,
 }
 
+fn known_arrays(path: &Path, operands: &[Operand]) -> Parameters {
+    let is_array = |operand: Operand| operand.variable().is_some_and(|it| matches!(path[it].shape, Shape::Array(_)));
+    Parameters(operands.iter().rfold(0, |bits, &operand| bits << 1 | u64::from(is_array(operand))))
+}
+
 impl<'run> Lowering<'_, 'run> {
     pub(super) fn call(
         &mut self,
@@ -111,8 +116,8 @@ impl<'run> Lowering<'_, 'run> {
             let known = operands.iter().enumerate().filter(|&(_, &operand)| known_kind(path, operand) == Some(kind));
             Parameters(known.fold(0, |bits, (index, _)| bits | 1 << index) & convention.mixed.0)
         };
-        let wanted =
-            Version { procedure, lent, signed: of_kind(NumberKind::Signed), floats: of_kind(NumberKind::Float) };
+        let (signed, floats) = (of_kind(NumberKind::Signed), of_kind(NumberKind::Float));
+        let wanted = Version { procedure, lent, signed, floats, arrays: known_arrays(path, operands) };
         let version = self.backend.allow(wanted);
         (Target::Version(version), self.pass(path, operands, version, kept))
     }
@@ -240,7 +245,9 @@ impl<'run> Lowering<'_, 'run> {
         };
         let (Some(chain), &Action::Construct(kind)) = (self.chain, &construct.action) else { return false };
         let Some(convention) = self.approach(path, procedure, &call.operands, point) else { return false };
-        if !lent.is_within(self.lendable(path, procedure, convention, &call.operands, Frame::Ends)) {
+        if !lent.is_within(self.lendable(path, procedure, convention, &call.operands, Frame::Ends))
+            || !self.version.arrays.is_within(known_arrays(path, &call.operands))
+        {
             return false;
         }
         let mut arguments = self.pass(path, &call.operands, self.version, after_call);

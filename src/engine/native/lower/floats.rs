@@ -21,8 +21,8 @@ impl Lowering<'_, '_> {
     /// The port is owned.
     pub(super) fn box_float(&mut self, float: Value) -> Value {
         let bits = self.builder.ins().bitcast(I64, MemFlagsData::new(), float);
-        let offset = self.builder.ins().iadd_imm_s(bits, FLOAT_OFFSET as i64);
-        let port = self.builder.ins().rotl_imm_u(offset, i64::from(FLOAT_ROTATION));
+        let rotated = self.builder.ins().rotl_imm_u(bits, i64::from(FLOAT_ROTATION));
+        let port = self.builder.ins().iadd_imm_s(rotated, FLOAT_OFFSET as i64);
         let needs_node = self.misfit_as_float(port);
         self.unless(needs_node, port, |this| this.call_back_rarely(callbacks::BOX_FLOAT, [bits]))
     }
@@ -55,8 +55,8 @@ impl Lowering<'_, '_> {
     }
 
     fn float_bits(&mut self, port: Value) -> Value {
-        let rotated = self.builder.ins().rotr_imm_u(port, i64::from(FLOAT_ROTATION));
-        self.builder.ins().iadd_imm_s(rotated, (FLOAT_OFFSET as i64).wrapping_neg())
+        let rotated = self.builder.ins().iadd_imm_s(port, -(FLOAT_OFFSET as i64));
+        self.builder.ins().rotr_imm_u(rotated, i64::from(FLOAT_ROTATION))
     }
 
     /// As `Operator::on_floats` does.

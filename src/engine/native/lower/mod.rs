@@ -11,6 +11,7 @@ mod emit;
 mod exits;
 mod floats;
 mod inline;
+mod layout;
 mod mixed;
 mod nodes;
 mod ownership;
@@ -96,6 +97,7 @@ fn lower(
     fill(&mut lowering, parameters);
     lowering.builder.seal_all_blocks();
     lowering.builder.finalize(target);
+    layout::spread_coldness(&mut function);
     function
 }
 
@@ -153,6 +155,10 @@ impl<'run> Lowering<'_, 'run> {
         }
         self.jump(self.head, &arguments);
         self.builder.switch_to_block(self.head);
+        let arrays = self.version.arrays;
+        for index in (0..path.slots.len()).filter(|&index| arrays.has(index)) {
+            self.assume_array(&mut path, Variable(index as u32));
+        }
         self.block(body, path);
         self.emit_exits();
         self.emit_chain_end();
@@ -205,9 +211,9 @@ impl<'run> Lowering<'_, 'run> {
                 return;
             }
             Action::Builtin(builtin @ (Builtin::ArraySet | Builtin::ArrayPush))
-                if let Some(array) = self.update_array(path, builtin, step, point, next) =>
+                if self.update_array(path, builtin, step, point, next) =>
             {
-                array
+                return;
             }
             Action::Builtin(Builtin::Compare) => self.order(path, step, point),
             Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, point),

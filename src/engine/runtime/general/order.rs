@@ -22,6 +22,21 @@ fn answer(order: Ordering) -> Value {
     Value::immediate(Number::signed(order as i64)).expect("a signed number fits in a port")
 }
 
+/// For strings, which are the commonest keys: passes the cells that hold equal numbers. The error is the order, if the
+/// next ones settle it.
+#[inline]
+fn skip_equal_start<'a>(mut first: &'a Value, mut second: &'a Value) -> Result<(&'a Value, &'a Value), Ordering> {
+    while first.is(Tag::Data) && first.kind() == second.kind() {
+        let ([one, first_rest], [other, second_rest]) = (first.parts(), second.parts()) else { break };
+        match one.number().zip(other.number()).map(|(one, other)| one.cmp(&other)) {
+            Some(Ordering::Equal) => (first, second) = (first_rest, second_rest),
+            Some(order) => return Err(order),
+            None => break,
+        }
+    }
+    Ok((first, second))
+}
+
 impl Worker<'_> {
     /// For dictionary order, an empty list or string changes places with a cell.
     #[inline]
@@ -55,6 +70,10 @@ impl Worker<'_> {
 
     /// Like [`Self::order`], but counts no references for as long as it meets only plain data.
     pub(crate) fn order_lent(&mut self, first: &Value, second: &Value, origin: Origin) -> Value {
+        let (first, second) = match skip_equal_start(first, second) {
+            Ok(rests) => rests,
+            Err(order) => return answer(order),
+        };
         let mut pending = SmallVec::<[(&Value, &Value); 8]>::new();
         let mut next = Some((first, second));
         for _ in 0..LENT_COMPARISONS {

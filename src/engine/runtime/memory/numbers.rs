@@ -1,6 +1,6 @@
 //! Numbers of all kinds as values.
 //!
-//! Floats are *self-tagged*, after Melançon, Feeley and Serrano. Adding a constant and rotating brings three bits of
+//! Floats are *self-tagged*, after Melançon, Feeley and Serrano. Rotating and adding a constant brings three bits of
 //! the exponent to where the tag lies. They read as the tag for zero, for infinity, and for all magnitudes from 2⁻⁶³ to
 //! 2⁶⁵, and such a float is its own port. Any other gets a node.
 
@@ -8,7 +8,7 @@ use super::local::Memory;
 use super::port::{NUMBER_SHIFT, Tag, Value};
 use crate::net::{Number, Numeric};
 
-pub(crate) const FLOAT_OFFSET: u64 = (1 << 58) + ((Tag::Float as u64) << 58);
+pub(crate) const FLOAT_OFFSET: u64 = 1 + Tag::Float as u64;
 pub(crate) const FLOAT_ROTATION: u32 = 6;
 pub(crate) const FLOAT_TAG_MASK: u64 = 14;
 pub(crate) const HALF_BITS: u32 = 32;
@@ -20,7 +20,7 @@ impl Value {
         let word = match number.value() {
             Numeric::Unsigned(number) => number << NUMBER_SHIFT,
             Numeric::Signed(number) => (number as u64) << NUMBER_SHIFT | Tag::Signed as u64,
-            Numeric::Float(number) => Some(number.to_bits().wrapping_add(FLOAT_OFFSET).rotate_left(FLOAT_ROTATION))
+            Numeric::Float(number) => Some(number.to_bits().rotate_left(FLOAT_ROTATION).wrapping_add(FLOAT_OFFSET))
                 .filter(|word| word & FLOAT_TAG_MASK == Tag::Float as u64)?,
         };
         // SAFETY: such a word points at nothing.
@@ -33,7 +33,7 @@ impl Value {
         Some(match self.tag() {
             Tag::Number => Number::unsigned(self.word() >> NUMBER_SHIFT),
             Tag::Signed => Number::signed(self.word() as i64 >> NUMBER_SHIFT),
-            Tag::Float => float(self.word().rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_OFFSET)),
+            Tag::Float => float(self.word().wrapping_sub(FLOAT_OFFSET).rotate_right(FLOAT_ROTATION)),
             Tag::WideFloat => float(self.parts()[0].number()? << HALF_BITS | self.parts()[1].number()?),
             _ => return None,
         })
