@@ -65,6 +65,19 @@ impl CompileOptions {
         CompileOptions { arguments: terms.into_iter().map(|term| term.to_string()).collect(), ..self }
     }
 
+    /// Evaluates only what the result needs, as `-L` does. A net that was compiled so is lazy in any case.
+    ///
+    /// ```
+    /// let source = "From n = [n | (From (+ n 1))]  main = (List.take 2 (From 5))";
+    /// let program = netc::Program::compile_with(source, &netc::CompileOptions::new().lazy(true))?;
+    /// assert_eq!(program.run()?.to_string(), "[5, 6]");
+    /// # Ok::<(), netc::Error>(())
+    /// ```
+    pub fn lazy(mut self, is_lazy: bool) -> CompileOptions {
+        self.compiler.is_lazy = is_lazy;
+        self
+    }
+
     /// Chooses how data is encoded.
     pub fn encoding(mut self, encoding: Encoding) -> CompileOptions {
         self.compiler.encoding = match encoding {

@@ -1,5 +1,6 @@
 //! A program, from its text to its checked nets and back to text.
 
+use crate::net::Evaluation;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,7 +9,6 @@ use super::reporter::Reporter;
 use super::{CompileOptions, Diagnostic, Error, Outcome, RunOptions, execute};
 use crate::compiler;
 use crate::diagnostics::{self, Levels, Source, Warning, closest};
-use crate::net::Version;
 use crate::net::{self, Book, Dialect, Fault, Format, Locator, Remark, Role, Topic, hvm_core, hvm2};
 
 /// Checked nets, ready to run any number of times, from any number of threads. Cloning is cheap.
@@ -90,18 +90,20 @@ impl Program {
         }
         .map_err(|errors| rejected(errors, &source))?;
         let mut warnings = Diagnostic::all(warnings, &source);
+        if options.compiler.is_lazy && !book.evaluation.is_lazy() {
+            book.evaluation = Evaluation::Lazy;
+        }
         let entry_name = book[book.entry].name.clone();
         let (strings, terms) =
             if book.reads_arguments() { (&options.arguments[..], &[][..]) } else { (&[][..], &options.arguments[..]) };
-        let expects_any_number =
-            terms.is_empty() || options.compiler.has_mixed_numbers || book.version() == Version::Two;
+        let expects_any_number = terms.is_empty() || options.compiler.has_mixed_numbers || book.has_mixed_numbers();
         for (number, argument) in (1..).zip(terms) {
             let argument = Arc::new(Source::new(format!("<argument {number}>"), argument));
             let applied = compiler::apply_argument(&mut book, &argument, &options.compiler);
             warnings.extend(Diagnostic::all(applied.map_err(|errors| rejected(errors, &argument))?, &argument));
             book.definitions[book.entry.0 as usize].name = format!("{entry_name}${}", book.entry.0);
         }
-        if !expects_any_number && book.version() == Version::Two {
+        if !expects_any_number && book.has_mixed_numbers() {
             if format == Format::Source {
                 let mut options = options.clone();
                 options.compiler.has_mixed_numbers = true;

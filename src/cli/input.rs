@@ -41,8 +41,8 @@ pub(super) struct InputFlags {
     #[arg(short, long)]
     verbose: bool,
 
-    /// hvm-lang's lazy mode, which netc lacks
-    #[arg(short = 'L', hide = true)]
+    /// Evaluate only what the result needs
+    #[arg(short = 'L', long)]
     lazy: bool,
 
     #[command(flatten)]
@@ -72,11 +72,7 @@ impl InputFlags {
 
     /// The options of a command that has its own default passes, which `-O` still overrides.
     pub(super) fn options_over(&self, passes: Passes) -> Result<CompileOptions, Failure> {
-        if self.lazy {
-            let advice = "netc reduces eagerly; `Lazy.delay` and `Lazy.force` postpone a term";
-            return Err(Failure::usage(format!("lazy evaluation (-L) is not supported: {advice}")));
-        }
-        let mut options = CompileOptions::new().match_strategy(match self.strategy {
+        let mut options = CompileOptions::new().lazy(self.lazy).match_strategy(match self.strategy {
             StrategyName::Auto => MatchStrategy::Auto,
             StrategyName::Tree => MatchStrategy::Tree,
             StrategyName::Backtracking => MatchStrategy::Backtracking,

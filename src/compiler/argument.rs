@@ -7,7 +7,6 @@ use crate::compiler::desugar::{AdtEncoding, Globals, Symbol, Term};
 use crate::compiler::encode::{self, Linear};
 use crate::compiler::syntax::{self, Arm, Identifier, Origin, Rule};
 use crate::diagnostics::{Diagnostic, Source, Span};
-use crate::net::Version;
 use crate::net::{Book, Dialect, Encoding, Label, NetBuilder, Node, hvm2, verify};
 
 /// Gives the book a new entry point, and the warnings. The term may use the book's definitions and constructors.
@@ -29,7 +28,7 @@ pub(crate) fn apply_argument(
         Some(_) => AdtEncoding::TaggedScott,
         None => options.encoding,
     };
-    let has_mixed_numbers = book.version() == Version::Two;
+    let has_mixed_numbers = book.has_mixed_numbers();
     let options =
         &Options { encoding, entry: Some(name.clone()), trace_matches: false, has_mixed_numbers, ..options.clone() };
     let (program, globals, diagnostics) = declare(parse, Some(book), options, source);

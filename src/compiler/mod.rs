@@ -57,7 +57,9 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     let mut diagnostics = pipeline.diagnostics;
     let entry = entry.expect("a missing entry point is an error");
     drop(program);
-    diagnostics.extend(encode::find_endless_recursion(&bodies, &globals));
+    if !options.is_lazy {
+        diagnostics.extend(encode::find_endless_recursion(&bodies, &globals));
+    }
     encode::pack_literals(&mut bodies, &mut globals);
 
     let mut book = Book::new(Dialect::Netc, Vec::new(), DefinitionId(0));

@@ -11,6 +11,7 @@ pub(crate) struct Options {
     pub(crate) entry: Option<String>,
     /// The entry point of a program that has neither.
     pub(crate) spare_entry: Option<String>,
+    pub(crate) is_lazy: bool,
     pub(crate) encoding: AdtEncoding,
     pub(crate) strategy: Strategy,
     pub(crate) float_combinators: bool,
@@ -28,6 +29,7 @@ impl Default for Options {
         Options {
             entry: None,
             spare_entry: None,
+            is_lazy: false,
             encoding: AdtEncoding::default(),
             strategy: Strategy::default(),
             float_combinators: true,

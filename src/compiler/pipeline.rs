@@ -57,7 +57,7 @@ impl Pipeline<'_> {
                 return (None, diagnostics);
             }
             if options.float_combinators {
-                encode::float_combinators(symbol, &mut resolved, globals, &calls);
+                encode::float_combinators(symbol, &mut resolved, globals, &calls, options.is_lazy);
             }
             let flat = flatten(symbol, &resolved, globals, options.strategy, numbers, &mut diagnostics);
             drop(resolved);

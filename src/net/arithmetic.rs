@@ -52,6 +52,10 @@ impl Operator {
         })
     }
 
+    pub(crate) fn divides(self) -> bool {
+        matches!(self, Operator::Divide | Operator::Remainder)
+    }
+
     /// Whether a comparison holds of operands in this order, or in none.
     fn holds(self, order: Option<Ordering>) -> bool {
         order.map_or(self == Operator::NotEqual, |order| match self {

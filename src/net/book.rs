@@ -18,9 +18,27 @@ pub(crate) enum Dialect {
     Hvm2,
 }
 
+/// Which work a run does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Evaluation {
+    #[default]
+    Eager,
+    /// Only what the result needs.
+    Lazy,
+    /// Lazy, with HVM1's operators and printing. What cannot be reduced stays in the result, as data.
+    Hvm1,
+}
+
+impl Evaluation {
+    pub(crate) fn is_lazy(self) -> bool {
+        self != Evaluation::Eager
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Book {
     pub(crate) dialect: Dialect,
+    pub(crate) evaluation: Evaluation,
     pub(crate) definitions: Vec<Definition>,
     pub(crate) entry: DefinitionId,
     pub(crate) types: Vec<DataType>,
@@ -65,7 +83,15 @@ pub(crate) enum TagKind {
 impl Book {
     /// One without types or tags.
     pub(crate) fn new(dialect: Dialect, definitions: Vec<Definition>, entry: DefinitionId) -> Book {
-        Book { dialect, definitions, entry, types: Vec::new(), tags: BTreeMap::new(), imports: Vec::new() }
+        Book {
+            dialect,
+            evaluation: Evaluation::Eager,
+            definitions,
+            entry,
+            types: Vec::new(),
+            tags: BTreeMap::new(),
+            imports: Vec::new(),
+        }
     }
 
     pub(crate) fn is_function(&self, label: Label) -> bool {

@@ -130,6 +130,14 @@ impl Builtin {
         self.row().access == Access::Private
     }
 
+    /// How many of its first operands a lazy run evaluates for it. An array needs its elements.
+    pub(crate) fn needed_operands(self) -> usize {
+        match self {
+            Builtin::Log | Builtin::Print => 1,
+            _ => self.arity(),
+        }
+    }
+
     /// The positions of the operands that an array's built-in looks at. It only passes the others on.
     pub(crate) fn array_operands(self) -> Option<&'static [usize]> {
         match self {

@@ -32,7 +32,7 @@ mod verify;
 mod version;
 
 pub(crate) use actions::Effect;
-pub(crate) use book::{Book, Definition, Dialect, Role, Tag, TagKind};
+pub(crate) use book::{Book, Definition, Dialect, Evaluation, Role, Tag, TagKind};
 pub(crate) use builder::NetBuilder;
 pub(crate) use builtin::Builtin;
 pub(crate) use data_type::{Constructor, ConstructorId, DataType, Encoding, Field};

@@ -3,6 +3,7 @@
 //! Version 1 is what hvm-core can run. A book is written in it unless it has something that only version 2 has.
 
 use super::Builtin;
+use super::Evaluation;
 use super::{Book, DefinitionId, Node, Number, NumberKind, Operator, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +30,12 @@ pub(super) struct Addition {
 
 impl Book {
     pub(crate) fn version(&self) -> Version {
-        if self.first_addition().is_some() { Version::Two } else { Version::One }
+        if self.evaluation.is_lazy() || self.first_addition().is_some() { Version::Two } else { Version::One }
+    }
+
+    /// Whether a run may have signed numbers or floats, as netc defines them.
+    pub(crate) fn has_mixed_numbers(&self) -> bool {
+        self.evaluation != Evaluation::Hvm1 && self.first_addition().is_some()
     }
 
     /// The one place that decides what needs version 2. The user's own definitions are looked at first.

@@ -98,7 +98,7 @@ fn a_future_that_loses_its_reader_is_freed_once() {
 #[test]
 fn one_reader_claims_a_postponed_job() {
     fn claim(cell: &FutureCell) -> bool {
-        let is_claimed = cell.claim(JOB);
+        let is_claimed = cell.claim(FutureState::Postponed(JOB));
         if is_claimed {
             assert!(!cell.fill(0).1);
         }

@@ -55,6 +55,7 @@ pub(crate) fn find_endless_recursion(bodies: &[(Symbol, Linear)], globals: &Glob
             ))
             .note("to stop at a base case, give that a rule of its own, or put the call in an arm of a `match`")
             .note("to run the call only on demand, put it in `(Lazy.delay ...)`, or under a lambda whose parameter it uses")
+.note("with `-L`, everything runs only on demand")
     };
     cycles.map(warn).collect()
 }

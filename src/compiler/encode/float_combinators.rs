@@ -46,6 +46,8 @@ struct Floater<'a> {
     patterns: &'a Patterns,
     globals: &'a Globals,
     calls: &'a CallGraph,
+    /// Then any term waits until it is needed.
+    is_lazy: bool,
     /// Variables are ranked in the order in which their binders are met.
     ranks: Vec<usize>,
     next_rank: usize,
@@ -53,7 +55,13 @@ struct Floater<'a> {
     constants: Vec<Option<TermId>>,
 }
 
-pub(crate) fn float_combinators(owner: Symbol, resolved: &mut ResolvedBody, globals: &Globals, calls: &CallGraph) {
+pub(crate) fn float_combinators(
+    owner: Symbol,
+    resolved: &mut ResolvedBody,
+    globals: &Globals,
+    calls: &CallGraph,
+    is_lazy: bool,
+) {
     let ResolvedBody { body, patterns } = resolved;
     let root = body.roots[0].term;
     let count = body.variable_names.len();
@@ -63,6 +71,7 @@ pub(crate) fn float_combinators(owner: Symbol, resolved: &mut ResolvedBody, glob
         patterns,
         globals,
         calls,
+        is_lazy,
         ranks: vec![0; count],
         next_rank: 0,
         constants: vec![None; count],
@@ -83,7 +92,7 @@ impl Floater<'_> {
         let is_function = matches!(term, Term::Lambda { .. });
         if position == Position::Passed
             && facts.outermost >= first_rank
-            && (is_function || (facts.is_recursive && !self.is_data(&term)))
+            && (is_function || (facts.is_recursive && !self.is_lazy && !self.is_data(&term)))
         {
             let floated = self.body.add_at(self.body.spans.of(id), term);
             term = self.body.lift(floated, if is_function { "fn" } else { "term" });

@@ -105,7 +105,9 @@ pub(crate) enum Action {
     Call(ProcedureId),
     /// Operands: the function, then one argument for each label.
     Apply(Labels),
-    /// Unfolds a reference to a definition without parameters.
+    /// Calls the procedure when the result is first needed.
+    Suspend(ProcedureId),
+    /// Evaluates a suspension, or a reference to a definition without parameters.
     Force,
     /// Builds a switch node. Operands: the subject and the two arms.
     Switch,
@@ -132,8 +134,15 @@ impl Action {
                 | Action::Literal(_)
                 | Action::Construct(_)
                 | Action::Close(_)
+                | Action::Suspend(_)
                 | Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength)
         )
+    }
+
+    /// Whether its result is never a suspension.
+    pub(super) fn gives_evaluated(&self) -> bool {
+        use Action::{Duplicate, Instantiate, Suspend, Switch, Unpair};
+        !matches!(self, Suspend(_) | Switch | Unpair | Duplicate(_) | Instantiate(_))
     }
 
     pub(crate) fn result_count(&self) -> usize {
@@ -148,7 +157,7 @@ pub(crate) enum Ending {
         procedure: ProcedureId,
         operands: Operands,
     },
-    /// Like [`Action::Apply`], as a tail call.
+    /// Like [`Action::Apply`], as a tail call. With no arguments, it is [`Action::Force`] as one.
     Apply {
         labels: Labels,
         operands: Operands,

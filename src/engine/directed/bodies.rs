@@ -22,7 +22,7 @@ impl Program<'_> {
     fn make_body(&self, id: ProcedureId) -> Block {
         let body = match self.procedure(id).request.goal {
             Goal::Part(of, part) => self.part_of_loop(of, part),
-            Goal::Call(_) | Goal::Match(_) | Goal::Switch(_) => specialise(self, id),
+            Goal::Call(_) | Goal::Match(_) | Goal::Switch(_) | Goal::Constant(_) => specialise(self, id),
         };
         debug_assert_eq!(verify(self, id, &body), Ok(()), "in {}", self.show_body(id, &body));
         if !self.may_fork() && (body.may_fork() || body.works_for_its_cells() || self.can_batch(id, &body)) {

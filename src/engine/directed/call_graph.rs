@@ -75,7 +75,10 @@ impl CallGraph {
             traits.has_identity = with_identity[index];
             traits.reaches_recursion = recursing[index];
             let is_code = matches!(lambdas[index].meaning, Meaning::Code(_));
-            traits.fuses = is_code && !computing[index] && !with_identity[index] && !recursing[index];
+            traits.fuses = is_code
+                && !computing[index]
+                && !with_identity[index]
+                && (book.evaluation.is_lazy() || !recursing[index]);
         }
         call_graph
     }

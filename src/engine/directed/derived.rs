@@ -18,6 +18,8 @@ pub(super) enum Purpose {
     },
     /// Applies its first parameter to the others.
     Forwarder,
+    /// Applies nested closures of recursive functions. It stands for its normal form, which is made on first use.
+    Composition,
 }
 
 pub(super) struct Derived {

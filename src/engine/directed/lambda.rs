@@ -1,5 +1,6 @@
 //! A definition, or a function inside one, as straight-line code.
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -9,7 +10,7 @@ use crate::net::{Builtin, DefinitionId, Label, Operator};
 
 /// The book's definitions come first, under their own numbers; the functions inside them follow, and then those
 /// that a run derives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct LambdaId(pub(crate) u32);
 
 impl From<DefinitionId> for LambdaId {
@@ -60,9 +61,10 @@ pub(crate) enum Meaning {
     Constructor(KindId),
     Builtin(Builtin),
     /// The net has no direction, and is built node by node. `consumers` says, where that is known, which of its
-    /// nodes take a value at their principal port.
+    /// nodes take a value at their principal port. Those that are `waiting` do so only once their result is needed.
     Template {
         consumers: Vec<bool>,
+        waiting: FixedBitSet,
     },
 }
 
@@ -100,6 +102,8 @@ pub(super) enum Operation {
     Switch(Labels),
     /// Operands: the captured variables.
     Close(LambdaId),
+    /// Calls the lambda on the operands, once, when the result is first needed.
+    Suspend(LambdaId),
     Pair,
     Unpair,
     Superpose(Label),
@@ -126,6 +130,10 @@ impl Lambda {
 }
 
 impl Atom {
+    pub(super) fn variable(self) -> Option<Variable> {
+        if let Atom::Variable(variable) = self { Some(variable) } else { None }
+    }
+
     /// Whether it is a constant, or a variable that is marked.
     pub(super) fn is_among(self, marked: &[bool]) -> bool {
         !matches!(self, Atom::Variable(variable) if !marked[variable.index()])
@@ -138,7 +146,10 @@ impl Atom {
 
 impl Statement {
     pub(super) fn references(&self) -> impl Iterator<Item = LambdaId> {
-        let closed = if let Operation::Close(lambda) = self.operation { Some(lambda) } else { None };
+        let closed = match self.operation {
+            Operation::Close(lambda) | Operation::Suspend(lambda) => Some(lambda),
+            _ => None,
+        };
         self.operands.iter().filter_map(Atom::reference).chain(closed)
     }
 }
@@ -197,7 +208,7 @@ impl Code {
         };
         for statement in &mut self.statements {
             statement.operands.iter_mut().for_each(rename_in);
-            if let Operation::Close(lambda) = &mut statement.operation {
+            if let Operation::Close(lambda) | Operation::Suspend(lambda) = &mut statement.operation {
                 *lambda = rename(*lambda);
             }
         }

@@ -23,8 +23,11 @@ fn of_block(block: &mut Block) -> Live {
     block.steps.retain_mut(|step| {
         step.is_used[0] = live.remove(&step.result);
         step.is_used[1] = step.action.result_count() == 2 && live.remove(&step.result.plus(1));
-        let is_needed =
-            step.is_used[0] || !matches!(step.action, Action::Predecessor | Action::Literal(_) | Action::Construct(_));
+        let is_needed = step.is_used[0]
+            || !matches!(
+                step.action,
+                Action::Predecessor | Action::Literal(_) | Action::Construct(_) | Action::Suspend(_)
+            );
         if is_needed {
             mark_uses(&mut step.operands, &mut live);
         }

@@ -4,6 +4,8 @@
 //! wire, and [`direct`] follows it to recover each definition as [`Lambda`]s: straight-line code that says exactly
 //! what the net says. A definition that has no direction stays a template of nodes.
 //!
+//! In a lazy run, [`laziness`] then suspends each statement that may not be needed. From there on the code is eager.
+//!
 //! On first use, [`specialise`] turns a lambda into a procedure: it inlines arms and small definitions, and
 //! turns applications of Scott values into branches. Every branch keeps the literal application as its last resort,
 //! so a wrong guess about a value costs time but never changes a result.
@@ -21,6 +23,7 @@ mod independence;
 mod kinds;
 mod labels;
 mod lambda;
+mod laziness;
 mod liveness;
 mod operand_kinds;
 mod origins;

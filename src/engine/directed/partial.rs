@@ -43,6 +43,7 @@ pub(crate) enum Work {
 #[derive(Default)]
 pub(super) struct Cache {
     pub(super) procedure: OnceLock<ProcedureId>,
+    pub(super) normal_form: OnceLock<LambdaId>,
     /// By the number of arguments held.
     pub(super) partials: OnceLock<Box<[OnceLock<Partial>]>>,
 }

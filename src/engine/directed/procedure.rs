@@ -13,6 +13,7 @@ pub(crate) struct Procedure {
     pub(super) body: OnceLock<Block>,
     pub(super) plan: OnceLock<Option<Box<Plan>>>,
     pub(super) may_run_ahead: OnceLock<bool>,
+    pub(super) harmless_with: OnceLock<Option<u64>>,
     /// An idle worker has interrupted it, so its next round is to start batches.
     pub(crate) is_wanted: AtomicBool,
     pub(crate) parameter_count: usize,
@@ -51,6 +52,7 @@ impl Procedure {
             body: OnceLock::new(),
             plan: OnceLock::new(),
             may_run_ahead: OnceLock::new(),
+            harmless_with: OnceLock::new(),
             is_wanted: AtomicBool::new(false),
             origin,
             profile: Profile::default(),

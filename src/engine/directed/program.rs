@@ -1,5 +1,6 @@
 //! A book in directed form, with the procedures that a run has asked for so far.
 
+use super::laziness::{Strictness, make_lazy, waiting_nodes};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -19,7 +20,6 @@ use super::polarity::{Guess, Polarity, arities};
 use super::procedure::Procedure;
 use super::request::Request;
 use super::wiring::{End, Wiring};
-use crate::net::Version;
 use crate::net::{Book, Builtin, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Role};
 
 /// How many versions of one lambda may be made for the functions that it is given.
@@ -30,6 +30,8 @@ pub(crate) struct Program<'book> {
     pub(crate) kinds: Kinds,
     /// Whether there may be signed numbers and floats.
     pub(crate) has_mixed_numbers: bool,
+    pub(crate) is_lazy: bool,
+    pub(super) strictness: Strictness,
     pub(super) improving: Improving,
     pub(crate) origins: Origins,
     lambdas: Vec<Lambda>,
@@ -75,11 +77,17 @@ impl<'book> Program<'book> {
             });
         }
         lambdas.append(&mut inner);
+        let is_lazy = book.evaluation.is_lazy();
+        let only_copies = |label: Label| only_copies(label, &classes, &fixed_labels);
+        let strictness =
+            if is_lazy { make_lazy(book, &kinds, &mut lambdas, &only_copies) } else { Strictness::default() };
         let call_graph = CallGraph::new(book, &lambdas, &kinds, |statement| uses_label(statement, &fixed_labels));
         Program {
             book,
             kinds,
-            has_mixed_numbers: book.version() == Version::Two,
+            has_mixed_numbers: book.has_mixed_numbers(),
+            is_lazy,
+            strictness,
             improving,
             origins: Origins::new(book),
             caches: lambdas.iter().map(|_| Cache::default()).collect(),
@@ -138,7 +146,7 @@ impl<'book> Program<'book> {
     /// Whether a lambda has no parameters, and a value that a run keeps once it has been needed twice.
     pub(crate) fn is_remembered(&self, id: LambdaId) -> bool {
         let traits = self.traits(id);
-        self.lambda(id).arity() == 0 && !traits.has_identity && !traits.is_combinator
+        self.lambda(id).arity() == 0 && !traits.has_identity && (self.is_lazy || !traits.is_combinator)
     }
 
     /// Whether the book has `HVM.log` or `HVM.print`.
@@ -186,7 +194,7 @@ impl<'book> Program<'book> {
 
     /// Whether duplicators with this label only ever copy, as implicit ones do.
     pub(crate) fn only_copies(&self, label: Label) -> bool {
-        self.label_class(label) == LabelClass::Fan && !self.fixed_labels.contains(usize::from(label.0))
+        only_copies(label, &self.classes, &self.fixed_labels)
     }
 
     /// Whether unfolding a lambda can ever produce a combinator with this label.
@@ -221,7 +229,7 @@ impl<'book> Program<'book> {
             Operation::Switch(labels) => label == Label::FUNCTION || labels.contains(&label),
             Operation::Pair | Operation::Unpair => label == self.pair_label(),
             Operation::Superpose(own) | Operation::Duplicate(own) => label == *own,
-            Operation::Operate(_) | Operation::Close(_) => false,
+            Operation::Operate(_) | Operation::Close(_) | Operation::Suspend(_) => false,
         };
         lambda.parameters.contains(&label) || lambda.statements().iter().any(has_label)
     }
@@ -278,6 +286,10 @@ impl<'book> Program<'book> {
     }
 }
 
+fn only_copies(label: Label, classes: &LabelClasses, fixed_labels: &FixedBitSet) -> bool {
+    classes.of(label) == LabelClass::Fan && !fixed_labels.contains(usize::from(label.0))
+}
+
 /// Whether a statement superposes or duplicates with one of these labels.
 fn uses_label(statement: &Statement, labels: &FixedBitSet) -> bool {
     matches!(statement.operation, Operation::Superpose(label) | Operation::Duplicate(label) if labels.contains(usize::from(label.0)))
@@ -319,6 +331,8 @@ fn read_definition(
     }
     lambda.unwrap_or_else(|| {
         let consumers = wiring.nodes().map(|id| gives(id) == Some(false)).collect();
-        Lambda { definition, parameters: Labels::new(), meaning: Meaning::Template { consumers } }
+        let polarity = polarity.as_ref().filter(|_| book.evaluation.is_lazy());
+        let waiting = polarity.map(|polarity| waiting_nodes(&wiring, polarity, classes)).unwrap_or_default();
+        Lambda { definition, parameters: Labels::new(), meaning: Meaning::Template { consumers, waiting } }
     })
 }

@@ -22,6 +22,8 @@ pub(super) enum Goal {
     Match(Location),
     /// The same for a switch. Operands: the subject and the arms.
     Switch(Location),
+    /// The value of a definition without parameters, which a run may remember.
+    Constant(LambdaId),
     /// One of the procedures that run this loop in batches.
     Part(ProcedureId, Part),
 }
@@ -49,8 +51,13 @@ impl Part {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Pattern {
     Unknown,
+    /// Unknown, but no suspension.
+    Evaluated,
     Nullary(KindId),
-    Function { lambda: LambdaId, held: usize },
+    Function {
+        lambda: LambdaId,
+        held: usize,
+    },
 }
 
 impl Request {
@@ -73,13 +80,13 @@ impl Request {
     pub(super) fn callee(&self) -> Option<LambdaId> {
         match self.goal {
             Goal::Call(lambda) => Some(lambda),
-            Goal::Match(_) | Goal::Switch(_) | Goal::Part(..) => None,
+            Goal::Match(_) | Goal::Switch(_) | Goal::Constant(_) | Goal::Part(..) => None,
         }
     }
 
     pub(super) fn parameter_count(&self) -> usize {
         let count = |pattern: &Pattern| match *pattern {
-            Pattern::Unknown => 1,
+            Pattern::Unknown | Pattern::Evaluated => 1,
             Pattern::Nullary(_) => 0,
             Pattern::Function { held, .. } => held,
         };

@@ -37,7 +37,7 @@ impl Program<'_> {
         let mut mentioned = Vec::new();
         for step in &block.steps {
             match step.action {
-                Action::Call(callee) => mentioned.push(callee),
+                Action::Call(callee) | Action::Suspend(callee) => mentioned.push(callee),
                 Action::Close(lambda) => mentioned.push(self.procedure_of(lambda)),
                 Action::Instantiate(definition) => {
                     mentioned.extend(self.book[definition].net.references().map(|it| self.procedure_of(it.into())));
@@ -162,6 +162,7 @@ impl Printer<'_, '_> {
             Action::Construct(kind) => self.kind(*kind).to_owned(),
             Action::Close(lambda) => format!("closure {}", self.program.lambda_name(*lambda)),
             Action::Call(callee) => self.program.procedure_name(*callee),
+            Action::Suspend(callee) => format!("suspend {}", self.program.procedure_name(*callee)),
             Action::Literal(number) => return number.to_string(),
             Action::Predecessor => "predecessor".to_owned(),
             Action::Advance(_) => "advance".to_owned(),
@@ -181,6 +182,9 @@ impl Printer<'_, '_> {
             Label::FUNCTION => self.operand(operand),
             _ => format!("{} {}", self.label(label), self.operand(operand)),
         };
+        if labels.is_empty() {
+            return format!("force({})", self.operand(operands[0]));
+        }
         format!("apply {}({})", self.operand(operands[0]), join(labels.iter().zip(&operands[1..]).map(argument)))
     }
 

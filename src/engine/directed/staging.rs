@@ -139,7 +139,7 @@ impl Split<'_> {
     fn split_application(&mut self, statement: &Statement, known: &[bool]) -> bool {
         let (Operation::Apply(labels) | Operation::Switch(labels)) = &statement.operation else { return false };
         let Statement { operands, location, .. } = statement;
-        let arms = self.program.arms(statement);
+        let arms = statement.arms(&self.program.kinds);
         let first = arms.as_ref().map_or(0, Vec::len) + 1;
         if known[..first].contains(&false) {
             return false;

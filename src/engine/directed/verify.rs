@@ -90,7 +90,7 @@ impl Verifier<'_> {
             Action::Builtin(builtin) => count == builtin.arity(),
             &Action::Construct(kind) => count > 0 && count == self.program.kinds[kind].arity(),
             &Action::Close(lambda) => count > 0 && count < self.program.lambda(lambda).arity(),
-            &Action::Call(callee) => count == self.program.procedure(callee).parameter_count,
+            &Action::Call(callee) | &Action::Suspend(callee) => count == self.program.procedure(callee).parameter_count,
             Action::Apply(labels) => count == labels.len() + 1,
         };
         ensure(fits, || format!("the step that gives {} has {count} operands", step.result))?;

@@ -1,5 +1,6 @@
 //! Whether a partly applied function has work under it that all its applications could share.
 
+use super::kinds::Kinds;
 use std::sync::OnceLock;
 
 use hashbrown::HashSet;
@@ -15,6 +16,25 @@ const FUEL: usize = 2000;
 
 /// A statement that decides a match: the arms, each with the labels of what the match passes to it.
 pub(super) type Arms = Vec<(Atom, Labels)>;
+
+impl Statement {
+    /// The arms of a switch or of a tagged match.
+    pub(super) fn arms(&self, kinds: &Kinds) -> Option<Arms> {
+        let operands = &self.operands;
+        match &self.operation {
+            Operation::Switch(_) => {
+                Some(vec![(operands[1], Labels::new()), (operands[2], Labels::from_elem(Label::FUNCTION, 1))])
+            }
+            Operation::Apply(labels) => {
+                let ids = kinds.tagged(labels[0])?;
+                kinds[ids[0]].selection(labels.iter().copied())?;
+                let fields = ids.iter().map(|&kind| Labels::from_slice(&kinds[kind].field_labels));
+                Some(operands[1..].iter().copied().zip(fields).collect())
+            }
+            _ => None,
+        }
+    }
+}
 
 impl Program<'_> {
     #[inline]
@@ -59,23 +79,6 @@ impl Program<'_> {
             }
         }
         survey.findings
-    }
-
-    /// The arms of a switch or of a tagged match.
-    pub(super) fn arms(&self, statement: &Statement) -> Option<Arms> {
-        let operands = &statement.operands;
-        match &statement.operation {
-            Operation::Switch(_) => {
-                Some(vec![(operands[1], Labels::new()), (operands[2], Labels::from_elem(Label::FUNCTION, 1))])
-            }
-            Operation::Apply(labels) => {
-                let kinds = self.kinds.tagged(labels[0])?;
-                self.kinds[kinds[0]].selection(labels.iter().copied())?;
-                let fields = kinds.iter().map(|&kind| Labels::from_slice(&self.kinds[kind].field_labels));
-                Some(operands[1..].iter().copied().zip(fields).collect())
-            }
-            _ => None,
-        }
     }
 
     /// Whether doing a statement once is as good as doing it each time, as far as the code tells.
@@ -127,7 +130,9 @@ impl Survey<'_> {
         for (index, statement) in code.statements.iter().enumerate() {
             let mut operands: Vec<bool> = statement.operands.iter().map(|atom| atom.is_among(&known)).collect();
             known.extend(std::iter::repeat_n(!operands.contains(&false), statement.operation.result_count()));
-            if let (Operation::Apply(_), Atom::Variable(function)) = (&statement.operation, statement.operands[0]) {
+            if let (Operation::Apply(_), Some(&Atom::Variable(function))) =
+                (&statement.operation, statement.operands.first())
+            {
                 self.findings.repeats |= made.contains(&function) && code.shared[function.index()];
             }
             if !operands.contains(&false) && self.is_open_ended(statement) {
@@ -136,7 +141,9 @@ impl Survey<'_> {
             if code.is_tail_application(index) {
                 operands.append(&mut extra);
             }
-            if operands.first() == Some(&true) {
+            if let Operation::Suspend(suspended) = statement.operation {
+                self.known_call(suspended, operands);
+            } else if operands.first() == Some(&true) {
                 self.statement(statement, &operands);
             }
         }
@@ -144,13 +151,13 @@ impl Survey<'_> {
 
     /// Whether the code sets no bound on how deeply the functions that a statement gives may nest.
     fn is_open_ended(&self, statement: &Statement) -> bool {
-        matches!((&statement.operation, statement.operands[0]), (Operation::Apply(_), Atom::Variable(_)))
+        matches!((&statement.operation, statement.operands.first()), (Operation::Apply(_), Some(Atom::Variable(_))))
             || statement.references().any(|lambda| self.program.traits(lambda).reaches_recursion)
     }
 
     /// Of a statement whose first operand is at hand.
     fn statement(&mut self, statement: &Statement, known: &[bool]) {
-        if let Some(arms) = self.program.arms(statement) {
+        if let Some(arms) = statement.arms(&self.program.kinds) {
             self.findings.chooses = true;
             let extra = &known[arms.len() + 1..];
             for (arm, fields) in arms {

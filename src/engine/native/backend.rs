@@ -1,5 +1,7 @@
 //! What the functions of a run's machine code share: the module, the tables, and which versions exist or are wanted.
 
+use super::code::signature;
+use cranelift_codegen::isa::CallConv;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cranelift_module::FuncId;
@@ -28,6 +30,9 @@ pub(super) struct Backend<'run> {
     pub(super) module: Code,
     pub(super) stubs: Stubs,
     pub(super) gates: Gates,
+    /// Only a lazy run defines it.
+    pub(super) force: FuncId,
+    pub(super) lacks_force: bool,
     pub(super) numbers: Numbers,
     /// Whether a reference may turn up that stands for a number.
     pub(super) has_constants: bool,
@@ -58,13 +63,16 @@ impl<'run> Backend<'run> {
         let (gates, stubs) = build_gates(&mut module, workers).map_err(explain)?;
         Ok(Backend {
             program,
+            force: module.declare(&signature(CallConv::Tail, 1, 1)),
+            lacks_force: program.is_lazy,
             module,
             stubs,
             gates,
             numbers: Numbers::of(program.book),
-            has_constants: (0..program.lambda_count() as u32)
-                .map(LambdaId)
-                .any(|id| program.is_remembered(id) && program.traits(id).mentions > 0),
+            has_constants: !program.is_lazy
+                && (0..program.lambda_count() as u32)
+                    .map(LambdaId)
+                    .any(|id| program.is_remembered(id) && program.traits(id).mentions > 0),
             workers,
             exits: boxcar::Vec::new(),
             appliers: (0..(program.lambda_count() + DERIVED_APPLIERS + 1) * APPLIER_WIDTH)

@@ -123,7 +123,7 @@ impl Conventions {
                     Action::Operate(_) | Action::OperateWith(_) => {
                         step.operands.iter().for_each(|it| add(&mut found.numbers, it))
                     }
-                    Action::Unpair | Action::Apply(_) => add(&mut found.inspected, &step.operands[0]),
+                    Action::Unpair | Action::Apply(_) | Action::Force => add(&mut found.inspected, &step.operands[0]),
                     Action::Builtin(Builtin::ArrayGet) => {
                         add(&mut found.numbers, &step.operands[0]);
                         add(&mut found.inspected, &step.operands[1]);

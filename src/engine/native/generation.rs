@@ -11,7 +11,7 @@ use super::callbacks::APPLIER_WIDTH;
 use super::code::signature;
 use super::convention::{Parameters, Version};
 use super::gates::Stubs;
-use super::lower::{lower_applier, lower_entry, lower_version};
+use super::lower::{lower_applier, lower_entry, lower_force, lower_version};
 use crate::engine::directed::ProcedureId;
 use crate::net::Label;
 
@@ -22,6 +22,9 @@ impl Backend<'_> {
         self.renew_budgets();
         let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
         let mut functions = vec![(entry, lower_entry(self, Version::plain(procedure)))];
+        if std::mem::take(&mut self.lacks_force) {
+            functions.push((self.force, lower_force(self, Version::plain(procedure))));
+        }
         let profile = &self.program.procedure(procedure).profile;
         let shared = profile.shared_parameters.load(Ordering::Relaxed) & convention.inspected.0;
         let is_worth_lending = shared != 0 && profile.sharing.load(Ordering::Relaxed) > 0;

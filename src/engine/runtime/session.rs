@@ -4,6 +4,7 @@ use super::memory::{Agent, Binary, FutureState, Head, Port};
 use super::{Stop, Tag, Value, Worker};
 use crate::engine::directed::Constant;
 use crate::net::{ConstructorId, DefinitionId, Label, Net, NormalForm};
+use fixedbitset::FixedBitSet;
 
 /// One end of a wire into the heap. It means nothing outside its own session.
 #[must_use]
@@ -33,7 +34,7 @@ impl Session<'_> {
     }
 
     pub(crate) fn instantiate(&mut self, net: &Net) -> Handle {
-        Handle(self.0.instantiate(net, &[], None))
+        Handle(self.0.instantiate(net, &[], &FixedBitSet::new(), None))
     }
 
     pub(crate) fn apply(&mut self, function: Handle, argument: Handle) -> Handle {
@@ -70,9 +71,7 @@ impl Session<'_> {
             self.check()?;
             port = match self.0.memory.follow(port) {
                 Agent::Value(value) if value.state() == Some(FutureState::Filled) => self.0.read(value),
-                Agent::Value(value) if matches!(value.state(), Some(FutureState::Postponed(_))) => {
-                    self.0.demand(value).into()
-                }
+                Agent::Value(value) if value.is_unstarted() => self.0.demand(value).into(),
                 top => return Ok(top),
             };
         }

@@ -1,5 +1,6 @@
 //! Reads the `//!` comments, which turn a book of plain nets into one of netc's.
 
+use crate::net::Evaluation;
 use std::ops::Range;
 use std::str::FromStr;
 
@@ -121,6 +122,8 @@ impl Reader<'_> {
                 Ok(())
             }
             ["end"] => Ok(()),
+            ["evaluation", "lazy"] => self.evaluation(Evaluation::Lazy),
+            ["evaluation", "hvm1"] => self.evaluation(Evaluation::Hvm1),
             ["entry", word] => once(self.entry_name.replace(name(word)?)),
             ["duplicators", word] => match label(word)? {
                 Label::FUNCTION | Label::PAIR => Err("the labels of duplicators start at 2 or above".to_owned()),
@@ -141,6 +144,13 @@ impl Reader<'_> {
     fn reference(&self, word: &str) -> Result<DefinitionId, String> {
         let id = self.ids.get(word.strip_prefix('@').ok_or_else(malformed)?);
         id.copied().ok_or_else(|| format!("`{}` is not defined", word.escape_debug()))
+    }
+
+    fn evaluation(&mut self, evaluation: Evaluation) -> Result<(), String> {
+        if self.version == Version::One {
+            return Err("this file says that it has format version 1, which is always eager".to_owned());
+        }
+        once(Some(std::mem::replace(&mut self.book.evaluation, evaluation)).filter(|earlier| earlier.is_lazy()))
     }
 
     fn tag(&mut self, word: &str, kind: TagKind, name: String) -> Result<(), String> {

@@ -3,6 +3,7 @@
 use super::grammar::{DuplicatorLabels, open};
 use super::names::{NOTHING, escape};
 use super::sites;
+use crate::net::Evaluation;
 use crate::net::text::write_net;
 use crate::net::{Book, DataType, Definition, DefinitionId, Dialect, Encoding, Label, Net, Node, Place, Role, TagKind};
 
@@ -63,6 +64,11 @@ fn name_in_file(book: &Book, id: DefinitionId) -> String {
 fn header(book: &Book, names: &[String]) -> String {
     let mut text = format!("//! netc {}\n//! entry {}\n", book.version() as u64, escape(&book[book.entry].name));
     text += &format!("//! duplicators {}\n", book.first_free_label().0);
+    text += match book.evaluation {
+        Evaluation::Eager => "",
+        Evaluation::Lazy => "//! evaluation lazy\n",
+        Evaluation::Hvm1 => "//! evaluation hvm1\n",
+    };
     for (label, tag) in &book.tags {
         let kind = match tag.kind {
             TagKind::Function => "function",

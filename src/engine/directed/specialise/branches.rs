@@ -56,6 +56,7 @@ impl Specialiser<'_> {
         position: Position,
     ) -> Flow {
         let [zero, successor] = arms;
+        let subject = self.force(&subject);
         let with_predecessor = |predecessor: Known| [vec![(Label::FUNCTION, predecessor)], arguments.clone()].concat();
         if let Known::Number(number) = self.refined(&subject)
             && let Some(number) = number.count()

@@ -19,6 +19,7 @@ impl Specialiser<'_> {
         if arguments.is_empty() || matches!(function, Known::Eraser) {
             return Flow::Value(function);
         }
+        let function = self.force(&function);
         if let Some((kind, fields)) = self.as_data(&function) {
             // A value that selects itself as its own arm would go on for ever.
             if self.budget > 0 && self.program.kinds[kind].selection(arguments.iter().map(|it| it.0)).is_some() {
@@ -76,7 +77,7 @@ impl Specialiser<'_> {
         }
     }
 
-    fn call(&mut self, id: LambdaId, mut arguments: Vec<Argument>, position: Position) -> Flow {
+    pub(super) fn call(&mut self, id: LambdaId, mut arguments: Vec<Argument>, position: Position) -> Flow {
         let arity = self.program.lambda(id).arity();
         let values = |arguments: Vec<Argument>| arguments.into_iter().map(|(_, value)| value).collect();
         if arguments.len() < arity {

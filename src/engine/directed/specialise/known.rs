@@ -1,5 +1,6 @@
 //! What the specialiser knows of a value, and how it makes the value exist.
 
+use crate::engine::directed::request::Goal;
 use std::rc::Rc;
 
 use smallvec::smallvec;
@@ -27,6 +28,8 @@ pub(super) enum Known {
     /// A lambda with fewer arguments than parameters, or a reference to one that has no parameters.
     Function(LambdaId, Rc<Parts>),
     Data(KindId, Rc<Parts>),
+    /// A lambda with all its arguments, which has not been needed yet.
+    Suspended(LambdaId, Rc<Parts>),
     /// An HVM2 operator that holds its first operand.
     Holding {
         operand: Variable,
@@ -35,7 +38,7 @@ pub(super) enum Known {
 }
 
 pub(super) struct Parts {
-    serial: usize,
+    pub(super) serial: usize,
     depth: usize,
     pub(super) items: Vec<Known>,
 }
@@ -51,7 +54,7 @@ pub(super) enum Fact {
 impl Known {
     fn depth(&self) -> usize {
         match self {
-            Known::Function(_, parts) | Known::Data(_, parts) => parts.depth,
+            Known::Function(_, parts) | Known::Data(_, parts) | Known::Suspended(_, parts) => parts.depth,
             _ => 0,
         }
     }
@@ -83,7 +86,7 @@ impl Specialiser<'_> {
     }
 
     /// Whatever holds a closure may be used many times, so a closure with work under it is built first.
-    fn storable(&mut self, value: &Known) -> Known {
+    pub(super) fn storable(&mut self, value: &Known) -> Known {
         if self.work_under(value) == Work::None { value.clone() } else { self.built(value) }
     }
 
@@ -144,6 +147,7 @@ impl Specialiser<'_> {
 
     /// The value as a variable or a constant, built if need be.
     pub(super) fn operand(&mut self, value: &Known) -> Operand {
+        let value = &self.latest(value);
         let (action, parts) = match value {
             &Known::Variable(variable) => {
                 return self.constant_in(variable).map_or(Operand::Copy(variable), Operand::Constant);
@@ -157,6 +161,10 @@ impl Specialiser<'_> {
                 let operands = smallvec![Operand::Copy(operand), Operand::Constant(Constant::Number(bare.into()))];
                 return Operand::Copy(self.record(Action::Operate(Operator::Combine), operands));
             }
+            Known::Suspended(lambda, held) => return self.build_suspension(Goal::Call(*lambda), held),
+            Known::Function(lambda, held) if self.is_suspended_constant(value) => {
+                return self.build_suspension(Goal::Constant(*lambda), held);
+            }
             Known::Function(lambda, held) if held.items.is_empty() => {
                 return Operand::Constant(Constant::Reference(*lambda));
             }
@@ -169,10 +177,14 @@ impl Specialiser<'_> {
             self.built.get(&parts.serial).copied().or_else(|| opened.find(|&node| self.is_same(value, node)));
         Operand::Copy(existing.unwrap_or_else(|| {
             let variable = self.record_on(action, &parts.items);
-            self.built.insert(parts.serial, variable);
-            self.building_order.push(parts.serial);
+            self.note_built(parts.serial, variable);
             variable
         }))
+    }
+
+    pub(super) fn note_built(&mut self, serial: usize, variable: Variable) {
+        self.built.insert(serial, variable);
+        self.building_order.push(serial);
     }
 
     pub(super) fn built(&mut self, value: &Known) -> Known {
@@ -181,6 +193,7 @@ impl Specialiser<'_> {
 
     /// Like [`Self::operand`], for a value that is about to be looked at.
     pub(super) fn subject(&mut self, value: &Known) -> Operand {
+        let value = &self.force(value);
         let operand = self.operand(value);
         if self.is_folded(value) { Operand::Copy(self.record(Action::Force, smallvec![operand])) } else { operand }
     }

@@ -10,11 +10,13 @@
 
 mod branches;
 mod calls;
+mod forcing;
 mod guesses;
 mod known;
 mod requests;
 mod updates;
 
+use forcing::Forced;
 use hashbrown::HashMap;
 use smallvec::smallvec;
 
@@ -49,6 +51,7 @@ pub(super) fn specialise(program: &Program, id: ProcedureId) -> Block {
         built: HashMap::new(),
         building_order: Vec::new(),
         composite_count: 0,
+        forced: Forced::default(),
     };
     let mut body = specialiser.block(|specialiser| specialiser.serve(&procedure.request));
     assign_ownership(&mut body, procedure.parameter_count);
@@ -101,6 +104,7 @@ struct Specialiser<'a> {
     built: HashMap<usize, Variable>,
     building_order: Vec<usize>,
     composite_count: usize,
+    forced: Forced,
 }
 
 impl Specialiser<'_> {
@@ -110,9 +114,10 @@ impl Specialiser<'_> {
         let outer_variables = self.variable_count;
         let learned = self.learned.len();
         let built = self.building_order.len();
+        let forced = self.forced.count();
         let ending = match fill(self) {
             Flow::Ended(ending) => ending,
-            Flow::Value(value) => Ending::Return(self.operand(&value)),
+            Flow::Value(value) => self.give(&value),
         };
         let mut steps = std::mem::replace(&mut self.steps, outer_steps);
         self.keep_updates_in_place(&mut steps);
@@ -122,6 +127,7 @@ impl Specialiser<'_> {
         let variable_count = std::mem::replace(&mut self.variable_count, outer_variables);
         self.learned.drain(learned..).for_each(|variable| _ = self.facts.remove(&variable));
         self.building_order.drain(built..).for_each(|serial| _ = self.built.remove(&serial));
+        self.forced.forget_from(forced);
         Block::new(self.procedure, variable_count, steps, ending)
     }
 
@@ -132,6 +138,9 @@ impl Specialiser<'_> {
 
     fn record(&mut self, action: Action, operands: Operands) -> Variable {
         let result = self.fresh(action.result_count());
+        if action.gives_evaluated() {
+            self.note_evaluated(result);
+        }
         self.steps.push(Step::new(action, operands, result, self.origin));
         result
     }
@@ -143,7 +152,7 @@ impl Specialiser<'_> {
 
     /// Runs a lambda on all its parameters, and applies its result to `extra`.
     fn enter(&mut self, id: LambdaId, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
-        let lambda = self.program.lambda(id);
+        let lambda = self.program.lambda(self.program.normal_form(id, &[]));
         let result = match &lambda.meaning {
             Meaning::Code(code) => {
                 let outer_origin = self.origin;
@@ -171,6 +180,7 @@ impl Specialiser<'_> {
     }
 
     fn builtin(&mut self, builtin: Builtin, parameters: &[Known]) -> Known {
+        parameters[..builtin.needed_operands()].iter().for_each(|value| _ = self.force(value));
         let inspected = builtin.array_operands().unwrap_or_default();
         let operand =
             |(index, value)| if inspected.contains(&index) { self.subject(value) } else { self.operand(value) };
@@ -238,6 +248,7 @@ impl Specialiser<'_> {
             }
             Operation::Operate(operator) => self.operate(operator, &operands[0], &operands[1]),
             Operation::Close(lambda) => self.function(lambda, operands),
+            Operation::Suspend(lambda) => self.suspended(lambda, operands),
             Operation::Pair => self.data(KindId::PAIR, operands),
             Operation::Superpose(label) => Known::Variable(self.record_on(Action::Superpose(label), &operands)),
             Operation::Duplicate(label) if self.program.only_copies(label) => {
@@ -245,12 +256,16 @@ impl Specialiser<'_> {
                 let copied = if has_work { self.built(&operands[0]) } else { operands[0].clone() };
                 return (copied.clone(), Some(copied));
             }
-            Operation::Duplicate(label) => return both(self.record_on(Action::Duplicate(label), &operands)),
+            Operation::Duplicate(label) => {
+                let copied = self.force(&operands[0]);
+                return both(self.record_on(Action::Duplicate(label), &[copied]));
+            }
             Operation::Unpair => {
-                if let Some((KindId::PAIR, fields)) = self.as_data(&operands[0]) {
+                let pair = self.force(&operands[0]);
+                if let Some((KindId::PAIR, fields)) = self.as_data(&pair) {
                     return (fields[0].clone(), Some(fields[1].clone()));
                 }
-                let subject = self.subject(&operands[0]);
+                let subject = self.subject(&pair);
                 let first_field = self.record(Action::Unpair, smallvec![subject]);
                 if let Some(subject) = subject.variable() {
                     self.learn(subject, Fact::Data { kind: KindId::PAIR, first_field });
@@ -262,8 +277,10 @@ impl Specialiser<'_> {
     }
 
     fn operate(&mut self, operator: Operator, first: &Known, second: &Known) -> Known {
-        let first = self.refined(first);
-        let second = self.refined(second);
+        let [first, second] = [first, second].map(|operand| {
+            let operand = self.force(operand);
+            self.refined(&operand)
+        });
         match (&first, &second) {
             (&Known::Number(first), &Known::Number(second)) if let Some(result) = operator.apply(first, second) => {
                 return Known::Number(result);

@@ -21,6 +21,8 @@ pub(super) enum Target {
     Version(Version),
     /// Code whose address is only known at run time.
     Entry(Value),
+    /// The function that forces a suspension.
+    Force,
 }
 
 /// Whether this frame will still be there to keep a lent value alive.
@@ -46,9 +48,16 @@ impl<'run> Lowering<'_, 'run> {
     ) -> Value {
         let (target, arguments) = self.prepare(path, procedure, operands, point, kept, Frame::Stays);
         match target {
-            Target::Version(version) if self.should_inline(version) => self.inline(version, arguments),
+            Target::Version(version) => self.call_version(version, arguments),
             _ => self.call_target(target, &arguments),
         }
+    }
+
+    pub(super) fn call_version(&mut self, version: Version, arguments: Vec<Value>) -> Value {
+        if self.should_inline(version) {
+            return self.inline(version, arguments);
+        }
+        self.call_target(Target::Version(version), &arguments)
     }
 
     pub(super) fn tail_call(
@@ -193,6 +202,10 @@ impl<'run> Lowering<'_, 'run> {
                 let callee = self.import_version(version);
                 self.builder.ins().call(callee, arguments)
             }
+            Target::Force => {
+                let callee = self.import(self.backend.force);
+                self.builder.ins().call(callee, arguments)
+            }
             Target::Entry(entry) => {
                 let signature = self.builder.import_signature(signature(CallConv::Tail, arguments.len(), 1));
                 self.builder.ins().call_indirect(signature, entry, arguments)
@@ -221,6 +234,10 @@ impl<'run> Lowering<'_, 'run> {
         match target {
             Target::Version(version) => {
                 let callee = self.import_version(version);
+                self.builder.ins().return_call(callee, arguments);
+            }
+            Target::Force => {
+                let callee = self.import(self.backend.force);
                 self.builder.ins().return_call(callee, arguments);
             }
             Target::Entry(entry) => {

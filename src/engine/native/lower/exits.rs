@@ -45,13 +45,17 @@ impl<'run> Lowering<'_, 'run> {
     /// Tests the stack limit, once on each path that calls anything.
     pub(super) fn poll(&mut self, path: &mut Path, point: Point<'_, 'run>) {
         if !std::mem::replace(&mut path.has_polled, true) {
-            // The limit is the first of the registers.
-            let registers = self.builder.ins().get_pinned_reg(I64);
-            let limit = self.builder.ins().atomic_load(I64, TRUSTED, registers);
-            let stack = self.builder.ins().get_stack_pointer(I64);
-            let is_past = self.builder.ins().icmp(IntCC::UnsignedLessThan, stack, limit);
+            let is_past = self.is_past_limit();
             self.exit_if(is_past, path, point, &[]);
         }
+    }
+
+    pub(super) fn is_past_limit(&mut self) -> Value {
+        // The limit is the first of the registers.
+        let registers = self.builder.ins().get_pinned_reg(I64);
+        let limit = self.builder.ins().atomic_load(I64, TRUSTED, registers);
+        let stack = self.builder.ins().get_stack_pointer(I64);
+        self.builder.ins().icmp(IntCC::UnsignedLessThan, stack, limit)
     }
 
     pub(super) fn emit_exits(&mut self) {

@@ -24,7 +24,7 @@ impl Lowering<'_, '_> {
         let is_leaf = |block: &&Block| {
             let jumps_away = matches!(block.ending, Ending::Jump { procedure, .. } if procedure != callee.procedure);
             let calls = block.steps.iter().any(|step| step.action.is_call());
-            !jumps_away && !calls && !matches!(block.ending, Ending::Apply { .. })
+            !jumps_away && !calls && !matches!(&block.ending, Ending::Apply { labels, .. } if !labels.is_empty())
         };
         let blocks = self.backend.program.body(callee.procedure).tree();
         let is_plain_recursion = callee == self.version

@@ -17,6 +17,7 @@ mod nodes;
 mod ownership;
 mod path;
 mod scalars;
+mod suspensions;
 
 use std::sync::atomic::Ordering;
 
@@ -30,6 +31,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 pub(super) use applications::lower_applier;
+pub(super) use suspensions::lower_force;
 
 use self::emit::address;
 use self::exits::PendingExit;
@@ -185,6 +187,7 @@ impl<'run> Lowering<'_, 'run> {
                 self.give(result);
             }
             Ending::Jump { procedure, operands } => self.tail_call(&mut path, *procedure, operands, point),
+            Ending::Apply { labels, .. } if labels.is_empty() => self.force_last(&mut path, &block.ending, point),
             Ending::Apply { labels, operands, .. } => {
                 let values = self.take_operands(&mut path, operands, point, &FixedBitSet::new());
                 self.clean_up(&mut path, point);
@@ -223,7 +226,17 @@ impl<'run> Lowering<'_, 'run> {
             }
             Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
             Action::Call(procedure) => self.call(path, procedure, &step.operands, point, next.live),
-            Action::Force if let Some(lambda) = self.remembered(step.operands[0]) => self.force(step, lambda),
+            Action::Suspend(procedure) => return self.suspend(path, step, procedure, point, next),
+            Action::Force if let Some(variable) = step.operands[0].variable() => {
+                return self.force_variable(path, step, variable, point, next);
+            }
+            Action::Force if let Some(lambda) = self.remembered(step.operands[0]) => {
+                let value = self.force(step, lambda);
+                if program.is_lazy {
+                    return self.force_owned(path, step, value, next);
+                }
+                value
+            }
             Action::Builtin(Builtin::Equal) => self.compare(path, step, point),
             Action::Apply(ref labels) => {
                 let values = self.take_operands(path, &step.operands, point, next.live);

@@ -100,7 +100,12 @@ impl Worker<'_> {
             self.memory.release(part);
             return self.distribute(label, base, |this| {
                 this.stack.push(Value::ERASER);
-                this.suspend(Task::Retry(builtin, origin), base, Wait::Nothing)
+                let task = Task::Retry(builtin, origin);
+                if this.program.is_lazy {
+                    this.suspend_lazily(task, base)
+                } else {
+                    this.suspend(task, base, Wait::Nothing)
+                }
             });
         }
         if part.is(Tag::Promise) {

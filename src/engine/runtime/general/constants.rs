@@ -37,6 +37,8 @@ impl Worker<'_> {
             value = self.memory.resolve(value);
             if let Some(lambda) = self.folded(&value) {
                 value = self.force(lambda);
+            } else if value.is_suspension() {
+                value = self.force_suspension(value);
             } else if value.is(Tag::Text) {
                 value = self.expand_text(value);
             } else if !self.run_postponed(&value) {
@@ -70,6 +72,11 @@ impl Worker<'_> {
                 }
                 let Some(remembered) = cell.value() else { break };
                 word = remembered;
+            } else if value.is_suspension() {
+                if !value.is_unstarted() {
+                    break;
+                }
+                self.start_suspension(&value);
             } else if matches!(value.state(), Some(FutureState::Postponed(_))) && !self.limit.is_deep() {
                 // This ends the loan. Under a deep stack, the list is the lesser cost.
                 self.limit.begin_unwinding();
@@ -105,6 +112,9 @@ impl Worker<'_> {
             return self.memory.share(&unsafe { Value::from_word(word) });
         }
         let remembers = self.program.is_remembered(lambda) && (cell.see() || self.program.traits(lambda).mentions > 1);
+        if remembers && self.program.is_lazy {
+            return self.shared_constant(lambda);
+        }
         let value = self.call(self.program.procedure_of(lambda), self.stack.len());
         if remembers {
             let kept = self.memory.share(&value);

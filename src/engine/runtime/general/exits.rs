@@ -99,7 +99,7 @@ impl<'run> Worker<'run> {
 
     fn surprise(&self, value: &Value) -> ExitReason {
         match value.state() {
-            Some(FutureState::Postponed(_)) => ExitReason::Postponed,
+            Some(FutureState::Postponed(_) | FutureState::Suspended(_)) => ExitReason::Postponed,
             Some(_) if value.content().is_some() => ExitReason::Future,
             Some(_) if value.is(Tag::Promise) => ExitReason::Promise,
             Some(_) => ExitReason::Wire,

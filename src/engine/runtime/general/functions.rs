@@ -93,7 +93,11 @@ impl Worker<'_> {
                 break;
             }
         }
-        Next::Value(if labels.is_empty() { function } else { self.apply_otherwise(function, labels, base, origin) })
+        match labels {
+            [] if self.program.is_lazy => self.force_last(function),
+            [] => Next::Value(function),
+            _ => Next::Value(self.apply_otherwise(function, labels, base, origin)),
+        }
     }
 
     /// The procedure of a lambda that has just been given its last `count` arguments.
@@ -144,7 +148,10 @@ impl Worker<'_> {
         if let Some(label) = function.superposed() {
             self.stack.insert(base, function);
             return self.distribute(label, base, |this| {
-                if this.must_yield() {
+                if this.program.is_lazy {
+                    this.push_labels(labels);
+                    this.suspend_lazily(Task::Apply(origin), base)
+                } else if this.must_yield() {
                     this.suspend_application(labels, base, origin)
                 } else {
                     this.apply(labels, base, origin)
@@ -168,8 +175,12 @@ impl Worker<'_> {
 
     pub(super) fn suspend_application(&mut self, labels: &[Label], base: usize, origin: Option<Origin>) -> Value {
         let wait = if self.stack[base].is(Tag::Promise) { Wait::For(0) } else { Wait::All };
-        self.stack.extend(labels.iter().map(|label| Value::from_number(label.0.into())));
+        self.push_labels(labels);
         self.suspend(Task::Apply(origin), base, wait)
+    }
+
+    fn push_labels(&mut self, labels: &[Label]) {
+        self.stack.extend(labels.iter().map(|label| Value::from_number(label.0.into())));
     }
 
     fn note_stuck_application(&self) {

@@ -19,6 +19,7 @@ impl Worker<'_> {
 
     pub(in crate::engine::runtime) fn fill(&mut self, fill: Fill, arrival: Agent) {
         let port: Port = match arrival {
+            Agent::Value(value) if value.is_suspension() && !fill.is_promise() => value.into(),
             Agent::Value(value) if value.is(Tag::Promise) || (value.is(Tag::Shared) && !fill.is_promise()) => {
                 return self.wait(value, fill.into());
             }

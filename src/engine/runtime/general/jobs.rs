@@ -1,6 +1,7 @@
 //! Jobs: work that was put off, as a node that holds its operands and waits for those that are promises.
 
 use crate::engine::directed::{Block, Origin, ProcedureId, Step};
+use crate::engine::runtime::memory::layout::SUSPENSION;
 use crate::engine::runtime::memory::{Address, Agent, Job, Port};
 use crate::engine::runtime::{Allowance, Tag, Value, Worker};
 use crate::net::{Builtin, Label};
@@ -32,6 +33,10 @@ pub(super) enum Task<'run> {
     Duplicate(Label),
     /// Operand: a pair, of which this field is wanted.
     Select(usize),
+    /// Operand: a part of a lazy run's result.
+    Evaluate,
+    /// A node of a template meets its subject.
+    Meet,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,11 +58,13 @@ struct Record<'run> {
 const RECORD_WORDS: usize = size_of::<Record>() / 8;
 
 /// The operand that is on its way, and whether to wait for the rest too.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Awaited(u32);
 
 impl Awaited {
     const NOTHING: Awaited = Awaited(0);
+    /// Of the job of a suspension that nobody has claimed.
+    const OPTIONAL: Awaited = Awaited(1);
 
     fn new(index: usize, wait: Wait) -> Awaited {
         Awaited((index as u32 + 1) << 1 | u32::from(wait == Wait::All))
@@ -136,7 +143,12 @@ impl<'run> Worker<'run> {
 
     /// Takes a postponed promise's job, if no other reader has.
     pub(super) fn claim(&mut self, reader: &Value) -> Option<Job> {
+        let base = self.stack.len();
+        if let Some((procedure, fill)) = self.memory.claim_suspension(reader, &mut self.stack) {
+            return Some(self.new_job(Task::Call(procedure, self.registers.streams.take()), base, fill.into()));
+        }
         let (mut job, fill) = self.memory.claim(reader)?;
+        job.record().awaited = Awaited::NOTHING;
         _ = job.replace_result(fill.into());
         Some(job)
     }
@@ -144,7 +156,7 @@ impl<'run> Worker<'run> {
     /// The longest row of promises that the values from `base` up wait for.
     pub(super) fn promise_depth(&self, base: usize) -> u16 {
         let awaited = self.stack[base..].iter().filter(|value| value.is_awaited());
-        awaited.map(|promise| (promise.detail() + 1).min(i16::MAX as u16)).max().unwrap_or(0)
+        awaited.map(|promise| (promise.detail() + 1).min(SUSPENSION - 1)).max().unwrap_or(0)
     }
 
     /// Puts off a task on the values from `base` up, and gives a promise of its result.
@@ -161,6 +173,19 @@ impl<'run> Worker<'run> {
             self.agenda.spawn(job.into());
         }
         promise
+    }
+
+    /// Puts off a task on the values from `base` up until its result is needed, which may be never.
+    pub(super) fn suspend_lazily(&mut self, task: Task<'run>, base: usize) -> Value {
+        let mut job = self.new_job(task, base, Port::ERASER);
+        job.record().awaited = Awaited::OPTIONAL;
+        self.memory.suspended_job(job)
+    }
+
+    /// Puts off a task whose result nobody wants.
+    pub(super) fn spawn(&mut self, task: Task<'run>, base: usize) {
+        let job = self.new_job(task, base, Port::ERASER);
+        self.agenda.spawn(job.into());
     }
 
     /// Keeps a job that has to wait out of sight for a moment, and lets the one before it wait.
@@ -225,17 +250,29 @@ impl<'run> Worker<'run> {
     /// A task with two results promises the pair of them, which two more jobs take apart.
     pub(super) fn suspend_two(&mut self, task: Task<'run>, base: usize) -> (Value, Value) {
         let promise = self.suspend(task, base, Wait::All);
+        self.both_fields(promise)
+    }
+
+    /// In a lazy run, a field may be a suspension that is never needed.
+    pub(super) fn both_fields(&mut self, pair: Value) -> (Value, Value) {
+        let base = self.stack.len();
         let [first, second] = [0, 1].map(|field| {
-            self.stack.push(self.memory.share(&promise));
-            self.suspend(Task::Select(field), base, Wait::For(0))
+            self.stack.push(self.memory.share(&pair));
+            let task = Task::Select(field);
+            if self.program.is_lazy { self.suspend_lazily(task, base) } else { self.suspend(task, base, Wait::For(0)) }
         });
-        self.memory.release(promise);
+        self.memory.release(pair);
         (first, second)
     }
 
     /// A job meets the operand that it waited for, or an eraser if it did not wait.
     pub(super) fn wake(&mut self, mut job: Job, arrival: Value) {
         let awaited = job.record().awaited;
+        if awaited == Awaited::OPTIONAL {
+            let base = self.stack.len();
+            _ = self.open_job(job);
+            return self.discard_from(base);
+        }
         if let Some(index) = awaited.index() {
             job.operands()[index] = arrival;
         }
@@ -283,15 +320,19 @@ impl<'run> Worker<'run> {
             }
             Task::Duplicate(label) => {
                 let value = self.pop();
-                let (first, second) = self.duplicate(label, value);
+                let (first, second) = self.duplicate_now(label, value);
                 self.memory.pair(first, second)
             }
             Task::Select(field) => {
                 let pair = self.pop();
-                let selected = self.memory.share(&pair.fields()[field]);
-                self.memory.release(pair);
-                selected
+                self.select(pair, field)
             }
+            Task::Evaluate => {
+                let part = self.pop();
+                self.evaluate_fully(part);
+                Value::ERASER
+            }
+            Task::Meet => self.meet(),
             Task::Retry(builtin, origin) => {
                 self.discard_from(self.stack.len() - 1);
                 self.builtin(builtin, base, origin)
@@ -312,9 +353,20 @@ impl<'run> Worker<'run> {
         self.deliver(result, destination);
     }
 
+    fn select(&mut self, pair: Value, field: usize) -> Value {
+        let pair = self.demand(pair);
+        if pair.is(Tag::Promise) {
+            self.stack.push(pair);
+            return self.suspend(Task::Select(field), self.stack.len() - 1, Wait::For(0));
+        }
+        let selected = self.memory.share(&pair.fields()[field]);
+        self.memory.release(pair);
+        selected
+    }
+
     /// If the result is only the promise of the job put off last, that job delivers in its place. Otherwise a loop
     /// would leave one more promise behind each time that it is interrupted.
-    fn deliver(&mut self, result: Value, destination: Port) {
+    pub(super) fn deliver(&mut self, result: Value, destination: Port) {
         if result.is(Tag::Promise) && result.future().is_some_and(|cell| cell.is_unobserved()) {
             // SAFETY: no other thread has seen these jobs yet, and they stay on the agenda.
             let mut jobs = self.agenda.latest_jobs().map(|address| unsafe { Job::at(address) });

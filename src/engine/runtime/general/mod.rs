@@ -21,6 +21,7 @@ mod rules;
 mod steps;
 mod stretches;
 mod superpositions;
+mod suspensions;
 mod unfolding;
 
 pub(crate) use exits::{Exit, Handover};

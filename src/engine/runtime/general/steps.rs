@@ -56,6 +56,7 @@ impl<'run> Worker<'run> {
                 Value::from_number((number & self.program.switch_mask()) - 1)
             }
             &Action::Close(lambda) => self.close(lambda, base),
+            &Action::Suspend(procedure) => self.suspend_call(procedure, base),
             Action::Apply(labels) => self.apply(labels, base, origin),
             &Action::Advance(id) => self.advance(step, id, base),
             Action::Force => {
@@ -83,7 +84,7 @@ impl<'run> Worker<'run> {
             }
             &Action::Duplicate(label) => {
                 let value = self.pop();
-                let (first, second) = self.duplicate(label, value);
+                let (first, second) = self.duplicate_now(label, value);
                 return (first, Some(second));
             }
             &Action::Superpose(label) => {
@@ -106,6 +107,9 @@ impl<'run> Worker<'run> {
     }
 
     fn perform_on_side(&mut self, step: &'run Step, base: usize) -> Value {
+        if self.program.is_lazy {
+            return self.suspend_lazily(Task::Step(step), base);
+        }
         if self.must_yield() { self.suspend_step(step, base).0 } else { self.perform_rarer(step, base).0 }
     }
 

@@ -79,6 +79,12 @@ impl Worker<'_> {
         self.superpose(label, first, second)
     }
 
+    /// For a duplicator whose results are needed.
+    pub(super) fn duplicate_now(&mut self, label: Label, value: Value) -> (Value, Value) {
+        let value = if value.is_suspension() { self.demand(value) } else { value };
+        self.duplicate(label, value)
+    }
+
     /// What a duplicator with this label makes of a value.
     pub(super) fn duplicate(&mut self, label: Label, value: Value) -> (Value, Value) {
         let value = self.memory.resolve(value);
@@ -92,6 +98,11 @@ impl Worker<'_> {
             return self.sides(value);
         }
         let base = self.stack.len();
+        if value.is_suspension() {
+            self.stack.push(value);
+            let copies = self.suspend_lazily(Task::Duplicate(label), base);
+            return self.both_fields(copies);
+        }
         if value.is_awaited() || self.must_yield() {
             self.stack.push(value);
             return self.suspend_two(Task::Duplicate(label), base);

@@ -6,6 +6,7 @@ use crate::engine::runtime::memory::{Binary, Class, Head, Port, Wire};
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Value, Worker};
 use crate::net::{DefinitionId, Net, Node, NodeId};
+use fixedbitset::FixedBitSet;
 
 impl Worker<'_> {
     /// The net that a constructor, a superposition, a closure or a reference stands for.
@@ -67,10 +68,10 @@ impl Worker<'_> {
     }
 
     pub(super) fn instantiate_definition(&mut self, definition: DefinitionId) -> Port {
-        let Meaning::Template { consumers } = &self.program.lambda(definition.into()).meaning else {
+        let Meaning::Template { consumers, waiting } = &self.program.lambda(definition.into()).meaning else {
             unreachable!("only a template is instantiated")
         };
-        self.instantiate(&self.program.book[definition].net, consumers, Some(definition))
+        self.instantiate(&self.program.book[definition].net, consumers, waiting, Some(definition))
     }
 
     /// Builds a net node by node. `consumers` says which nodes are known to take a value at their principal port.
@@ -78,6 +79,7 @@ impl Worker<'_> {
         &mut self,
         net: &Net,
         consumers: &[bool],
+        waiting: &FixedBitSet,
         definition: Option<DefinitionId>,
     ) -> Port {
         let mut wires: Vec<Option<Wire>> = (0..net.wire_count).map(|_| None).collect();
@@ -93,8 +95,12 @@ impl Worker<'_> {
                 Node::Number(number) | Node::HeldOperator { first: number, .. } => self.memory.number(number).into(),
                 _ => Port::ERASER,
             };
+            let program = self.program;
             let mut binary = |head: Head, left: Port, right: Port| {
-                Binary::new(&mut self.memory.heap, head.coming_from(origin), left, right).into()
+                let node = |this: &mut Self, right: Port| {
+                    Binary::new(&mut this.memory.heap, head.coming_from(origin), left, right).into()
+                };
+                if waiting.contains(index) { self.waiting_node(node, right) } else { node(self, right) }
             };
             let port = match node {
                 Node::Eraser => Port::ERASER,
@@ -102,7 +108,7 @@ impl Worker<'_> {
                 Node::Number(_) => number,
                 Node::Reference(definition) => Value::from(Constant::Reference(definition.into())).into(),
                 Node::Combinator { label, .. } => {
-                    let head = Head::combinator(self.program.label_class(label), label);
+                    let head = Head::combinator(program.label_class(label), label);
                     binary(head.demanding(head.class != Class::Fan && consumers.get(index) == Some(&true)), left, right)
                 }
                 Node::Operator { operator, .. } => binary(Head::new(Class::Operator, operator as u64), left, right),

@@ -9,6 +9,8 @@ const LOCKED: u64 = 0x164;
 const SEEN: u64 = 0x1E4;
 /// Takes the place of a job's tag while that job is postponed.
 const POSTPONED: u64 = 0x74;
+/// The low byte of a suspension's state, below the number of its procedure.
+pub(crate) const SUSPENDED: u64 = 0xF4;
 
 /// A wire between two nodes. Whoever arrives second gets what the first left, and frees the cell.
 #[repr(transparent)]
@@ -57,7 +59,7 @@ pub(crate) enum Mark {
 }
 
 /// On a future: one of its references is its producer's.
-const PRODUCING: u64 = 1;
+pub(crate) const PRODUCING: u64 = 1;
 
 /// The header of an unmarked node with one owner.
 pub(crate) const fn header_word(size: usize) -> u64 {
@@ -125,6 +127,7 @@ pub(crate) struct FutureCell {
 
 /// Where machine code finds them.
 pub(crate) const FUTURE_VALUE: i32 = std::mem::offset_of!(FutureCell, value) as i32;
+pub(crate) const SUSPENSION_ARGUMENTS: i32 = 8 * FutureCell::SIZE as i32;
 pub(crate) const FUTURE_STATE: i32 = std::mem::offset_of!(FutureCell, state) as i32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +136,8 @@ pub(crate) enum FutureState {
     Pending(Option<u64>),
     /// With the address part of the job that will produce the value once a reader claims it.
     Postponed(u64),
+    /// With the procedure that gives the value, once a reader claims it. Its arguments follow the cell.
+    Suspended(u32),
     Filled,
 }
 
@@ -141,6 +146,7 @@ impl FutureState {
         match self {
             FutureState::Pending(waiters) => waiters.unwrap_or(EMPTY),
             FutureState::Postponed(job) => job | POSTPONED,
+            FutureState::Suspended(procedure) => u64::from(procedure) << 8 | SUSPENDED,
             FutureState::Filled => FILLED,
         }
     }
@@ -149,6 +155,7 @@ impl FutureState {
         match word {
             EMPTY => FutureState::Pending(None),
             FILLED => FutureState::Filled,
+            _ if word & 0xFF == SUSPENDED => FutureState::Suspended((word >> 8) as u32),
             _ if word & 0x7F == POSTPONED => FutureState::Postponed(word - POSTPONED),
             _ => FutureState::Pending(Some(word)),
         }
@@ -163,6 +170,12 @@ impl FutureCell {
         let producer = if matches!(state, FutureState::Pending(_)) { ONE_REFERENCE + PRODUCING } else { 0 };
         let header = Header(AtomicU64::new(header_word(FutureCell::SIZE) + producer));
         FutureCell { header, value: AtomicU64::new(value), state: AtomicU64::new(state.word()) }
+    }
+
+    /// A cell with one reader, and room after it for so many arguments.
+    pub(crate) fn suspended(procedure: u32, value: u64, arguments: usize) -> FutureCell {
+        let header = Header::new(FutureCell::SIZE + arguments);
+        FutureCell { header, ..FutureCell::new(FutureState::Suspended(procedure), value) }
     }
 
     pub(crate) fn state(&self) -> FutureState {
@@ -180,8 +193,8 @@ impl FutureCell {
     }
 
     /// Makes the reader that succeeds the producer as well.
-    pub(crate) fn claim(&self, job: u64) -> bool {
-        let is_claimed = self.change(FutureState::Postponed(job), FutureState::Pending(None));
+    pub(crate) fn claim(&self, unstarted: FutureState) -> bool {
+        let is_claimed = self.change(unstarted, FutureState::Pending(None));
         if is_claimed {
             self.header.0.fetch_add(ONE_REFERENCE + PRODUCING, Ordering::Relaxed);
         }

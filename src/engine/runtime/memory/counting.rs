@@ -32,17 +32,22 @@ impl Memory<'_> {
     pub(crate) unsafe fn destroy(&mut self, value: Value) {
         let mut next = Some(value);
         while let Some(dead) = next.take().or_else(|| self.doomed.pop()) {
-            let mut size = FutureCell::SIZE;
+            let size = dead.header().map_or(0, Header::size);
             // SAFETY: nothing else refers to the node, so what it holds is ours, and is read before it is freed.
             unsafe {
                 if dead.is(Tag::Array) {
                     self.destroy_array(dead);
                     continue;
+                } else if let Some(FutureState::Suspended(_)) = dead.state() {
+                    for argument in dead.arguments() {
+                        if self.let_go(&argument) {
+                            self.doomed.push(argument);
+                        }
+                    }
                 } else if let Some(cell) = dead.future() {
                     next = self.empty_dead_future(cell);
                 } else {
                     // A dead closure's cell is a value like its other words.
-                    size = dead.header().map_or(0, Header::size);
                     let parts = std::slice::from_raw_parts(dead.address().word(1).cast::<Value>(), size - 1);
                     parts.iter().for_each(Value::prefetch);
                     for part in parts.iter().rev() {
@@ -62,7 +67,7 @@ impl Memory<'_> {
     /// Nothing else may refer to the cell.
     unsafe fn empty_dead_future(&mut self, cell: &FutureCell) -> Option<Value> {
         if let FutureState::Postponed(job) = cell.state() {
-            // Evaluation is eager: work that nobody waits for is still done.
+            // Work that nobody waits for is still done, unless the job itself says that it is optional.
             // SAFETY: the cell owned the job.
             self.orphans.push(unsafe { Job::at(Address::of(job)) }.into());
             return None;

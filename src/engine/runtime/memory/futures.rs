@@ -3,13 +3,14 @@
 //! Any port becomes a value by being put behind one. A reader of a value shares it; a reader of any other node copies
 //! it by the interaction rules, unless it is the last reader.
 
+use super::cells::Header;
 use super::cells::{FutureCell, FutureState};
 use super::local::Memory;
 use super::nodes::{Agent, Binary, Fill, Job};
 use super::port::{Address, Port, Tag, Value, tag_of};
 
 impl Memory<'_> {
-    fn new_future(&mut self, tag: Tag, depth: u16, state: FutureState, value: Port) -> Value {
+    pub(super) fn new_future(&mut self, tag: Tag, depth: u16, state: FutureState, value: Port) -> Value {
         let address = self.heap.allocate(FutureCell::SIZE);
         // SAFETY: the cell is ours, and starts with one reader.
         unsafe {
@@ -47,14 +48,14 @@ impl Memory<'_> {
         let cell = reader.future()?;
         let FutureState::Postponed(job) = cell.state() else { return None };
         // SAFETY: the claim made the job and the producer's reference ours.
-        cell.claim(job).then(|| unsafe { (Job::at(Address::of(job)), Fill::of(reader)) })
+        cell.claim(FutureState::Postponed(job)).then(|| unsafe { (Job::at(Address::of(job)), Fill::of(reader)) })
     }
 
     /// Frees a future that nobody else has seen.
     pub(in crate::engine::runtime) fn retract(&mut self, fill: Fill, reader: Value) {
         assert!(fill.address() == reader.address() && fill.cell().is_unobserved());
         // SAFETY: we hold both references.
-        unsafe { self.heap.free(fill.address(), FutureCell::SIZE) };
+        unsafe { self.heap.free(fill.address(), fill.cell().header.size()) };
     }
 
     /// Skips the wires whose other end has arrived.
@@ -124,7 +125,7 @@ impl Memory<'_> {
         };
         // SAFETY: we are the last reader, so the node and the cell are ours.
         unsafe {
-            self.heap.free(reader.address(), FutureCell::SIZE);
+            self.heap.free(reader.address(), reader.header().map_or(0, Header::size));
             Ok(Port::from_word(word))
         }
     }

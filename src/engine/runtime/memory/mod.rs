@@ -16,6 +16,7 @@ mod nodes;
 mod numbers;
 mod pool;
 mod port;
+mod suspensions;
 mod text;
 
 pub(super) use arrays::OwnArray;
@@ -31,11 +32,13 @@ pub(crate) use port::{Tag, Value};
 /// The facts of the layout that machine code depends on.
 pub(crate) mod layout {
     pub(crate) use super::arrays::{ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_LENGTH, ARRAY_SIZE};
-    pub(crate) use super::cells::{FILLED, FUTURE_STATE, FUTURE_VALUE, ONE_REFERENCE, header_word};
+    pub(crate) use super::cells::{
+        FILLED, FUTURE_STATE, FUTURE_VALUE, ONE_REFERENCE, PRODUCING, SUSPENDED, SUSPENSION_ARGUMENTS, header_word,
+    };
     pub(crate) use super::classes::{EXACT_SIZES, size_class};
     pub(crate) use super::deferred::{DEFERRED_SHIFT, DEFERRED_SLOTS};
     pub(crate) use super::numbers::{FLOAT_OFFSET, FLOAT_ROTATION, FLOAT_TAG_MASK, HALF_BITS};
     pub(crate) use super::port::{
-        ADDRESS_SHIFT, COUNTED_BIT, IMPROVABLE, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, PLAIN, TAG_MASK,
+        ADDRESS_SHIFT, COUNTED_BIT, IMPROVABLE, KIND_SHIFT, LOW_BITS, NUMBER_SHIFT, PLAIN, SUSPENSION, TAG_MASK,
     };
 }

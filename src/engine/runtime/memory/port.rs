@@ -14,6 +14,8 @@ pub(crate) const KIND_SHIFT: u32 = 4;
 pub(crate) const LOW_BITS: u64 = (1 << 19) - 1;
 /// The kind of a closure that has work under it.
 pub(crate) const IMPROVABLE: u16 = 1;
+/// What a suspension has in place of a promise's depth.
+pub(crate) const SUSPENSION: u16 = i16::MAX as u16;
 /// An address has three clear low bits, which overlap the top of the kind.
 pub(crate) const ADDRESS_SHIFT: u32 = 16;
 
@@ -311,9 +313,11 @@ impl Value {
         }
     }
 
-    /// Whether this is a promise that some job is on its way to keeping.
+    /// Whether this is a promise that some job is on its way to keeping, and that is known to be needed.
     #[inline]
     pub(in crate::engine::runtime) fn is_awaited(&self) -> bool {
-        self.is(Tag::Promise) && self.future().is_some_and(|cell| matches!(cell.state(), FutureState::Pending(_)))
+        self.is(Tag::Promise)
+            && !self.is_suspension()
+            && self.future().is_some_and(|cell| matches!(cell.state(), FutureState::Pending(_)))
     }
 }

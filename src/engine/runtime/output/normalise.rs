@@ -43,6 +43,10 @@ struct Walk {
 impl Worker<'_> {
     /// Evaluates a term, copies it out and erases it. Gives nothing if the run stops.
     pub(in crate::engine::runtime) fn extract(&mut self, term: Port, is_final: bool) -> Option<NormalForm> {
+        if let Some(value) = term.as_value().filter(|_| self.program.is_lazy) {
+            self.evaluate_ahead(value);
+            self.quiesce();
+        }
         let mut root = term.word();
         let outer = self.watched.replace(Vec::new());
         let stopped_in_program = loop {
@@ -196,7 +200,8 @@ impl Worker<'_> {
                 return None;
             }
             (_, Some(FutureState::Filled)) => self.read(value),
-            (_, Some(FutureState::Postponed(_))) => {
+            _ if value.is_unstarted() => {
+                self.evaluate_ahead(&value);
                 let (fill, reader) = self.memory.promise(0);
                 self.wait(value, fill.into());
                 reader.into()

@@ -7,6 +7,8 @@
 //! This is evaluation with unknown parameters, and only applications and pairs are reduced. Whatever is stuck is kept,
 //! in its order and under its own lambda, even if its result is unused. So the outcome does what the closure did.
 
+mod recursion;
+
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -42,19 +44,10 @@ pub(crate) enum Fusion<Value> {
 
 impl Program<'_> {
     pub(crate) fn fuse<Value: Held>(&self, lambda: LambdaId, held: Vec<Value>) -> Fusion<Value> {
-        let mut normaliser = Normaliser {
-            program: self,
-            statements: Vec::new(),
-            variable_count: 0,
-            opaque: HashMap::new(),
-            forms: Vec::new(),
-            met: HashSet::new(),
-            size_met: 0,
-            steps: 0,
-        };
+        let mut normaliser = Normaliser::new(self, Vec::new());
         let held: Vec<_> = held.into_iter().map(Term::Held).collect();
         let Some(captures) = normaliser.normalise(lambda, &held) else { return Fusion::Unfinished };
-        let size: usize = normaliser.forms.iter().map(|form| form.parameters.len() + form.code.size()).sum();
+        let size = normaliser.size();
         let is_free = captures.is_empty() && size <= normaliser.size_met && self.derived_count() < FREE_LAMBDAS;
         if normaliser.steps < GAIN * size && !is_free && self.improving != Improving::Always {
             return Fusion::Useless;
@@ -89,6 +82,8 @@ enum Term<Value> {
     Held(Value),
     /// A lambda that fuses, with some of its arguments.
     Closure(LambdaId, Rc<[Term<Value>]>),
+    /// The same, where normalising it might never end.
+    Recursive(LambdaId, Rc<[Term<Value>]>),
     Pair(Rc<[Term<Value>]>),
 }
 
@@ -105,12 +100,34 @@ struct Normaliser<'a, Value> {
     met: HashSet<LambdaId>,
     size_met: usize,
     steps: usize,
+    /// The compositions whose normal forms are being made.
+    enclosing: Vec<LambdaId>,
 }
 
 /// The names of held values lie above all others.
 const FIRST_OPAQUE: u32 = 1 << 31;
 
-impl<Value: Held> Normaliser<'_, Value> {
+impl<'a, Value: Held> Normaliser<'a, Value> {
+    fn new(program: &'a Program<'a>, enclosing: Vec<LambdaId>) -> Self {
+        Normaliser {
+            program,
+            statements: Vec::new(),
+            variable_count: 0,
+            opaque: HashMap::new(),
+            forms: Vec::new(),
+            met: HashSet::new(),
+            size_met: 0,
+            steps: 0,
+            enclosing,
+        }
+    }
+
+    /// Of what has been normalised.
+    fn size(&self) -> usize {
+        let normal = self.forms.iter().filter(|form| form.purpose == Purpose::Plain);
+        normal.map(|form| form.parameters.len() + form.code.size()).sum()
+    }
+
     fn fresh(&mut self, count: usize) -> Variable {
         self.variable_count += count as u32;
         Variable(self.variable_count - count as u32)
@@ -139,6 +156,7 @@ impl<Value: Held> Normaliser<'_, Value> {
     }
 
     fn run(&mut self, id: LambdaId, mut values: Vec<Term<Value>>) -> Option<Term<Value>> {
+        let id = self.program.normal_form(id, &self.enclosing);
         let Meaning::Code(code) = &self.program.lambda(id).meaning else { unreachable!("only code fuses") };
         let size = values.len() + code.size();
         if self.met.insert(id) {
@@ -151,16 +169,17 @@ impl<Value: Held> Normaliser<'_, Value> {
         };
         for Statement { operation, operands, location, .. } in &code.statements {
             let operands: Vec<_> = operands.iter().map(|&atom| term(atom, &values)).collect();
-            match (operation, &operands[0]) {
-                (Operation::Apply(labels), function) => {
+            match (operation, operands.first()) {
+                (Operation::Apply(labels), Some(function)) => {
                     values.push(deeper(|| self.apply(function.clone(), labels, &operands[1..], *location))?);
                 }
                 (&Operation::Close(lambda), _) if self.program.traits(lambda).fuses => {
-                    values.push(Term::Closure(lambda, operands.into()));
+                    values.push(self.closure(lambda, operands));
                 }
+                (&Operation::Suspend(lambda), _) => values.push(deeper(|| self.suspend(lambda, operands, *location))?),
                 (Operation::Pair, _) => values.push(Term::Pair(operands.into())),
-                (Operation::Unpair, Term::Pair(fields)) => values.extend(fields.iter().cloned()),
-                (&Operation::Duplicate(label), copied) if self.program.only_copies(label) => {
+                (Operation::Unpair, Some(Term::Pair(fields))) => values.extend(fields.iter().cloned()),
+                (&Operation::Duplicate(label), Some(copied)) if self.program.only_copies(label) => {
                     values.extend([copied.clone(), copied.clone()]);
                 }
                 _ => {
@@ -189,8 +208,7 @@ impl<Value: Held> Normaliser<'_, Value> {
             held.extend_from_slice(&arguments[..taken]);
             labels = &labels[taken..];
             arguments = &arguments[taken..];
-            function =
-                if taken == missing.len() { self.run(lambda, held)? } else { Term::Closure(lambda, held.into()) };
+            function = if taken == missing.len() { self.run(lambda, held)? } else { self.closure(lambda, held) };
         }
         if labels.is_empty() {
             return Some(function);
@@ -203,7 +221,7 @@ impl<Value: Held> Normaliser<'_, Value> {
     /// Of a function that fuses.
     fn as_closure(&self, term: &Term<Value>) -> Option<(LambdaId, Vec<Term<Value>>)> {
         let (lambda, held) = match term {
-            Term::Closure(lambda, held) => (*lambda, held.to_vec()),
+            Term::Closure(lambda, held) | Term::Recursive(lambda, held) => (*lambda, held.to_vec()),
             Term::Atom(Atom::Reference(lambda)) if form_index(*lambda) >= self.forms.len() => (*lambda, Vec::new()),
             Term::Held(value) => {
                 let (lambda, held) = value.as_function()?;
@@ -234,6 +252,7 @@ impl<Value: Held> Normaliser<'_, Value> {
                 }
             },
             Term::Pair(fields) => Atom::Variable(deeper(|| self.stuck(Operation::Pair, fields, location))?),
+            Term::Recursive(lambda, held) => self.composition(*lambda, held, location)?,
             Term::Closure(lambda, held) => {
                 let captures = deeper(|| self.normalise(*lambda, held))?;
                 let form = provisional_id(self.forms.len() - 1);
