@@ -84,13 +84,15 @@ impl<Value: Held> Normaliser<'_, Value> {
 
     /// Makes a closure of a recursive function exist.
     pub(super) fn composition(&mut self, lambda: LambdaId, held: &[Term<Value>], location: Location) -> Option<Atom> {
+        // Where it was written must not tell two equal compositions apart.
+        let (outer_location, location) = (location, self.program.location_of(lambda));
         let first = self.fresh(0);
         let outer = std::mem::take(&mut self.statements);
         let mut operands: SmallVec<[Atom; 3]> =
             held.iter().map(|it| self.as_it_is(it, location)).collect::<Option<_>>()?;
         let mut statements = std::mem::replace(&mut self.statements, outer);
         if statements.is_empty() {
-            return self.close(lambda, operands, location);
+            return self.close(lambda, operands, outer_location);
         }
         let callee = self.program.lambda(lambda);
         let missing = &callee.parameters[held.len()..];
@@ -109,7 +111,7 @@ impl<Value: Held> Normaliser<'_, Value> {
         let (code, captures) = Code::new(&parameters, statements, Atom::Variable(result), is_captured);
         let parameters: Labels = captures.iter().map(|_| Label::FUNCTION).chain(missing.iter().copied()).collect();
         self.forms.push(Draft { definition: callee.definition, parameters, code, purpose: Purpose::Composition });
-        self.close(provisional_id(self.forms.len() - 1), captures.into_iter().map(Atom::Variable).collect(), location)
+        self.close(provisional_id(self.forms.len() - 1), captures.into_iter().map(Atom::Variable).collect(), outer_location)
     }
 
     /// Makes a term exist, without normalising the closures in it.

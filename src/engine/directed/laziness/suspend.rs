@@ -79,7 +79,7 @@ impl Rewriter<'_> {
         self.homes[results.clone()].fill(region);
         let mut statements = vec![statement.clone()];
         if !is_needed && !is_value && results.len() == 2 {
-            statements = (0..2).map(|side| self.selection(statement, side)).collect();
+            statements = self.suspend_both(statement, region);
         } else if !is_needed && !is_value {
             self.regions.push(Region { parent: region, depth: self.regions[region].depth + 1, statements: Vec::new() });
             region = self.regions.len() - 1;
@@ -90,11 +90,27 @@ impl Rewriter<'_> {
         self.note(needs, Use { region, is_needed });
     }
 
+    /// For a statement with two results. If both are used, they are taken from a suspended pair, so that it runs once.
+    fn suspend_both(&mut self, statement: &Statement, region: usize) -> Vec<Statement> {
+        if let Some(unused) = (0..2).find(|&side| self.uses[statement.result.index() + side].is_none()) {
+            return vec![self.selection(statement, 1 - unused)];
+        }
+        let [whole, first, second, pair] = [0, 1, 2, 3].map(Variable);
+        let split = Statement { operands: smallvec![Atom::Variable(whole)], result: first, ..statement.clone() };
+        let operands = smallvec![Atom::Variable(first), Atom::Variable(second)];
+        let join = Statement { operation: Operation::Pair, operands, result: pair, location: statement.location };
+        let (code, _) = Code::new(&[whole], vec![split, join], Atom::Variable(pair), |_| false);
+        let result = Variable(self.homes.len() as u32);
+        self.homes.push(region);
+        let both = Statement { operation: self.suspension(code, 1), result, ..statement.clone() };
+        let unpair = Statement { operation: Operation::Unpair, operands: smallvec![Atom::Variable(result)], ..*statement };
+        vec![both, self.selection(&unpair, 0), self.selection(&unpair, 1)]
+    }
+
     /// Suspends the taking of one of a statement's two results.
     fn selection(&mut self, statement: &Statement, side: usize) -> Statement {
         let whole = Variable(0);
-        let split =
-            Statement { operands: smallvec![Atom::Variable(whole)], result: whole.plus(1), ..statement.clone() };
+        let split = Statement { operands: smallvec![Atom::Variable(whole)], result: whole.plus(1), ..statement.clone() };
         let (code, _) = Code::new(&[whole], vec![split], Atom::Variable(whole.plus(1 + side)), |_| false);
         Statement { operation: self.suspension(code, 1), result: statement.result.plus(side), ..statement.clone() }
     }
