@@ -33,8 +33,8 @@ mod parallel;
 mod stack;
 
 pub use api::{
-    CompileOptions, Diagnostic, Encoding, Engine, Error, Limit, MatchStrategy, Outcome, Position, Program, RunOptions,
-    Severity, Statistics, Value, ValueKind,
+    CompileOptions, Diagnostic, Dialect, Encoding, Engine, Error, Limit, MatchStrategy, Outcome, Position, Program,
+    RunOptions, Severity, Statistics, Value, ValueKind,
 };
 
 /// Runs the manual's example as a doc test.

@@ -1,8 +1,10 @@
 //! How to compile a program, or load a net.
 
 use crate::compiler::{self, AdtEncoding, Strategy};
+use crate::diagnostics::Source;
 use crate::diagnostics::{Level, Warning};
 use crate::net::{Format, Passes};
+use std::sync::Arc;
 
 /// How data becomes functions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +28,17 @@ pub enum MatchStrategy {
     Tree,
     /// A backtracking automaton, whose code is linear in the rules.
     Backtracking,
+}
+
+/// The language of source text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// netc's own, which extends hvm-lang's.
+    #[default]
+    HvmLang,
+    /// HVM1's rules, which are always lazy.
+    Hvm1,
 }
 
 /// The settings of a compilation. The defaults are those of `netc compile`.
@@ -76,6 +89,38 @@ impl CompileOptions {
     pub fn lazy(mut self, is_lazy: bool) -> CompileOptions {
         self.compiler.is_lazy = is_lazy;
         self
+    }
+
+    /// Says what language source text is in. Nets are told by their content.
+    pub fn dialect(mut self, dialect: Dialect) -> CompileOptions {
+        self.compiler.is_hvm1 = dialect == Dialect::Hvm1;
+        self
+    }
+
+    /// Runs this term in place of the entry point, as `--eval` does.
+    ///
+    /// ```
+    /// use netc::{CompileOptions, Dialect, Program};
+    ///
+    /// let options = CompileOptions::new().dialect(Dialect::Hvm1).eval("(Swap (Pair 1 Nil))");
+    /// let program = Program::compile_with("(Swap (Pair a b)) = (Pair b a)", &options)?;
+    /// assert_eq!(program.run()?.to_string(), "(Pair (Nil) 1)");
+    /// # Ok::<(), netc::Error>(())
+    /// ```
+    pub fn eval(mut self, term: impl Into<String>) -> CompileOptions {
+        self.compiler.term = Some(term.into());
+        self
+    }
+
+    pub(crate) fn format_of(&self, source: &Source) -> Format {
+        self.format.unwrap_or_else(|| Format::detect(source.text(), source.name()))
+    }
+
+    pub(crate) fn with_term(&self, source: Arc<Source>) -> Arc<Source> {
+        match &self.compiler.term {
+            Some(term) => Arc::new(Arc::unwrap_or_clone(source).with_term(term)),
+            None => source,
+        }
     }
 
     /// Chooses how data is encoded.

@@ -1,5 +1,8 @@
 //! One run, from a book to its result as a term.
 
+use crate::engine::actions::Errands;
+use crate::engine::runtime::Errand;
+use crate::net::{Builtin, Evaluation};
 use std::io::{self, Write};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -76,7 +79,13 @@ impl Execution<'_> {
     /// The statistics come with an error too.
     pub(crate) fn run(&self, world: World<'_>) -> (Result<Outcome, Error>, runtime::Statistics) {
         let World { input, output, errors, arguments, allows_files } = world;
+        // HVM1's rules read their input in the middle of a reduction, and other programs through their driver.
+        let mut nothing = io::empty();
+        let mut inputs: [&mut (dyn io::Read + Send); 2] = [input, &mut nothing];
+        inputs.rotate_left(usize::from(self.book.evaluation == Evaluation::Hvm1));
+        let [input, for_errands] = inputs;
         let host = Printer {
+            errands: Mutex::new(Errands::new(for_errands, allows_files)),
             execution: self,
             output: Mutex::new(Outlet::new(output)),
             lines: Mutex::default(),
@@ -123,7 +132,9 @@ impl Execution<'_> {
 
     /// Input and output cannot be done again.
     fn can_repeat(&self) -> bool {
-        self.book.dialect != Dialect::Hvm2 && self.book.action_type().is_none()
+        self.book.dialect != Dialect::Hvm2
+            && self.book.action_type().is_none()
+            && !self.book.has_builtin(Builtin::is_errand)
     }
 
     /// For a run that stopped because it shared too little, or may have because it shared too much.
@@ -215,6 +226,7 @@ impl Execution<'_> {
 struct Printer<'a> {
     execution: &'a Execution<'a>,
     output: Mutex<Outlet<'a>>,
+    errands: Mutex<Errands<'a>>,
     lines: Mutex<Lines>,
     /// Why a term could not be printed, which the runtime knows only as a failure to write.
     halt: OnceLock<Halt>,
@@ -247,8 +259,13 @@ impl Host for Printer<'_> {
         let line = self.execution.with_request(|request| match output {
             Output::Log(form) => readback::read_logged(form.clone(), book, request),
             Output::Print(form) => readback::read_text(form.clone(), book, request),
+            Output::Line(text) => Ok(text.to_owned()),
         });
         line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))
+    }
+
+    fn perform(&self, errand: Errand<'_>, room: usize) -> Result<String, String> {
+        self.errands.lock().unwrap_or_else(PoisonError::into_inner).perform(errand, room)
     }
 
     fn tolerates(&self, incident: &Incident) -> bool {

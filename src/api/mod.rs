@@ -13,7 +13,7 @@ mod reporter;
 mod run_options;
 mod value;
 
-pub use compile_options::{CompileOptions, Encoding, MatchStrategy};
+pub use compile_options::{CompileOptions, Dialect, Encoding, MatchStrategy};
 pub use diagnostic::{Diagnostic, Position, Severity};
 pub use error::{Error, Limit};
 pub use outcome::{Outcome, Statistics};

@@ -1,5 +1,6 @@
 //! A program, from its text to its checked nets and back to text.
 
+use crate::compiler::Usage;
 use crate::net::Evaluation;
 use std::fmt;
 use std::path::Path;
@@ -82,9 +83,13 @@ impl Program {
     }
 
     pub(crate) fn from_source(source: Arc<Source>, options: &CompileOptions) -> Result<Program, Error> {
-        let format = options.format.unwrap_or_else(|| Format::detect(source.text(), source.name()));
+        let format = options.format_of(&source);
+        let source = if format == Format::Source { options.with_term(source) } else { source };
+        let expects_arguments = options.compiler.expects_arguments || !options.arguments.is_empty();
         let (mut book, warnings) = match format {
-            Format::Source => compiler::compile(&source, &options.compiler),
+            Format::Source => {
+                compiler::compile(&source, &compiler::Options { expects_arguments, ..options.compiler.clone() })
+            }
             Format::Core => load_net(hvm_core::load(source.text()).map(|book| (book, Vec::new())), options),
             Format::Hvm2 => load_net(hvm2::load(source.text()), options),
         }
@@ -96,11 +101,16 @@ impl Program {
         let entry_name = book[book.entry].name.clone();
         let (strings, terms) =
             if book.reads_arguments() { (&options.arguments[..], &[][..]) } else { (&[][..], &options.arguments[..]) };
-        let expects_any_number = terms.is_empty() || options.compiler.has_mixed_numbers || book.has_mixed_numbers();
-        for (number, argument) in (1..).zip(terms) {
-            let argument = Arc::new(Source::new(format!("<argument {number}>"), argument));
-            let applied = compiler::apply_argument(&mut book, &argument, &options.compiler);
-            warnings.extend(Diagnostic::all(applied.map_err(|errors| rejected(errors, &argument))?, &argument));
+        let entry = options.compiler.term.as_ref().filter(|_| format != Format::Source);
+        let expects_any_number =
+            (terms.is_empty() && entry.is_none()) || options.compiler.has_mixed_numbers || book.has_mixed_numbers();
+        let arguments = (1..).zip(terms).map(|(number, text)| (format!("<argument {number}>"), text, Usage::Argument));
+        for (name, text, usage) in
+            entry.map(|text| (Source::TERM.to_owned(), text, Usage::Entry)).into_iter().chain(arguments)
+        {
+            let term = Arc::new(Source::new(name, text));
+            let added = compiler::add_term(&mut book, &term, usage, &options.compiler);
+            warnings.extend(Diagnostic::all(added.map_err(|errors| rejected(errors, &term))?, &term));
             book.definitions[book.entry.0 as usize].name = format!("{entry_name}${}", book.entry.0);
         }
         if !expects_any_number && book.has_mixed_numbers() {
@@ -113,7 +123,9 @@ impl Program {
                 options.compiler.levels.judge(vec![diagnostics::Diagnostic::warning(Warning::WrongType, UNSIGNED_NET)]);
             warnings.extend(Diagnostic::all(judged.map_err(|errors| rejected(errors, &source))?, &source));
         }
-        let remarks = if format == Format::Source { net::optimize(&mut book, options.passes) } else { Vec::new() };
+        // The passes know neither HVM1's operators, nor that a later term may name any of its rules.
+        let optimizes = format == Format::Source && book.evaluation != Evaluation::Hvm1;
+        let remarks = if optimizes { net::optimize(&mut book, options.passes) } else { Vec::new() };
         let levels = options.compiler.levels;
         let program =
             Program { book: Arc::new(book), source, format, arguments: strings.into(), levels, warnings: Arc::new([]) };
@@ -123,6 +135,10 @@ impl Program {
 
     /// The text of an HVM2 book, and the warnings about it.
     pub(crate) fn to_hvm2(&self) -> Result<(String, Vec<Diagnostic>), Error> {
+        if self.book.evaluation.is_lazy() {
+            let error = diagnostics::Diagnostic::error("HVM2 is eager, so it cannot run a lazy program");
+            return Err(rejected(vec![error], &self.source));
+        }
         match hvm2::export(&self.book) {
             Ok((text, remarks)) => Ok((text, self.warn(&remarks)?)),
             Err(remarks) => {

@@ -40,7 +40,7 @@ enum Target {
 impl Compile {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
         files::protect_input(&self.file, self.output.as_deref())?;
-        let mut options = self.input.options()?;
+        let mut options = self.input.options();
         if self.target == Target::Hvm2 {
             // HVM2 has no labels, so both encodings come to the same, but the export finds matches by their tags.
             options = options.encoding(Encoding::TaggedScott);
@@ -72,7 +72,7 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
-        self.input.load(&self.file, &self.input.options()?, console).map(drop)
+        self.input.load(&self.file, &self.input.options(), console).map(drop)
     }
 }
 
@@ -105,7 +105,7 @@ enum StageName {
 
 impl Desugar {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
-        let options = self.input.options()?;
+        let options = self.input.options();
         let load = || self.input.load(&self.file, &options, console);
         let stage = match self.stage {
             StageName::Matches => Stage::Matches,
@@ -145,7 +145,7 @@ impl Explain {
         let output = self.output.as_deref();
         files::protect_input(&self.file, output)?;
         let language = pictures::language_of(output.filter(|path| path.extension().is_none_or(|it| it != "txt")))?;
-        let options = self.input.options()?;
+        let options = self.input.options();
         let source = read_source(&self.file, &options)?;
         let explanation = self.input.limited(console, || compiler::explain(&source, &options.compiler, &self.name));
         let explanation = explanation.map_err(|errors| rejected(errors, &source))?;

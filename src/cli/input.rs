@@ -21,6 +21,9 @@ pub(super) struct InputFlags {
     #[arg(short = 'e', long = "entrypoint", alias = "entry", value_name = "NAME")]
     entry: Option<String>,
 
+    /// Run this term in place of main
+    #[arg(long, value_name = "TERM", conflicts_with = "entry", allow_hyphen_values = true)]
+    eval: Option<String>,
     /// Turn a pass on, or off with no- before its name; later flags win
     #[arg(short = 'O', value_name = "PASS", value_delimiter = ' ', value_parser = optimizations::parser())]
     optimizations: Vec<String>,
@@ -62,16 +65,17 @@ enum FormatName {
     Source,
     #[value(aliases = ["net", "core", "hvmc"])]
     HvmCore,
+    Hvm1,
     Hvm2,
 }
 
 impl InputFlags {
-    pub(super) fn options(&self) -> Result<CompileOptions, Failure> {
+    pub(super) fn options(&self) -> CompileOptions {
         self.options_over(Passes::default())
     }
 
     /// The options of a command that has its own default passes, which `-O` still overrides.
-    pub(super) fn options_over(&self, passes: Passes) -> Result<CompileOptions, Failure> {
+    pub(super) fn options_over(&self, passes: Passes) -> CompileOptions {
         let mut options = CompileOptions::new().lazy(self.lazy).match_strategy(match self.strategy {
             StrategyName::Auto => MatchStrategy::Auto,
             StrategyName::Tree => MatchStrategy::Tree,
@@ -80,13 +84,18 @@ impl InputFlags {
         options.passes = passes;
         options.compiler.entry.clone_from(&self.entry);
         options.compiler.levels = self.warnings.levels;
-        options.format = self.format.map(|format| match format {
-            FormatName::Source => Format::Source,
-            FormatName::HvmCore => Format::Core,
-            FormatName::Hvm2 => Format::Hvm2,
+        options.compiler.term.clone_from(&self.eval);
+        options.compiler.is_hvm1 = matches!(self.format, Some(FormatName::Hvm1));
+        options.compiler.expects_arguments = true;
+        options.format = self.format.and_then(|format| match format {
+            FormatName::Source => Some(Format::Source),
+            // A net that was compiled from such rules is read as a net.
+            FormatName::Hvm1 => None,
+            FormatName::HvmCore => Some(Format::Core),
+            FormatName::Hvm2 => Some(Format::Hvm2),
         });
         self.optimizations.iter().for_each(|name| optimizations::apply(name, &mut options));
-        Ok(options)
+        options
     }
 
     /// Compiles or loads a file, and prints its warnings. `options` are [`Self::options`], perhaps adjusted.
@@ -119,8 +128,8 @@ fn read(file: &Path) -> Result<Arc<Source>, Failure> {
 /// Reads a file for a command that has nothing to show for a net.
 pub(super) fn read_source(file: &Path, options: &CompileOptions) -> Result<Arc<Source>, Failure> {
     let source = read(file)?;
-    match options.format.unwrap_or_else(|| Format::detect(source.text(), source.name())) {
-        Format::Source => Ok(source),
+    match options.format_of(&source) {
+        Format::Source => Ok(options.with_term(source)),
         Format::Core | Format::Hvm2 => {
             Err(Failure::usage(format!("{} holds nets, and this command needs source", source.name())))
         }

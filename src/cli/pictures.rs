@@ -48,7 +48,7 @@ impl Graph {
         files::protect_input(&self.file, output)?;
         let language = if self.dot { Language::Dot } else { language_of(output)?.unwrap_or(Language::Svg) };
         // Each pass takes away something that the user wrote, and would look for in the picture.
-        let mut options = self.input.options_over(Passes::NONE)?;
+        let mut options = self.input.options_over(Passes::NONE);
         options.compiler.spare_entry = self.names.first().cloned();
         let program = self.input.load(&self.file, &options, console)?;
         let book = &*program.book;
@@ -124,8 +124,9 @@ impl Trace {
     pub(super) fn execute(self, console: Console) -> Result<(), Failure> {
         files::protect_input(&self.file, self.output.as_deref())?;
         // What the compiler reduces would be missing from the steps.
-        let options = self.input.options_over(Passes { pre_reduce: false, ..Passes::default() })?;
+        let options = self.input.options_over(Passes { pre_reduce: false, ..Passes::default() });
         let program = self.input.load(&self.file, &options.arguments(&self.arguments), console)?;
+        super::steps::require_eager(&program.book)?;
         let trace = draw::Trace::record(&program.book, self.steps);
         files::write(self.output.as_deref(), trace.page(&title(&self.file)))?;
         if let Some(notice) = trace.notice() {

@@ -211,8 +211,9 @@ impl Run {
             let advice = format!("name a file, or make it with `netc compile FILE -o {DEFAULT_FILE}`");
             return Err(Failure::usage(format!("there is no {DEFAULT_FILE} here: {advice}")));
         }
-        let mut options = self.input.options()?.arguments(&self.arguments);
+        let mut options = self.input.options().arguments(&self.arguments);
         options.compiler.trace_matches = self.trace_matches;
+        options.compiler.expects_arguments = false;
         // What the compiler reduces would be missing from the steps and the counts.
         if self.debug || self.flags.interaction_limit.is_some() {
             options.passes.pre_reduce = false;
@@ -220,6 +221,9 @@ impl Run {
         let mut program = self.input.load(&file, &options, console)?;
         if self.trace_matches && program.format != Format::Source {
             return Err(Failure::usage("--trace-matches needs source: a net has no matches left to trace".to_owned()));
+        }
+        if self.debug {
+            steps::require_eager(&program.book)?;
         }
         if self.c_floats && program.book.dialect == Dialect::Hvm2 {
             hvm2::use_c_floats(Arc::make_mut(&mut program.book));

@@ -1,5 +1,6 @@
 //! `netc run -d`: the net before each step of its reduction.
 
+use crate::net::Book;
 use std::io::{self, Write};
 
 use super::failure::Failure;
@@ -27,6 +28,13 @@ pub(super) fn print(execution: &Execution<'_>) -> Result<(), Failure> {
         if let Some(limit) = limit {
             return Err(execution.stopped_at(limit).into());
         }
+    }
+    Ok(())
+}
+
+pub(super) fn require_eager(book: &Book) -> Result<(), Failure> {
+    if book.evaluation.is_lazy() {
+        return Err(Failure::usage("a lazy run cannot be shown step by step: the plain rules reduce everything"));
     }
     Ok(())
 }

@@ -4,9 +4,41 @@ use super::desugar::{self, Globals, resolve};
 use super::matching::{Numbers, flatten};
 use super::options::Options;
 use super::syntax::{Parse, Program};
+use super::{hvm1, syntax};
 use super::{search, slips, strategies};
 use crate::diagnostics::{Diagnostic, Source};
+use crate::diagnostics::{Level, Warning};
 use crate::net::Book;
+
+pub(super) type Declared = (Program, Globals, Vec<Diagnostic>);
+
+/// Reads a whole program in either dialect. Also gives the options that suit the stages after this.
+pub(super) fn read(source: &Source, options: &Options) -> Result<(Declared, Options), Vec<Diagnostic>> {
+    if options.is_hvm1 {
+        let parse = hvm1::parse(source, options)?;
+        let options = for_hvm1(options, hvm1::ENTRY);
+        return Ok((declare(parse, None, &options, source), options));
+    }
+    let mut options = options.clone();
+    if source.term().is_some() {
+        options.entry = Some(syntax::TERM.to_owned());
+        options.levels.set(Warning::UnusedDefinitions, Level::Allow);
+    }
+    Ok((declare(syntax::parse(source)?, None, &options, source), options))
+}
+
+/// The front end for HVM1 relies on these.
+pub(super) fn for_hvm1(options: &Options, entry: &str) -> Options {
+    let entry = Some(entry.to_owned());
+    Options {
+        entry,
+        is_hvm1: true,
+        is_lazy: true,
+        float_combinators: false,
+        levels: options.levels,
+        ..Options::default()
+    }
+}
 
 /// `base` is the book that the program extends.
 pub(super) fn declare(
@@ -14,8 +46,12 @@ pub(super) fn declare(
     base: Option<&Book>,
     options: &Options,
     source: &Source,
-) -> (Program, Globals, Vec<Diagnostic>) {
+) -> Declared {
     desugar::add_prelude(&mut program);
+    if options.is_hvm1 {
+        let globals = Globals::collect(&program, base, options.encoding, &mut diagnostics);
+        return (program, globals, diagnostics);
+    }
     search::separate_aliases(&mut program);
     // Slips are sought in what the user wrote, so before searches are rewritten. Errors are reported afterwards.
     let written = Globals::collect(&program, base, options.encoding, &mut Vec::new());

@@ -21,6 +21,10 @@ pub(crate) struct Explanation {
 
 /// Needs no entry point, and works on a match that misses cases: that is when it helps most.
 pub(crate) fn explain(source: &Source, options: &Options, name: &str) -> Result<Explanation, Vec<Diagnostic>> {
+    if options.is_hvm1 {
+        let error = Diagnostic::error("HVM1's rules have no pattern matrix: they are tested in turn");
+        return Err(vec![error.note("`netc desugar --stage matches` shows the tests")]);
+    }
     let (program, globals, diagnostics) = declare(syntax::parse(source)?, None, options, source);
     let symbol = entry::require_definition(&globals, name).map_err(|error| vec![error])?;
     let entry = options.entry.as_deref().and_then(|name| entry::definition(&globals, name));

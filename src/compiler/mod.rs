@@ -6,6 +6,7 @@ mod desugar;
 mod encode;
 mod entry;
 mod explanation;
+mod hvm1;
 mod imports;
 pub(crate) mod matching;
 mod options;
@@ -17,7 +18,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use argument::apply_argument;
+pub(crate) use argument::{Usage, add_term};
 pub(crate) use explanation::{Explanation, explain};
 pub(crate) use imports::with_imports;
 pub(crate) use search::{SearchDiagram, SearchNodeKind};
@@ -28,6 +29,7 @@ pub(crate) use matching::Strategy;
 pub(crate) use options::Options;
 
 use crate::diagnostics::{Diagnostic, Source};
+use crate::net::Evaluation;
 use crate::net::ImportedFile;
 use crate::net::{Book, DefinitionId, Dialect, verify};
 use declare::declare;
@@ -50,7 +52,22 @@ pub(crate) enum Stage {
 }
 
 pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
-    let (program, mut globals, mut diagnostics) = declare(syntax::parse(source)?, None, options, source);
+    compile_as_told(source, options).map_err(|errors| name_dialect(errors, source, options))
+}
+
+/// Tells of the other dialect, for a file that has errors in this one and none in that.
+fn name_dialect(mut errors: Vec<Diagnostic>, source: &Source, options: &Options) -> Vec<Diagnostic> {
+    let first = errors.iter_mut().find(|error| error.is_error() && error.warning.is_none());
+    let is_in_file =
+        |error: &&mut Diagnostic| error.span().is_some_and(|span| source.file_around(span.start).start == 0);
+    if let Some(error) = first.filter(is_in_file).filter(|_| !options.is_hvm1 && hvm1::is_plausible(source)) {
+        error.notes.push("this file reads as HVM1's rules; if it is meant to, add `--format hvm1`".to_owned());
+    }
+    errors
+}
+
+fn compile_as_told(source: &Source, options: &Options) -> Compiled<Book> {
+    let ((program, mut globals, mut diagnostics), ref options) = declare::read(source, options)?;
     let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let mut bodies = pipeline.linear_bodies()?;
@@ -63,6 +80,9 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
     encode::pack_literals(&mut bodies, &mut globals);
 
     let mut book = Book::new(Dialect::Netc, Vec::new(), DefinitionId(0));
+    if options.is_hvm1 {
+        book.evaluation = Evaluation::Hvm1;
+    }
     book.imports =
         source.imported_files().map(|(name, first_line)| ImportedFile { name: name.to_owned(), first_line }).collect();
     let placement = encode::link(&mut book, &globals, bodies, Some(source));
@@ -73,7 +93,7 @@ pub(crate) fn compile(source: &Source, options: &Options) -> Compiled<Book> {
 
 /// The program's types and definitions at one stage, as text.
 pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compiled<String> {
-    let (program, globals, mut diagnostics) = declare(syntax::parse(source)?, None, options, source);
+    let ((program, globals, mut diagnostics), ref options) = declare::read(source, options)?;
     let entry = entry::find(&globals, options, &mut diagnostics);
     let mut pipeline = Pipeline { program: &program, globals: &globals, options, entry, diagnostics };
     let names = &program.names;

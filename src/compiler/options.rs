@@ -11,6 +11,11 @@ pub(crate) struct Options {
     pub(crate) entry: Option<String>,
     /// The entry point of a program that has neither.
     pub(crate) spare_entry: Option<String>,
+    /// A term to run in place of any entry point.
+    pub(crate) term: Option<String>,
+    /// Whether an entry point of HVM1's may lack its arguments for now.
+    pub(crate) expects_arguments: bool,
+    pub(crate) is_hvm1: bool,
     pub(crate) is_lazy: bool,
     pub(crate) encoding: AdtEncoding,
     pub(crate) strategy: Strategy,
@@ -29,6 +34,9 @@ impl Default for Options {
         Options {
             entry: None,
             spare_entry: None,
+            term: None,
+            expects_arguments: false,
+            is_hvm1: false,
             is_lazy: false,
             encoding: AdtEncoding::default(),
             strategy: Strategy::default(),

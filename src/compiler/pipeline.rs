@@ -49,7 +49,7 @@ impl Pipeline<'_> {
             self.report_unused(&calls);
         }
         let is_mixed = options.has_mixed_numbers || bodies.iter().any(|(_, it)| it.body.needs_second_version(globals));
-        let numbers = if is_mixed { Numbers::Mixed } else { Numbers::Unsigned };
+        let numbers = if is_mixed && !options.is_hvm1 { Numbers::Mixed } else { Numbers::Unsigned };
         let results = parallel::map(bodies, |(symbol, mut resolved)| {
             let mut diagnostics = Vec::new();
             // Its patterns are not what was meant, so more messages about them would mislead.

@@ -51,6 +51,8 @@ pub(crate) struct Source {
     files: Vec<(String, Span)>,
     /// For each `import` that was followed, by where it starts: why its file could not be read, if so.
     imports: Vec<(u32, Option<String>)>,
+    /// The last file, if that is a term to run.
+    term: Option<Span>,
     text: String,
     damage: Vec<u32>,
     index: OnceLock<Index>,
@@ -67,12 +69,15 @@ const BLOCK_BYTES: usize = 256;
 const LONGEST_QUOTE: usize = 60;
 
 impl Source {
+    /// What messages call the text of `--eval`.
+    pub(crate) const TERM: &str = "<eval>";
+
     /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and with any line endings. Bytes of another encoding
     /// become U+FFFD, which does no harm in a comment.
     pub(crate) fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
         let Decoded { text, damage } = decode(bytes);
         let files = vec![(name.into(), Span::from(0..text.len()))];
-        Source { files, imports: Vec::new(), text, damage, index: OnceLock::new() }
+        Source { files, imports: Vec::new(), term: None, text, damage, index: OnceLock::new() }
     }
 
     pub(crate) fn new(name: impl Into<String>, text: &str) -> Source {
@@ -94,6 +99,16 @@ impl Source {
         self.files.push((file.name().to_owned(), span));
         self.index = OnceLock::new();
         span
+    }
+
+    /// Adds a term that is to run in place of the entry point, unless there is one.
+    pub(crate) fn with_term(mut self, text: &str) -> Source {
+        self.term = self.term.or_else(|| Some(self.append(Source::new(Source::TERM, text))));
+        self
+    }
+
+    pub(crate) fn term(&self) -> Option<Span> {
+        self.term
     }
 
     /// Must be called in the order of the text.

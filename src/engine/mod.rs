@@ -12,6 +12,7 @@ mod world;
 pub(crate) use world::World;
 
 use crate::net::Book;
+use crate::net::Builtin;
 use directed::{Improving, Program};
 use native::Generator;
 use runtime::{Compiler, Engine, Host, Session, Settings, Statistics, Stop, Unknowns};
@@ -23,6 +24,10 @@ pub(crate) fn run<T: Send>(
     host: &dyn Host,
     drive: impl FnOnce(&mut Session) -> Result<T, Stop> + Send,
 ) -> (Result<T, Stop>, Statistics) {
+    // Whether a global variable of HVM1's has its value yet depends on the order of the work, and machine code does
+    // not look through one.
+    let in_order = book.has_builtin(|builtin| builtin == Builtin::Bind);
+    let settings = &Settings { threads: if in_order { 1 } else { settings.threads }, ..settings.clone() };
     let improving = match settings.stress_seed {
         _ if settings.exact => Improving::Never,
         Some(_) => Improving::Always,
@@ -33,7 +38,7 @@ pub(crate) fn run<T: Send>(
     let counts = settings.engine == Engine::General || settings.rounds || settings.interaction_limit.is_some();
     // Machine code makes closures without looking at what they hold.
     let opens = settings.unknowns == Unknowns::Shared;
-    let compiler = (!counts && !opens).then_some(&generator as &dyn Compiler);
+    let compiler = (!counts && !opens && !in_order).then_some(&generator as &dyn Compiler);
     let (outcome, statistics) = runtime::run(&program, compiler, settings, host, drive);
     let (compiled_functions, code_generation) = generator.effort();
     (outcome, Statistics { compiled_functions, code_generation, ..statistics })

@@ -13,4 +13,8 @@ pub(crate) struct World<'a> {
 impl World<'_> {
     /// Why a file action is refused.
     pub(super) const NO_FILES: &'static str = "this run may not touch files";
+
+    pub(super) fn may_touch_files(allows_files: bool) -> std::io::Result<()> {
+        if allows_files { Ok(()) } else { Err(std::io::Error::other(World::NO_FILES)) }
+    }
 }

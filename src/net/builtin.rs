@@ -39,6 +39,26 @@ pub(crate) enum Builtin {
     ArrayAppend,
     /// Takes the first index, the one after the last, and an array.
     ArraySlice,
+    /// The rest serve HVM1's rules. This takes a number or a constructor and a value, and gives whether the value is
+    /// that number or has that constructor.
+    Is,
+    /// Whether a value is a number, or data that is not stuck.
+    IsData,
+    IsInteger,
+    /// Gives 1, once for each side of a superposition.
+    IsEvaluated,
+    /// Gives a global variable without a value.
+    Variable,
+    /// Takes such a variable, its value and the result.
+    Bind,
+    /// Takes a function, and applies it to a line of input.
+    Query,
+    /// Takes a path, and a function to apply to that file's text.
+    Load,
+    /// Takes a path, a text and the result.
+    Store,
+    /// Takes nanoseconds and the result.
+    Sleep,
 }
 
 /// Who may use a built-in's name.
@@ -90,6 +110,16 @@ const TABLE: &[Row] = &[
     row(Builtin::ArrayPush, "Array.push", "array-push", 2, Version::Two, Access::Public),
     row(Builtin::ArrayAppend, "Array.append", "array-append", 2, Version::Two, Access::Public),
     row(Builtin::ArraySlice, "Array.slice", "array-slice", 3, Version::Two, Access::Public),
+    row(Builtin::Is, "HVM.is", "is", 2, Version::Two, Access::Private),
+    row(Builtin::IsData, "HVM.is_data", "is-data", 1, Version::Two, Access::Private),
+    row(Builtin::IsInteger, "HVM.is_integer", "is-integer", 1, Version::Two, Access::Private),
+    row(Builtin::IsEvaluated, "HVM.is_evaluated", "is-evaluated", 1, Version::Two, Access::Private),
+    row(Builtin::Variable, "HVM.variable", "variable", 1, Version::Two, Access::Private),
+    row(Builtin::Bind, "HVM.bind", "bind", 3, Version::Two, Access::Private),
+    row(Builtin::Query, "HVM.query", "query", 1, Version::Two, Access::Private),
+    row(Builtin::Load, "HVM.load", "load", 2, Version::Two, Access::Private),
+    row(Builtin::Store, "HVM.store", "store", 3, Version::Two, Access::Private),
+    row(Builtin::Sleep, "HVM.sleep", "sleep", 2, Version::Two, Access::Private),
 ];
 
 impl Builtin {
@@ -133,9 +163,26 @@ impl Builtin {
     /// How many of its first operands a lazy run evaluates for it. An array needs its elements.
     pub(crate) fn needed_operands(self) -> usize {
         match self {
-            Builtin::Log | Builtin::Print => 1,
+            Builtin::Query | Builtin::Variable => 0,
+            Builtin::Log | Builtin::Print | Builtin::Bind | Builtin::Load | Builtin::Sleep => 1,
+            Builtin::Store => 2,
             _ => self.arity(),
         }
+    }
+
+    /// Whether one call cannot stand in for two.
+    pub(crate) fn has_effect(self) -> bool {
+        matches!(self, Builtin::Log | Builtin::Print | Builtin::Variable | Builtin::Bind) || self.is_errand()
+    }
+
+    /// Whether it does more outside the program than to print.
+    pub(crate) fn is_errand(self) -> bool {
+        matches!(self, Builtin::Query | Builtin::Load | Builtin::Store | Builtin::Sleep)
+    }
+
+    /// Whether it asks what an HVM1 value is.
+    pub(crate) fn is_test(self) -> bool {
+        matches!(self, Builtin::Is | Builtin::IsData | Builtin::IsInteger | Builtin::IsEvaluated)
     }
 
     /// The positions of the operands that an array's built-in looks at. It only passes the others on.

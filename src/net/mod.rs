@@ -9,6 +9,7 @@ mod data_type;
 mod definition_id;
 mod duplication;
 mod format;
+pub(crate) mod hvm1;
 pub(crate) mod hvm2;
 pub(crate) mod hvm_core;
 mod infer;

@@ -65,6 +65,10 @@ impl Book {
         self.reachable_from([self.entry]).into_ones().map(|index| DefinitionId(index as u32))
     }
 
+    pub(crate) fn has_builtin(&self, test: impl Fn(Builtin) -> bool) -> bool {
+        self.definitions.iter().any(|definition| matches!(definition.role, Role::Builtin(builtin) if test(builtin)))
+    }
+
     /// Each built-in that a run can reach, with each definition of the user's that refers to it.
     pub(crate) fn users_of_builtins(&self) -> Vec<(DefinitionId, Builtin)> {
         let uses = self.reachable_ids().flat_map(|id| self[id].net.references().map(move |used| (id, used)));

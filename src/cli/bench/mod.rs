@@ -79,7 +79,7 @@ impl Bench {
             }
         }
         // What the compiler reduces would be missing from the counts. Times are those of the program as it is run.
-        let options = self.input.options_over(Passes { pre_reduce: !self.parallelism, ..Passes::default() })?;
+        let options = self.input.options_over(Passes { pre_reduce: !self.parallelism, ..Passes::default() });
         let program = self.input.load(&self.file, &options.arguments(&self.arguments), console)?;
         let settings = self.flags.settings(0, self.input.mem, console);
         let cores = settings.threads;

@@ -94,10 +94,6 @@ pub(super) fn blame_other_language(source: &Source, file: Span, errors: Vec<Diag
             ["#", _, _, _, ..] if !code.contains(['λ', '@', '(', '{']) => {
                 bend().note("a comment here starts with `//`")
             }
-            ["dup", _, _, "=", ..] | [_, "=", "dup", _, _, "="] => {
-                Diagnostic::error("this looks like HVM1 source, which netc does not read")
-                    .note("`dup a b = v;` is `let {a b} = v;` here, and constructors are declared with `data`")
-            }
             _ => continue,
         };
         return vec![error.at(place)];

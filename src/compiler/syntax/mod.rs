@@ -30,6 +30,9 @@ use lexer::{Lexed, lex};
 use parser::{Keywords, Parser};
 use run_on::{Reading, Suspects};
 
+/// The definition that holds the term of `--eval`.
+pub(crate) const TERM: &str = "main$eval";
+
 /// A program, with the warnings that parts of it were not read as they were meant.
 #[derive(Debug)]
 pub(crate) struct Parse {
@@ -42,7 +45,7 @@ pub(crate) fn parse(source: &Source) -> Result<Parse, Vec<Diagnostic>> {
     let mut program = Program::default();
     program.file_starts = source.files().skip(1).map(|file| file.start).collect();
     let mut warnings = Vec::new();
-    for file in source.files() {
+    for file in source.files().filter(|&file| Some(file) != source.term()) {
         let first_rule = program.rules.len();
         let parsed = parse_part(source, file, &mut program, |parser| parser.items());
         warnings.extend(parsed.map_err(|errors| mistakes::blame_other_language(source, file, errors))?.1);
@@ -53,6 +56,12 @@ pub(crate) fn parse(source: &Source) -> Result<Parse, Vec<Diagnostic>> {
                 .extract_if(first_rule.., |rule| matches!(&names[rule.name.name], "main" | "Main"))
                 .for_each(drop);
         }
+    }
+    if let Some(file) = source.term() {
+        let read = |parser: Parser<'_>| parser.lone_term().map_err(|error| vec![*error]);
+        let (term, misreadings) = parse_part(source, file, &mut program, read)?;
+        warnings.extend(misreadings);
+        program.define(TERM, term);
     }
     let unread: Vec<Diagnostic> = program.imports.iter().filter_map(|import| check_import(source, import)).collect();
     if unread.is_empty() { Ok(Parse { program, warnings }) } else { Err(unread) }

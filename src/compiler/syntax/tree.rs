@@ -354,6 +354,13 @@ impl Program {
         })
     }
 
+    /// Adds a definition that has no patterns, and that the user has written as a bare term.
+    pub(crate) fn define(&mut self, name: &str, body: TermId) {
+        let arm = Arm { patterns: Vec::new(), premises: Vec::new(), body, span: self.term_span(body) };
+        let name = Identifier { name: self.names.intern(name), span: Span::NOWHERE };
+        self.rules.push(Rule { name, arm, origin: Origin::User });
+    }
+
     pub(crate) fn add_term(&mut self, term: Term, span: Span) -> TermId {
         self.terms.push((term, span));
         TermId(self.terms.len() as u32 - 1)

@@ -6,7 +6,7 @@ mod mutants;
 mod size;
 mod stages;
 
-use super::{AdtEncoding, Linearize, Options, Strategy, apply_argument, compile};
+use super::{AdtEncoding, Linearize, Options, Strategy, Usage, add_term, compile};
 use crate::diagnostics::Source;
 use crate::engine::readback::{self, Printed, Request, Terms};
 use crate::net::{Book, Passes, Reducer, hvm_core, optimize};
@@ -148,7 +148,7 @@ fn arguments_work_on_a_pruned_book() {
     optimize(&mut book, Passes::default());
     let mut book = hvm_core::load(&hvm_core::print(&book)).unwrap();
     for argument in ["(Some \"hi\")", "match [(Twice 2)] { [n]: :[\"n\", (Value.num n)]; _: :nothing }"] {
-        apply_argument(&mut book, &Source::new("argument", argument), &Options::default()).unwrap();
+        add_term(&mut book, &Source::new("argument", argument), Usage::Argument, &Options::default()).unwrap();
     }
     assert_eq!(result_of(&book), r#"("hi", :["n", 4])"#);
 }
@@ -156,7 +156,7 @@ fn arguments_work_on_a_pruned_book() {
 #[test]
 fn a_foreign_net_refuses_data_that_it_cannot_know() {
     let mut book = hvm_core::load("@main = (<+ #1 a> a)\n").unwrap();
-    assert!(apply_argument(&mut book, &Source::new("argument", "[1]"), &Options::default()).is_err());
-    apply_argument(&mut book, &Source::new("argument", "(* 2 3)"), &Options::default()).unwrap();
+    assert!(add_term(&mut book, &Source::new("argument", "[1]"), Usage::Argument, &Options::default()).is_err());
+    add_term(&mut book, &Source::new("argument", "(* 2 3)"), Usage::Argument, &Options::default()).unwrap();
     assert_eq!(result_of(&book), "7");
 }

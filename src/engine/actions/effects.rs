@@ -25,7 +25,7 @@ impl From<Stop> for Interruption {
     }
 }
 
-fn cannot(attempt: &str, error: &io::Error) -> String {
+pub(super) fn cannot(attempt: &str, error: &io::Error) -> String {
     format!("cannot {attempt}: {}", describe(error))
 }
 
@@ -34,7 +34,7 @@ fn failed(attempt: &str) -> impl Fn(io::Error) -> Interruption {
 }
 
 const WRITE_OUTPUT: &str = "write to standard output";
-const READ_INPUT: &str = "read standard input";
+pub(super) const READ_INPUT: &str = "read standard input";
 
 pub(super) struct Effects<'a> {
     input: BufReader<&'a mut (dyn Read + Send)>,
@@ -92,14 +92,15 @@ impl<'a> Effects<'a> {
             Effect::ReadLine => input::read_line(&mut self.input, session.room()).map_err(failed(READ_INPUT))?,
             Effect::ReadFile => {
                 let path = whole_text(session, field(), spot)?;
-                let text =
-                    self.may_touch_files().and_then(|()| input::read_all(&mut File::open(&path)?, session.room()));
+                let text = World::may_touch_files(self.allows_files)
+                    .and_then(|()| input::read_all(&mut File::open(&path)?, session.room()));
                 text.map_err(failed(&format!("read {path}")))?
             }
             Effect::WriteFile => {
                 let path = whole_text(session, field(), spot)?;
                 let text = whole_text(session, field(), spot)?;
-                let written = self.may_touch_files().and_then(|()| replace(Path::new(&path), text.as_bytes()));
+                let written =
+                    World::may_touch_files(self.allows_files).and_then(|()| replace(Path::new(&path), text.as_bytes()));
                 return written.map(|()| session.number(0)).map_err(failed(&format!("write {path}")));
             }
             Effect::Arguments => {
@@ -114,10 +115,6 @@ impl<'a> Effects<'a> {
             }
         };
         Ok(session.string(&text))
-    }
-
-    fn may_touch_files(&self) -> io::Result<()> {
-        if self.allows_files { Ok(()) } else { Err(io::Error::other(World::NO_FILES)) }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::diagnostics::{Decoded, decode};
 const BYTES_PER_BYTE: usize = 2;
 
 /// Has `read` take what fits in `room`, and one byte more.
-fn limited(room: usize, read: impl FnOnce(u64, &mut Vec<u8>) -> io::Result<usize>) -> io::Result<Vec<u8>> {
+pub(super) fn limited(room: usize, read: impl FnOnce(u64, &mut Vec<u8>) -> io::Result<usize>) -> io::Result<Vec<u8>> {
     let most = room / BYTES_PER_BYTE;
     let mut bytes = Vec::new();
     if read(most as u64 + 1, &mut bytes)? > most {

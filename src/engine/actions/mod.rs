@@ -4,7 +4,10 @@
 //! It performs the effect, applies the next function to the outcome, and has the workers reduce that to an action again.
 
 mod effects;
+mod errands;
 mod input;
+
+pub(crate) use errands::Errands;
 
 use super::World;
 use super::runtime::{Handle, Session, Spot, Stop};

@@ -136,7 +136,7 @@ impl Action {
                 | Action::Close(_)
                 | Action::Suspend(_)
                 | Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength)
-        )
+        ) || matches!(self, Action::Builtin(builtin) if builtin.is_test())
     }
 
     /// Whether its result is never a suspension.

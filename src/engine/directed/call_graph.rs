@@ -65,7 +65,7 @@ impl CallGraph {
         let computing = having(&|lambda| computes(lambda, kinds));
         let with_identity = having(&|lambda| match &lambda.meaning {
             Meaning::Code(code) => code.statements.iter().any(&is_fixed),
-            Meaning::Builtin(builtin) => matches!(builtin, Builtin::Log | Builtin::Print),
+            Meaning::Builtin(builtin) => builtin.has_effect(),
             Meaning::Template { .. } => true,
             Meaning::Constructor(_) => false,
         });

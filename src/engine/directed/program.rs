@@ -1,6 +1,9 @@
 //! A book in directed form, with the procedures that a run has asked for so far.
 
+use super::KindId;
 use super::laziness::{Strictness, make_lazy, waiting_nodes};
+use super::stuck::StuckKinds;
+use crate::net::{Evaluation, TagKind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -20,7 +23,7 @@ use super::polarity::{Guess, Polarity, arities};
 use super::procedure::Procedure;
 use super::request::Request;
 use super::wiring::{End, Wiring};
-use crate::net::{Book, Builtin, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Role};
+use crate::net::{Book, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Role};
 
 /// How many versions of one lambda may be made for the functions that it is given.
 const VERSIONS_PER_LAMBDA: usize = 64;
@@ -28,9 +31,13 @@ const VERSIONS_PER_LAMBDA: usize = 64;
 pub(crate) struct Program<'book> {
     pub(crate) book: &'book Book,
     pub(crate) kinds: Kinds,
+    pub(crate) stuck: StuckKinds,
     /// Whether there may be signed numbers and floats.
     pub(crate) has_mixed_numbers: bool,
     pub(crate) is_lazy: bool,
+    pub(crate) is_hvm1: bool,
+    /// Of a book of netc's.
+    pub(crate) has_superpositions: bool,
     pub(super) strictness: Strictness,
     pub(super) improving: Improving,
     pub(crate) origins: Origins,
@@ -84,15 +91,18 @@ impl<'book> Program<'book> {
         let call_graph = CallGraph::new(book, &lambdas, &kinds, |statement| uses_label(statement, &fixed_labels));
         Program {
             book,
+            stuck: StuckKinds::new(book, &kinds),
             kinds,
             has_mixed_numbers: book.has_mixed_numbers(),
             is_lazy,
+            is_hvm1: book.evaluation == Evaluation::Hvm1,
             strictness,
             improving,
             origins: Origins::new(book),
             caches: lambdas.iter().map(|_| Cache::default()).collect(),
             derived: DerivedLambdas::new(lambdas.len()),
-            prints: lambdas.iter().any(|it| matches!(it.meaning, Meaning::Builtin(Builtin::Log | Builtin::Print))),
+            prints: lambdas.iter().any(|it| matches!(it.meaning, Meaning::Builtin(builtin) if builtin.has_effect())),
+            has_superpositions: !book.tags.values().all(|tag| tag.kind == TagKind::Function),
             lambdas,
             classes,
             fixed_labels,
@@ -149,7 +159,7 @@ impl<'book> Program<'book> {
         self.lambda(id).arity() == 0 && !traits.has_identity && (self.is_lazy || !traits.is_combinator)
     }
 
-    /// Whether the book has `HVM.log` or `HVM.print`.
+    /// Whether the book has `HVM.log`, `HVM.print` or another built-in with an effect.
     pub(crate) fn prints(&self) -> bool {
         self.prints
     }
@@ -177,6 +187,11 @@ impl<'book> Program<'book> {
     /// The definition that the user knows some code as part of.
     pub(crate) fn definition_at(&self, origin: Origin) -> DefinitionId {
         self.book.owner(self.origins.location(origin).definition)
+    }
+
+    /// The kind that a lambda is the constructor of.
+    pub(crate) fn constructed_by(&self, id: LambdaId) -> Option<KindId> {
+        if let Meaning::Constructor(kind) = self.lambda(id).meaning { Some(kind) } else { None }
     }
 
     pub(crate) fn label_class(&self, label: Label) -> LabelClass {

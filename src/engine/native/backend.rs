@@ -133,7 +133,8 @@ impl<'run> Backend<'run> {
 
     /// The version that was asked for, unless the procedure has too many: then the one that owns all its parameters.
     pub(super) fn allow(&self, version: Version) -> Version {
-        let most = if self.program.has_mixed_numbers { MIXED_VERSIONS } else { LENDING_VERSIONS };
+        let most =
+            if self.program.has_mixed_numbers || self.program.is_lazy { MIXED_VERSIONS } else { LENDING_VERSIONS };
         let has_room = self.lending_counts.get(&version.procedure).is_none_or(|&count| count < most);
         if has_room || self.versions.contains_key(&version) { version } else { Version::plain(version.procedure) }
     }

@@ -1,8 +1,11 @@
 //! How machine code passes a procedure's parameters.
 
+use crate::engine::directed::Constant;
+use crate::engine::directed::Variable;
 use cranelift_codegen::ir::{Signature, types::F64};
 use cranelift_codegen::isa::CallConv;
 use hashbrown::HashMap;
+use hashbrown::HashSet;
 use std::sync::atomic::Ordering;
 
 use super::code::signature;
@@ -117,13 +120,15 @@ impl Conventions {
                 .inspect(|variable| set.add(variable.index()));
         };
         let mut calls = Vec::new();
+        let mut forced = Vec::new();
         for block in &blocks {
             for step in &block.steps {
                 match step.action {
                     Action::Operate(_) | Action::OperateWith(_) => {
                         step.operands.iter().for_each(|it| add(&mut found.numbers, it))
                     }
-                    Action::Unpair | Action::Apply(_) | Action::Force => add(&mut found.inspected, &step.operands[0]),
+                    Action::Force => forced.push((step.result, step.operands[0])),
+                    Action::Unpair | Action::Apply(_) => add(&mut found.inspected, &step.operands[0]),
                     Action::Builtin(Builtin::ArrayGet) => {
                         add(&mut found.numbers, &step.operands[0]);
                         add(&mut found.inspected, &step.operands[1]);
@@ -132,6 +137,9 @@ impl Conventions {
                         add(&mut found.updated, &step.operands[array]);
                         (builtin == Builtin::ArraySet).then(|| add(&mut found.numbers, &step.operands[0]));
                     }
+                    Action::Builtin(Builtin::Is)
+                        if matches!(step.operands[0], Operand::Constant(Constant::Number(_))) => {}
+                    Action::Builtin(Builtin::IsData | Builtin::IsInteger) => {}
                     Action::Builtin(Builtin::Locate | Builtin::Show | Builtin::ArrayNew | Builtin::ArrayReserve) => {}
                     Action::Builtin(_) => step.operands.iter().for_each(|it| add(&mut found.inspected, it)),
                     Action::Call(callee) => calls.push((callee, &step.operands)),
@@ -172,6 +180,13 @@ impl Conventions {
                 theirs.inspected.has(index).then(|| add(&mut found.inspected, operand));
             }
         }
+        // A suspended number is not worth another version.
+        let steps = || blocks.iter().flat_map(|block| &block.steps);
+        let operated: HashSet<Variable> = steps()
+            .filter(|step| matches!(step.action, Action::Operate(_)))
+            .flat_map(|step| step.operands.iter().filter_map(|operand| operand.variable()))
+            .collect();
+        forced.iter().filter(|(value, _)| !operated.contains(value)).for_each(|(_, it)| add(&mut found.inspected, it));
         found.inspected.0 &= !found.updated.0;
         found.numbers.0 &= !found.inspected.0 & !found.updated.0;
         // A small procedure that often just drops an argument need not have been given a reference to it.

@@ -13,6 +13,7 @@ mod names;
 mod net_text;
 mod paths;
 mod print;
+mod print_hvm1;
 mod reader;
 mod request;
 mod resugar;

@@ -1,5 +1,7 @@
 //! Writes a term as source text, in time linear in the text and with little memory beside the term.
 
+use super::print_hvm1;
+use crate::net::Evaluation;
 use std::fmt::{self, Write};
 
 use super::names::Names;
@@ -20,10 +22,15 @@ impl<'a> Printed<'a> {
     }
 }
 
-const CHUNK_BYTES: usize = 1 << 16;
+pub(super) const CHUNK_BYTES: usize = 1 << 16;
 
 impl fmt::Display for Printed<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.book.evaluation == Evaluation::Hvm1
+            && let Some(written) = print_hvm1::write(self.terms, self.root, self.book, formatter)
+        {
+            return written;
+        }
         let mut printer = Printer {
             terms: self.terms,
             book: self.book,

@@ -40,7 +40,7 @@ pub(crate) use registers::Registers;
 pub(crate) use run::run;
 pub(crate) use session::{Handle, Session, Top};
 pub(crate) use settings::{
-    Engine, Host, Incident, Limit, MOST_WORKERS, Output, Progress, Settings, Statistics, Stop, Unknowns,
+    Engine, Errand, Host, Incident, Limit, MOST_WORKERS, Output, Progress, Settings, Statistics, Stop, Unknowns,
 };
 pub(crate) use shared::{Compiler, Gates};
 pub(crate) use streams::Allowance;

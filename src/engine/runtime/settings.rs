@@ -98,6 +98,14 @@ pub(crate) struct Progress {
 pub(crate) enum Output<'a> {
     Log(&'a NormalForm),
     Print(&'a NormalForm),
+    Line(&'a str),
+}
+
+/// What HVM1's rules may ask of the world.
+pub(crate) enum Errand<'a> {
+    ReadLine,
+    Load { path: &'a str },
+    Store { path: &'a str, text: &'a str },
 }
 
 /// What a run needs from outside.
@@ -107,6 +115,9 @@ pub(crate) trait Host: Sync {
 
     /// The line that [`Self::output`] would print.
     fn text(&self, output: Output<'_>) -> std::io::Result<String>;
+
+    /// Gives the text that was read, which may take `room` bytes. The error is a message.
+    fn perform(&self, errand: Errand<'_>, room: usize) -> Result<String, String>;
 
     /// Called for a run's first value of the wrong type, which the rules can go on with. Says whether they should.
     fn tolerates(&self, _incident: &Incident) -> bool {

@@ -29,6 +29,8 @@ pub(crate) struct Worker<'run> {
     pub(super) trace: Trace,
     /// While a result is being evaluated: the futures that have gained a waiter.
     pub(super) watched: Option<Vec<Address>>,
+    /// A global variable of HVM1's has got its value since stuck terms were last tried.
+    pub(super) has_bound: bool,
 }
 
 impl<'run> Worker<'run> {
@@ -49,6 +51,7 @@ impl<'run> Worker<'run> {
             tally: Tally::default(),
             trace: Trace::default(),
             watched: None,
+            has_bound: false,
         }
     }
 

@@ -17,6 +17,7 @@ use super::remark::{Mention, Remark, Topic, tidy};
 use super::text::{Fault, read_book};
 use super::version::Addition;
 use super::{Book, Builtin, DefinitionId, Dialect, Node};
+use crate::net::Evaluation;
 
 /// Reads and checks a file of netc's, or one of plain hvm-core nets.
 pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
@@ -40,6 +41,14 @@ pub(crate) fn load(text: &str) -> Result<Book, Vec<Fault>> {
 pub(crate) fn notes(book: &Book) -> Vec<Remark> {
     if book.dialect != Dialect::Netc {
         return Vec::new();
+    }
+    if book.evaluation == Evaluation::Hvm1 {
+        let message = "hvm-core cannot run this net: HVM1's rules need format version 2".to_owned();
+        return vec![Remark::new(Topic::HvmCore, book, book.entry, message)];
+    }
+    if book.evaluation == Evaluation::Lazy && book.first_addition().is_none() {
+        let message = "hvm-core takes no notice that this net is lazy, which needs format version 2".to_owned();
+        return vec![Remark::new(Topic::HvmCore, book, book.entry, message)];
     }
     if let Some(Addition { user, what }) = book.first_addition() {
         let name = book.source_name(user);

@@ -1,5 +1,6 @@
 //! The passes and the engines against the plain rules, on random books.
 
+use crate::engine::runtime::Errand;
 use std::time::Duration;
 
 use super::random_books::generate_book;
@@ -10,6 +11,10 @@ use crate::net::{Book, Dialect, Format, Label, Net, Node, Passes, Reducer, hvm_c
 struct Silent;
 
 impl Host for Silent {
+    fn perform(&self, _: Errand<'_>, _: usize) -> Result<String, String> {
+        Err("these books have no errands".to_owned())
+    }
+
     fn text(&self, _: Output<'_>) -> std::io::Result<String> {
         Ok(String::new())
     }

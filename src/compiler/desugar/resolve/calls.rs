@@ -132,8 +132,9 @@ impl<'a> Resolver<'a> {
 
     fn check_reference(&mut self, symbol: Symbol, span: Span) {
         let global = &self.globals[symbol];
+        let has_term = self.program.names.get(syntax::TERM).is_some();
         let message = match (&global.meaning, global.name.as_str()) {
-            (Meaning::Rules(_), name @ ("main" | "Main")) => {
+            (Meaning::Rules(_), name @ ("main" | "Main")) if global.origin == Origin::User && !has_term => {
                 format!("`{name}` is the entry point, so no definition may refer to it")
             }
             (Meaning::Net, name) if name.ends_with('?') => format!("`{name}` may fail, so an argument cannot call it"),
@@ -152,7 +153,7 @@ impl<'a> Resolver<'a> {
                 "the arm `{amount}+` of `match {number}` binds it; to subtract, write `(- {number} {amount})`"
             ));
         } else if spelling.starts_with(char::is_uppercase) && suggestion.is_none_or(|name| self.is_built_in(name)) {
-            error = self.blame_hvm1(error);
+            error = self.advise_declaring(error);
         }
         self.report(error);
     }
@@ -165,13 +166,11 @@ impl<'a> Resolver<'a> {
         (self.errors < self.most_suggestions).then(|| closest(name, names))?
     }
 
-    /// An unknown constructor in a file that declares none is how HVM1 source shows.
-    pub(super) fn blame_hvm1(&self, error: Diagnostic) -> Diagnostic {
+    /// For an unknown constructor in a file that declares none.
+    pub(super) fn advise_declaring(&self, error: Diagnostic) -> Diagnostic {
         if self.program.types.first().is_some_and(|declaration| declaration.origin == Origin::User) {
             return error;
         }
-        error.note(
-            "if this is HVM1 source: unlike there, constructors are declared, as in `data Maybe = (Some value) | None`",
-        )
+        error.note("constructors are declared, as in `data Maybe = (Some value) | None`")
     }
 }

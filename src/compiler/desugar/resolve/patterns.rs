@@ -115,7 +115,7 @@ impl Resolver<'_> {
             self.globals.visible_names().filter(|&(_, symbol)| self.globals.constructor(symbol).is_some());
         let suggestion = self.suggestion(name, constructors.map(|(name, _)| name));
         let error = Diagnostic::error(format!("`{name}` is not a constructor")).at(head.span).suggest(suggestion);
-        self.report(self.blame_hvm1(error));
+        self.report(self.advise_declaring(error));
         Pattern::And(self.all_patterns(arguments, context))
     }
 

@@ -111,7 +111,11 @@ impl<Value: Held> Normaliser<'_, Value> {
         let (code, captures) = Code::new(&parameters, statements, Atom::Variable(result), is_captured);
         let parameters: Labels = captures.iter().map(|_| Label::FUNCTION).chain(missing.iter().copied()).collect();
         self.forms.push(Draft { definition: callee.definition, parameters, code, purpose: Purpose::Composition });
-        self.close(provisional_id(self.forms.len() - 1), captures.into_iter().map(Atom::Variable).collect(), outer_location)
+        self.close(
+            provisional_id(self.forms.len() - 1),
+            captures.into_iter().map(Atom::Variable).collect(),
+            outer_location,
+        )
     }
 
     /// Makes a term exist, without normalising the closures in it.

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use crate::engine::directed::block::{Action, Block, Constant, Ending, Operand, ProcedureId, Step, Test};
 use crate::engine::directed::{Program, Variable};
-use crate::net::{Dialect, Evaluation, Operator, Version};
+use crate::net::{Dialect, Operator, Version};
 
 const MOST_STEPS: usize = 24;
 
@@ -51,7 +51,7 @@ impl Program<'_> {
     /// Whether unsigned operands always give an unsigned result.
     fn is_total(&self, operator: Operator, step: &Step) -> bool {
         let may_be_zero = !matches!(step.operands[1], Operand::Constant(Constant::Number(it)) if it.bits() != 0);
-        let may_fail = self.book.evaluation == Evaluation::Hvm1 && operator.divides() && may_be_zero;
+        let may_fail = self.is_hvm1 && operator.divides() && may_be_zero;
         (operator.version() == Version::One || operator == Operator::Case) && !may_fail
     }
 }

@@ -103,14 +103,16 @@ impl Rewriter<'_> {
         let result = Variable(self.homes.len() as u32);
         self.homes.push(region);
         let both = Statement { operation: self.suspension(code, 1), result, ..statement.clone() };
-        let unpair = Statement { operation: Operation::Unpair, operands: smallvec![Atom::Variable(result)], ..*statement };
+        let unpair =
+            Statement { operation: Operation::Unpair, operands: smallvec![Atom::Variable(result)], ..*statement };
         vec![both, self.selection(&unpair, 0), self.selection(&unpair, 1)]
     }
 
     /// Suspends the taking of one of a statement's two results.
     fn selection(&mut self, statement: &Statement, side: usize) -> Statement {
         let whole = Variable(0);
-        let split = Statement { operands: smallvec![Atom::Variable(whole)], result: whole.plus(1), ..statement.clone() };
+        let split =
+            Statement { operands: smallvec![Atom::Variable(whole)], result: whole.plus(1), ..statement.clone() };
         let (code, _) = Code::new(&[whole], vec![split], Atom::Variable(whole.plus(1 + side)), |_| false);
         Statement { operation: self.suspension(code, 1), result: statement.result.plus(side), ..statement.clone() }
     }

@@ -8,7 +8,8 @@ use crate::engine::directed::request::Goal;
 use crate::engine::directed::{Action, Ending, KindId, LambdaId, Meaning, Work};
 use crate::net::Label;
 
-/// The size up to which a definition is inlined at every call, and up to which it is inlined to close a loop.
+/// The size up to which a definition is inlined at every call, and up to which it is inlined to close a loop, or
+/// to spare building a suspension.
 const SMALL: usize = 16;
 const MEDIUM: usize = 80;
 /// How many arguments beyond its parameters a version of a lambda may take.
@@ -83,7 +84,9 @@ impl Specialiser<'_> {
         if arguments.len() < arity {
             return Flow::Value(self.function(id, values(arguments)));
         }
-        if self.should_inline(id, position) {
+        let spares_suspension =
+            arguments.iter().any(|(_, argument)| matches!(self.latest(argument), Known::Suspended(..)));
+        if self.should_inline(id, position, if spares_suspension { MEDIUM } else { SMALL }) {
             let extra = arguments.split_off(arity);
             return self.enter(id, values(arguments), extra, position);
         }
@@ -98,13 +101,13 @@ impl Specialiser<'_> {
         }
     }
 
-    fn should_inline(&mut self, id: LambdaId, position: Position) -> bool {
+    fn should_inline(&mut self, id: LambdaId, position: Position, small: usize) -> bool {
         let lambda = self.program.lambda(id);
         let traits = self.program.traits(id);
         let Meaning::Code(code) = &lambda.meaning else { return true };
         let closes_loop = Some(traits.group) == self.group && position == Position::Tail && !traits.is_loop;
         let is_worthwhile = traits.is_private()
-            || (traits.size <= SMALL && !traits.is_recursive)
+            || (traits.size <= small && !traits.is_recursive)
             || (traits.size <= MEDIUM && closes_loop);
         let cost = code.statements.len() + 1;
         let inlines = is_worthwhile && cost <= self.budget && !self.inlining.contains(&id);

@@ -16,6 +16,7 @@ mod known;
 mod requests;
 mod updates;
 
+use crate::net::{Number, hvm1};
 use forcing::Forced;
 use hashbrown::HashMap;
 use smallvec::smallvec;
@@ -181,11 +182,33 @@ impl Specialiser<'_> {
 
     fn builtin(&mut self, builtin: Builtin, parameters: &[Known]) -> Known {
         parameters[..builtin.needed_operands()].iter().for_each(|value| _ = self.force(value));
+        if let Some(holds) = builtin.is_test().then(|| self.outcome_of_test(builtin, parameters)).flatten() {
+            return Known::Number(u64::from(holds).into());
+        }
         let inspected = builtin.array_operands().unwrap_or_default();
         let operand =
             |(index, value)| if inspected.contains(&index) { self.subject(value) } else { self.operand(value) };
         let operands = parameters.iter().enumerate().map(operand).collect();
         Known::Variable(self.record(Action::Builtin(builtin), operands))
+    }
+
+    /// Of a test of an HVM1 value, if the code shows it.
+    fn outcome_of_test(&self, test: Builtin, operands: &[Known]) -> Option<bool> {
+        let subject = self.latest(operands.last()?);
+        let kind = self.as_data(&subject).map(|(kind, _)| kind);
+        let is_known = kind.is_some() || !matches!(subject, Known::Variable(_));
+        match (test, &operands[0]) {
+            (Builtin::IsEvaluated, _) => (is_known || !self.program.has_superpositions).then_some(true),
+            _ if !is_known => None,
+            (Builtin::IsInteger, _) => Some(matches!(subject, Known::Number(it) if it.as_unsigned().is_some())),
+            (Builtin::IsData, _) => {
+                Some(matches!(subject, Known::Number(_)) || kind.is_some_and(|kind| !self.program.stuck.has(kind)))
+            }
+            (_, Known::Number(sample)) => Some(matches!(subject, Known::Number(it) if it == *sample)),
+            (_, &Known::Data(sample, _)) => Some(kind == Some(sample)),
+            (_, &Known::Function(sample, _)) => Some(kind.is_some() && kind == self.program.constructed_by(sample)),
+            _ => None,
+        }
     }
 
     fn run(&mut self, code: &Code, parameters: Vec<Known>, extra: Vec<Argument>, position: Position) -> Flow {
@@ -276,13 +299,22 @@ impl Specialiser<'_> {
         (result, None)
     }
 
+    fn folded(&self, operator: Operator, first: Number, second: Number) -> Option<Number> {
+        if !self.program.is_hvm1 {
+            return operator.apply(first, second);
+        }
+        if let hvm1::Operation::Gives(result) = hvm1::operate(operator, first, second) { Some(result) } else { None }
+    }
+
     fn operate(&mut self, operator: Operator, first: &Known, second: &Known) -> Known {
         let [first, second] = [first, second].map(|operand| {
             let operand = self.force(operand);
             self.refined(&operand)
         });
         match (&first, &second) {
-            (&Known::Number(first), &Known::Number(second)) if let Some(result) = operator.apply(first, second) => {
+            (&Known::Number(first), &Known::Number(second))
+                if let Some(result) = self.folded(operator, first, second) =>
+            {
                 return Known::Number(result);
             }
             (&Known::Variable(variable), &Known::Number(count))

@@ -102,6 +102,10 @@ impl<'run> Lowering<'_, 'run> {
         let Some(operation) = operation.filter(|_| self.require_numbers(path, &operands, point)) else { return false };
         let [first, second] = operands.map(|operand| self.number(path, operand));
         let (left, right) = if operation.swapped { (second, first) } else { (first, second) };
+        if self.backend.program.is_hvm1 && operation.operator.divides() {
+            let is_zero = self.builder.ins().icmp_imm_u(IntCC::Equal, right.0, 0);
+            self.exit_if(is_zero, path, point, &[]);
+        }
         let (mut result, mut untagged) = self.operate(operation.operator, left, right);
         if self.backend.numbers == Numbers::Typed {
             let is_typed = self.any_bits(&[first.0, second.0], !U24_BITS);

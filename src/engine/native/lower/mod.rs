@@ -10,6 +10,7 @@ mod constants;
 mod emit;
 mod exits;
 mod floats;
+mod hvm1;
 mod inline;
 mod layout;
 mod mixed;
@@ -218,6 +219,7 @@ impl<'run> Lowering<'_, 'run> {
             {
                 return;
             }
+            Action::Builtin(test) if test.is_test() && self.test(path, test, step, point) => return,
             Action::Builtin(Builtin::Compare) => self.order(path, step, point),
             Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, point),
             Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), point, next),

@@ -39,7 +39,7 @@ pub(in crate::engine::native) fn lower_force(backend: &mut Backend, first: Versi
 
         this.builder.switch_to_block(filled);
         let value = this.load(node, FUTURE_VALUE);
-        let is_future = this.may_be_suspension(value);
+        let is_future = this.has_tag(value, Tag::Promise);
         this.leave_if(is_future, otherwise);
         this.leave_if(is_other, shared);
         this.free_bytes(node, bytes);
@@ -63,10 +63,6 @@ impl<'run> Lowering<'_, 'run> {
     fn state_of(&mut self, future: Value) -> Value {
         let state = self.builder.ins().iadd_imm_u(future, i64::from(FUTURE_STATE));
         self.builder.ins().atomic_load(I64, TRUSTED, state)
-    }
-
-    fn may_be_suspension(&mut self, value: Value) -> Value {
-        self.has_tag(value, Tag::Promise)
     }
 
     /// Frees a suspension that has no other reader, and jumps to its procedure.
@@ -157,7 +153,7 @@ impl<'run> Lowering<'_, 'run> {
 
     /// Makes the value of an owned port the step's result.
     pub(super) fn force_owned(&mut self, path: &mut Path, step: &Step, port: Value, next: Point<'_, 'run>) {
-        let is_suspension = self.may_be_suspension(port);
+        let is_suspension = self.has_tag(port, Tag::Promise);
         let value = self.unless(is_suspension, port, |this| {
             let value = this.call_target(Target::Force, &[port]);
             path[step.result] = Slot::new(value, Hold::Owned);
@@ -174,7 +170,7 @@ impl<'run> Lowering<'_, 'run> {
         let [suspended, filled, rest] = [(); 3].map(|()| self.builder.create_block());
         let unfilled = self.cold_block();
         let result = self.builder.append_block_param(rest, I64);
-        let is_suspension = self.may_be_suspension(port);
+        let is_suspension = self.has_tag(port, Tag::Promise);
         self.builder.ins().brif(is_suspension, suspended, &[], rest, &arguments(&[port]));
         self.builder.switch_to_block(suspended);
         let node = node_address(&mut self.builder, port);
@@ -183,7 +179,7 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.ins().brif(is_filled, filled, &[], unfilled, &[]);
         self.builder.switch_to_block(filled);
         let value = self.load(node, FUTURE_VALUE);
-        let is_future = self.may_be_suspension(value);
+        let is_future = self.has_tag(value, Tag::Promise);
         self.builder.ins().brif(is_future, unfilled, &[], rest, &arguments(&[value]));
         self.builder.switch_to_block(unfilled);
         let value = self.call_back(callbacks::PEEK, [port]);
@@ -200,7 +196,7 @@ impl<'run> Lowering<'_, 'run> {
         let port = self.take(path, ending.operands(), &FixedBitSet::new())[0];
         self.clean_up(path, point);
         let suspended = self.builder.create_block();
-        let is_suspension = self.may_be_suspension(port);
+        let is_suspension = self.has_tag(port, Tag::Promise);
         self.leave_if(is_suspension, suspended);
         self.give(port);
         self.builder.switch_to_block(suspended);

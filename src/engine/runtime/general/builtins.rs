@@ -34,12 +34,21 @@ impl Worker<'_> {
                 self.discard_from(base);
                 self.string(&number.without_plus().to_string(), origin)
             }
+            Builtin::Variable => {
+                self.discard_from(base);
+                self.memory.unbound()
+            }
+            Builtin::Bind => self.bind(origin),
+            _ if builtin.is_test() => self.test(builtin, base, origin),
+            _ if builtin.is_errand() => {
+                let result = self.pop();
+                let term = self.pack_array(base);
+                self.request(builtin, term, result, origin)
+            }
             Builtin::Log | Builtin::Print | Builtin::Fail | Builtin::Show => {
                 let result = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
                 let term = self.pop();
-                let (fill, promise) = self.memory.promise(0);
-                self.run.submit(Request { builtin, term, result, fill, origin });
-                promise
+                self.request(builtin, term, result, origin)
             }
             Builtin::ReadNumber => self.read_number(base, origin),
             Builtin::Locate => {
@@ -51,8 +60,18 @@ impl Worker<'_> {
         }
     }
 
+    fn request(&mut self, builtin: Builtin, term: Value, result: Value, origin: Origin) -> Value {
+        let (fill, promise) = self.memory.promise(0);
+        self.run.submit(Request { builtin, term, result, fill, origin });
+        promise
+    }
+
     pub(in crate::engine::runtime) fn string(&mut self, text: &str, origin: Origin) -> Value {
         match self.program.kinds.string {
+            // The tests of HVM1's rules know only cells.
+            Some(cells) if self.program.is_hvm1 => {
+                self.memory.prepend(text, Constant::Nullary(cells.nil).into(), cells)
+            }
             Some(cells) => self.memory.string(text, cells),
             None => self.fail("this net has no type `String` to make a string of".to_owned(), Some(origin)),
         }

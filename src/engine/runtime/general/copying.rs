@@ -135,6 +135,7 @@ impl Worker<'_> {
     /// Whether a duplicator with this label goes past a lambda's code, on to what it holds.
     pub(super) fn passes_through(&self, label: Label, lambda: LambdaId) -> bool {
         self.program.book.dialect == Dialect::Hvm2
+            || self.program.is_hvm1
             || self.program.only_copies(label)
             || !self.program.may_contain(lambda, label)
     }

@@ -182,7 +182,8 @@ impl<'run> Worker<'run> {
                 })
             }
             Action::Operate(operator) => {
-                let numbers = operand(0).number().zip(operand(1).number());
+                let is_defined = |&second: &u64| second != 0 || !self.program.is_hvm1;
+                let numbers = operand(0).number().zip(operand(1).number().filter(is_defined));
                 numbers.map(|(first, second)| Value::from_number(operator.on_unsigned(first, second)))
             }
             Action::Predecessor => {

@@ -158,6 +158,9 @@ impl Worker<'_> {
                 }
             });
         }
+        if self.program.is_hvm1 && (function.is_free_variable() || function.future().is_none()) {
+            return self.apply_stuck(function, base);
+        }
         if function.is(Tag::Shared) {
             self.note_stuck_application();
         }

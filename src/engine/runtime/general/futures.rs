@@ -44,6 +44,10 @@ impl Worker<'_> {
 
     /// Links `waiter` to a future's value, now or when it comes.
     pub(in crate::engine::runtime) fn wait(&mut self, mut reader: Value, mut waiter: Port) {
+        if reader.state() == Some(FutureState::Unbound) {
+            self.memory.release(reader);
+            return self.link(Port::ERASER, waiter);
+        }
         let future = reader.address();
         while reader.state().is_some_and(|state| state != FutureState::Filled) {
             if let Some(job) = self.claim(&reader) {

@@ -4,6 +4,7 @@ use crate::engine::directed::{Block, Origin, ProcedureId, Step};
 use crate::engine::runtime::memory::layout::SUSPENSION;
 use crate::engine::runtime::memory::{Address, Agent, Job, Port};
 use crate::engine::runtime::{Allowance, Tag, Value, Worker};
+use crate::net::Operator;
 use crate::net::{Builtin, Label};
 
 #[derive(Clone, Copy)]
@@ -37,6 +38,8 @@ pub(super) enum Task<'run> {
     Evaluate,
     /// A node of a template meets its subject.
     Meet,
+    /// An operator of HVM1's that was stuck.
+    Operate(Operator),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -333,6 +336,7 @@ impl<'run> Worker<'run> {
                 Value::ERASER
             }
             Task::Meet => self.meet(),
+            Task::Operate(operator) => self.operate_again(operator),
             Task::Retry(builtin, origin) => {
                 self.discard_from(self.stack.len() - 1);
                 self.builtin(builtin, base, origin)

@@ -13,6 +13,7 @@ mod functions;
 mod futures;
 mod handover;
 mod holes;
+mod hvm1;
 mod improvement;
 mod jobs;
 mod operands;

@@ -29,7 +29,9 @@ impl<'run> Worker<'run> {
         if self.stack[base..base + inspected].iter().any(|operand| operand.is(Tag::Promise)) {
             return self.suspend_step(step, base);
         }
-        let subject = self.stack[base..base + inspected].iter().find(|operand| !operand.is_number());
+        // An operator of HVM1's is split even if its other operand is stuck.
+        let is_subject = |it: &&Value| if self.program.is_hvm1 { it.is(Tag::Superposition) } else { !it.is_number() };
+        let subject = self.stack[base..base + inspected].iter().find(is_subject);
         if let Some(label) = subject.and_then(Value::superposed).filter(|_| step.action.result_count() == 1) {
             return (self.distribute(label, base, |this| this.perform_on_side(step, base)), None);
         }
@@ -118,6 +120,10 @@ impl<'run> Worker<'run> {
     }
 
     pub(super) fn operate(&mut self, operator: Operator, first: Value, second: Value, origin: Option<Origin>) -> Value {
+        if self.program.is_hvm1 {
+            self.count(Interaction::Operate);
+            return self.operate_as_hvm1(operator, first, second, origin);
+        }
         match (first.any_number(), second.any_number()) {
             (Some(one), Some(other)) => {
                 self.count(Interaction::Operate);

@@ -88,7 +88,7 @@ impl Worker<'_> {
     /// What a duplicator with this label makes of a value.
     pub(super) fn duplicate(&mut self, label: Label, value: Value) -> (Value, Value) {
         let value = self.memory.resolve(value);
-        if self.labels_in(&value) & bit_of(label) == 0 {
+        if self.labels_in(&value) & bit_of(label) == 0 || (self.program.is_hvm1 && value.is_free_variable()) {
             self.count(Interaction::Copy);
             return (self.memory.share(&value), value);
         }

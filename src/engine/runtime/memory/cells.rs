@@ -7,6 +7,7 @@ const EMPTY: u64 = 0x64;
 pub(crate) const FILLED: u64 = 0xE4;
 const LOCKED: u64 = 0x164;
 const SEEN: u64 = 0x1E4;
+const UNBOUND: u64 = 0x264;
 /// Takes the place of a job's tag while that job is postponed.
 const POSTPONED: u64 = 0x74;
 /// The low byte of a suspension's state, below the number of its procedure.
@@ -138,6 +139,8 @@ pub(crate) enum FutureState {
     Postponed(u64),
     /// With the procedure that gives the value, once a reader claims it. Its arguments follow the cell.
     Suspended(u32),
+    /// Whichever reader claims it is to give the value.
+    Unbound,
     Filled,
 }
 
@@ -147,6 +150,7 @@ impl FutureState {
             FutureState::Pending(waiters) => waiters.unwrap_or(EMPTY),
             FutureState::Postponed(job) => job | POSTPONED,
             FutureState::Suspended(procedure) => u64::from(procedure) << 8 | SUSPENDED,
+            FutureState::Unbound => UNBOUND,
             FutureState::Filled => FILLED,
         }
     }
@@ -155,6 +159,7 @@ impl FutureState {
         match word {
             EMPTY => FutureState::Pending(None),
             FILLED => FutureState::Filled,
+            UNBOUND => FutureState::Unbound,
             _ if word & 0xFF == SUSPENDED => FutureState::Suspended((word >> 8) as u32),
             _ if word & 0x7F == POSTPONED => FutureState::Postponed(word - POSTPONED),
             _ => FutureState::Pending(Some(word)),

@@ -51,6 +51,17 @@ impl Memory<'_> {
         cell.claim(FutureState::Postponed(job)).then(|| unsafe { (Job::at(Address::of(job)), Fill::of(reader)) })
     }
 
+    /// A global variable of HVM1's.
+    pub(in crate::engine::runtime) fn unbound(&mut self) -> Value {
+        self.new_future(Tag::Shared, 0, FutureState::Unbound, Port::ERASER)
+    }
+
+    /// The producer's end of such a variable, if it has no value yet.
+    pub(in crate::engine::runtime) fn claim_unbound(&mut self, reader: &Value) -> Option<Fill> {
+        // SAFETY: the claim made the producer's reference ours.
+        reader.future()?.claim(FutureState::Unbound).then(|| unsafe { Fill::of(reader) })
+    }
+
     /// Frees a future that nobody else has seen.
     pub(in crate::engine::runtime) fn retract(&mut self, fill: Fill, reader: Value) {
         assert!(fill.address() == reader.address() && fill.cell().is_unobserved());

@@ -52,7 +52,7 @@ impl Memory<'_> {
         self.prepend(&text, rest, cells)
     }
 
-    fn prepend(&mut self, text: &str, rest: Value, cells: Cells) -> Value {
+    pub(in crate::engine::runtime) fn prepend(&mut self, text: &str, rest: Value, cells: Cells) -> Value {
         let cell =
             |tail, head: char| self.pack(Tag::Data, cells.cons.0, [Value::from_number(head.into()), tail].into_iter());
         text.chars().rfold(rest, cell)

@@ -166,6 +166,7 @@ impl Export<'_> {
         if let Some(cell) = value.future() {
             match cell.value().filter(|_| cell.state() == FutureState::Filled) {
                 Some(word) => self.pending.push((word, id)),
+                None if cell.state() == FutureState::Unbound => {}
                 None => self.junction(value.address()).readers.push(id),
             }
             return Shape::Eraser;

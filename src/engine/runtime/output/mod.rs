@@ -2,6 +2,7 @@
 //!
 //! All of this runs on the driver while the net is quiet.
 
+mod errands;
 mod export;
 mod normalise;
 mod requests;

@@ -21,6 +21,8 @@ struct Place {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Context {
+    /// A stuck term of HVM1's that has just been tried again.
+    Revived,
     Plain,
     /// An argument of a stuck application, which may be an untagged match.
     Argument,
@@ -33,6 +35,8 @@ struct Walk {
     places: Vec<Place>,
     /// The futures whose producer's end is in the result: their waiters when last seen, and their context.
     producers: HashMap<Address, (Option<u64>, Context)>,
+    /// Stuck terms of HVM1's are to be tried again.
+    revives: bool,
     has_changed: bool,
     /// The walk has run some of the program, and not only made room for its own copy of what was shared.
     has_evaluated: bool,
@@ -49,9 +53,11 @@ impl Worker<'_> {
         }
         let mut root = term.word();
         let outer = self.watched.replace(Vec::new());
+        let mut had_bound = false;
         let stopped_in_program = loop {
+            had_bound |= self.has_bound;
             let had_stopped = self.has_stopped();
-            let mut walk = Walk::default();
+            let mut walk = Walk { revives: std::mem::take(&mut self.has_bound), ..Walk::default() };
             walk.places.push(Place { word: &raw mut root, context: Context::Plain });
             self.walk(&mut walk);
             while is_final && self.serve_request() {
@@ -61,13 +67,15 @@ impl Worker<'_> {
             if self.has_stopped() {
                 break had_stopped || walk.has_evaluated;
             }
-            if !(walk.has_changed && walk.has_loose_ends) {
+            if !(walk.has_changed && walk.has_loose_ends) && !self.has_bound {
                 break false;
             }
         };
         self.watched = outer;
         // SAFETY: the walk left an owned port in the word.
         let term = unsafe { Port::from_word(root) };
+        // What was bound for a term that is printed on the way may also free a stuck term elsewhere.
+        self.has_bound = had_bound;
         let form = if self.has_stopped() { None } else { self.export(&term) };
         if form.is_none() {
             self.report_stop();
@@ -97,7 +105,7 @@ impl Worker<'_> {
 
     /// # Safety
     /// The place must hold a port of the result.
-    unsafe fn visit(&mut self, place: Place, walk: &mut Walk) {
+    unsafe fn visit(&mut self, mut place: Place, walk: &mut Walk) {
         // SAFETY: the caller's promise. Whatever is taken out here is replaced before the place is read again.
         let port = unsafe { Port::from_word(place.word.read()) };
         let address = Address::of(port.word());
@@ -110,6 +118,12 @@ impl Worker<'_> {
             // SAFETY: the port keeps the future alive.
             Agent::Fill(_) => return unsafe { self.visit_waiters(address, place.context, walk) },
             Agent::Job(_) => return,
+            Agent::Value(value) if walk.revives && place.context == Context::Plain && self.is_stuck(&value) => {
+                place.context = Context::Revived;
+                let revived = self.revive(value);
+                self.quiesce();
+                revived.into()
+            }
             Agent::Value(value) => match self.evaluate(value, place.context, walk) {
                 Some(value) => value.into(),
                 None => return,
@@ -118,6 +132,10 @@ impl Worker<'_> {
         // SAFETY: as above.
         unsafe { place.word.write(replacement.word()) };
         walk.places.push(place);
+    }
+
+    fn is_stuck(&self, value: &Value) -> bool {
+        value.kind().is_some_and(|kind| self.program.stuck.has(kind))
     }
 
     fn enter_node(&mut self, address: Address, head: Head, context: Context, walk: &mut Walk) {

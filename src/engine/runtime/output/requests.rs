@@ -5,6 +5,7 @@ use crate::engine::runtime::memory::Agent;
 use crate::engine::runtime::shared::Request;
 use crate::engine::runtime::{Output, Stop, Worker};
 use crate::net::Builtin;
+use crate::net::hvm1;
 
 impl Worker<'_> {
     /// Reduces and serves requests until there is nothing left of either.
@@ -17,10 +18,21 @@ impl Worker<'_> {
     pub(super) fn serve_request(&mut self) -> bool {
         let Some(request) = self.run.next_request().filter(|_| !self.has_stopped()) else { return false };
         let Request { builtin, term, result, fill, origin } = request;
+        if builtin.is_errand() {
+            if let Some(value) = self.run_errand(builtin, term, result, origin) {
+                self.fill(fill, Agent::Value(value));
+            }
+            self.quiesce();
+            return true;
+        }
         let Some(mut form) = self.extract(term.into(), false) else { return false };
         let host = self.run.host;
         let outcome = match builtin {
             Builtin::Log => host.output(Output::Log(&form)).map(|()| result),
+            Builtin::Print if self.program.is_hvm1 => {
+                let text = hvm1::text(&form, self.program.book);
+                text.map_or(Ok(()), |text| host.output(Output::Line(&text))).map(|()| result)
+            }
             Builtin::Print => host.output(Output::Print(&form)).map(|()| result),
             Builtin::Show => {
                 form.drop_plus_signs();
