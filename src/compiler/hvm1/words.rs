@@ -123,7 +123,6 @@ impl<'text> Words<'text> {
                 self.take("%");
                 let mut hasher = SipHasher13::new();
                 hasher.write(self.name().as_bytes());
-                hasher.write_u8(0xFF);
                 Some(Number::unsigned(hasher.finish() & NUMBER_MASK))
             }
             Some('\'') => return self.character().map(Some),

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
+use super::laziness::Harmless;
 use super::plan::Plan;
 use super::request::Request;
 use super::{Block, LambdaId, Origin};
@@ -13,7 +14,7 @@ pub(crate) struct Procedure {
     pub(super) body: OnceLock<Block>,
     pub(super) plan: OnceLock<Option<Box<Plan>>>,
     pub(super) may_run_ahead: OnceLock<bool>,
-    pub(super) harmless_with: OnceLock<Option<u64>>,
+    pub(super) harmless: OnceLock<Option<Harmless>>,
     /// An idle worker has interrupted it, so its next round is to start batches.
     pub(crate) is_wanted: AtomicBool,
     pub(crate) parameter_count: usize,
@@ -52,7 +53,7 @@ impl Procedure {
             body: OnceLock::new(),
             plan: OnceLock::new(),
             may_run_ahead: OnceLock::new(),
-            harmless_with: OnceLock::new(),
+            harmless: OnceLock::new(),
             is_wanted: AtomicBool::new(false),
             origin,
             profile: Profile::default(),

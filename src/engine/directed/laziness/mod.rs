@@ -13,6 +13,7 @@ mod strictness;
 mod suspend;
 mod templates;
 
+pub(super) use speculation::Harmless;
 pub(super) use strictness::Strictness;
 pub(super) use templates::waiting_nodes;
 
