@@ -100,7 +100,7 @@ pub(crate) fn desugar(source: &Source, options: &Options, stage: Stage) -> Compi
     let definitions = match stage {
         Stage::Matches => pipeline.run(|symbol, flat| Ok(Printer::definition(symbol, &flat, &globals, names)))?,
         Stage::Scott => pipeline.run(|symbol, flat| {
-            let scott = encode::encode(symbol, &flat, &globals, options.linearize_matches)?;
+            let scott = encode::encode(symbol, &flat, &globals, options)?;
             Ok(Printer::definition(symbol, &scott, &globals, names))
         })?,
         Stage::Linear => {

@@ -26,7 +26,7 @@ impl Pipeline<'_> {
         let globals = self.globals;
         let options = self.options;
         let mut bodies = self.run(|symbol, flat| {
-            let scott = encode::encode(symbol, &flat, globals, options.linearize_matches);
+            let scott = encode::encode(symbol, &flat, globals, options);
             drop(flat);
             scott.map(encode::linearize)
         })?;

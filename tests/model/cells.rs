@@ -116,6 +116,26 @@ fn one_reader_claims_a_postponed_job() {
 }
 
 #[test]
+fn a_suspension_runs_once_and_its_other_reader_sees_the_value_whole() {
+    fn force((cell, node): &(FutureCell, Memory)) -> bool {
+        let is_claimed = cell.claim(FutureState::Suspended(7));
+        if is_claimed {
+            node.add(1);
+            assert!(!cell.fill(0).1);
+        } else if cell.state() == FutureState::Filled {
+            assert_eq!(node.read(), 1);
+        }
+        is_claimed
+    }
+    let setup = || {
+        let cell = FutureCell::suspended(7, 0, 2);
+        cell.header.share(true);
+        (cell, Memory::default())
+    };
+    race(setup, [force; 2], |(_, node), [first, second]| assert!(first != second && node.read() == 1));
+}
+
+#[test]
 fn readers_copy_a_node_one_at_a_time() {
     fn copy((cell, node): &(FutureCell, Memory)) -> u64 {
         cell.copy_with(|word| {

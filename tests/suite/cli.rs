@@ -51,12 +51,12 @@ fn another_entry_point_is_named_before_or_after_the_command() {
 
 #[test]
 fn hvm_langs_flags_are_accepted() {
-    for flags in [&["-1"][..], &["-1s"], &["-m", "64M"], &["-r", "10K"], &["-l"], &["-v"], &["-Wall", "-Aunused-defs"]]
+    for flags in
+        [&["-1"][..], &["-1s"], &["-m", "64M"], &["-r", "10K"], &["-l"], &["-L"], &["-v"], &["-Wall", "-Aunused-defs"]]
     {
         assert_eq!(run(flags, SQUARE).result(), "49", "{flags:?}");
         assert_eq!(netc(&[flags, &["run", "-"]].concat(), SQUARE).result(), "49", "{flags:?}");
     }
-    run(&["-L"], SQUARE).says(2, &["lazy"]);
 }
 
 #[test]

@@ -11,10 +11,12 @@ mod compile_limits;
 mod examples;
 mod files;
 mod foreign;
+mod hvm1;
 mod imports;
 mod inside;
 mod interop;
 mod lambda_terms;
+mod lazy;
 mod library;
 mod limits;
 #[cfg(unix)]

@@ -13,6 +13,7 @@
 //! ```
 //!
 //! A program runs on each engine at 1, 2 and 16 threads, from source and from its net, and must leak no node.
+//! If its result cannot depend on the order of evaluation, it runs with `-L` too.
 //! A warning that the run was not exact is a failure, unless `warns` names `--exact`. Folders named `parts`
 //! hold files to import, and no tests.
 
@@ -70,6 +71,26 @@ impl Case {
                 }
             }
         }
+        if self.is_blind_to_order() { self.check_lazily() } else { Ok(()) }
+    }
+
+    /// Output, faults and scopeless variables show the order of evaluation.
+    fn is_blind_to_order(&self) -> bool {
+        let is_plain = ["error", "warns", "flags", "compile"].iter().all(|key| self.said(key).is_empty());
+        is_plain && !["HVM.log", "HVM.print", "$"].iter().any(|word| self.source.contains(word))
+    }
+
+    fn check_lazily(&self) -> Result<(), String> {
+        for (engine, threads) in [("native", "2"), ("general", "1")] {
+            if self.said("engines").is_empty() || self.words("engines").contains(&engine) {
+                let settings = ["run", "-L", "--check-leaks", "--engine", engine, "--threads", threads];
+                let mut command =
+                    command(&[&settings[..], &[self.path.to_str().unwrap()], &self.words("arguments")].concat());
+                command.current_dir(self.path.parent().unwrap());
+                self.judge(&finish(&mut command, self.lines("input").as_bytes()), true)
+                    .map_err(|fault| format!("-L --engine {engine}: {fault}"))?;
+            }
+        }
         Ok(())
     }
 
@@ -111,7 +132,7 @@ fn check_all(paths: &[PathBuf]) {
 }
 
 /// The areas that have a test to themselves, so that they can be run alone.
-const AREAS: [&str; 7] = ["everyday", "rules", "functions", "readback", "premises", "values", "search"];
+const AREAS: [&str; 8] = ["everyday", "lazy", "rules", "functions", "readback", "premises", "values", "search"];
 
 fn area(name: &str) -> PathBuf {
     in_repository("tests/programs").join(name)
@@ -124,6 +145,11 @@ fn check_folder(folder: &Path) {
 #[test]
 fn everyday() {
     check_folder(&area("everyday"));
+}
+
+#[test]
+fn lazy() {
+    check_folder(&area("lazy"));
 }
 
 #[test]

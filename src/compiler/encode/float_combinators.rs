@@ -136,6 +136,7 @@ impl Floater<'_> {
                 let facts = self.visit(value, Position::Passed);
                 if let (Some(variable), Term::Number(_) | Term::Global(_) | Term::Lifted(_)) =
                     (variable, &self.body[value])
+                    && !self.is_lazy
                 {
                     self.constants[variable.0 as usize] = Some(value);
                 }

@@ -64,13 +64,12 @@ fn one_run_reports_each_broken_rule() {
 
 #[test]
 fn damage_and_other_languages_are_named() {
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 7] = [
         ("main = “hi”".as_bytes(), "curly quote"),
         ("main =\u{A0}1".as_bytes(), "no-break space"),
         ("main = Î»x x".as_bytes(), "wrong encoding"),
         (b"main = \"caf\xE9\"", "UTF-8"),
         (b"def main():\n  return 1.5", "Bend"),
-        (b"(Main) =\n  dup a b = 1;\n  (+ a b)", "HVM1"),
         (b"main = /* /* */ 1", "never closed"),
         (b"main = 0x1000000000000000", "60 bits"),
     ];

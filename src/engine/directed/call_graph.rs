@@ -137,7 +137,7 @@ fn computes(lambda: &Lambda, kinds: &Kinds) -> bool {
 pub(super) fn code_computes(code: &Code, kinds: &Kinds) -> bool {
     code.statements.iter().any(|statement| match &statement.operation {
         Operation::Operate(_) | Operation::Switch(_) => true,
-        Operation::Apply(labels) => kinds.tagged(labels[0]).is_some(),
+        Operation::Apply(labels) => labels.first().is_some_and(|&label| kinds.tagged(label).is_some()),
         _ => false,
     })
 }

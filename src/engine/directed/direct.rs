@@ -14,26 +14,27 @@ use super::lambda::{Atom, Code, Labels, Lambda, LambdaId, Meaning, Operation, St
 use super::origins::Location;
 use super::polarity::Polarity;
 use super::wiring::{End, Wiring};
-use crate::net::{DefinitionId, Label, Node, NodeId};
+use crate::net::{Book, DefinitionId, Label, Net, Node, NodeId};
 
 /// Directs one definition, adding its inner functions to `inner`, whose first entry has the number `first_inner`.
 /// Gives nothing if values flow in a circle or a variable is used outside its function.
 pub(super) fn direct(
+    book: &Book,
     definition: DefinitionId,
     wiring: &Wiring,
     polarity: &Polarity,
     classes: &LabelClasses,
     inner: &mut Vec<Lambda>,
-    first_inner: u32,
 ) -> Option<Lambda> {
     let node_count = wiring.net.nodes.len();
     let director = Director {
+        book,
         definition,
         wiring,
         polarity,
         classes,
         inner,
-        first_inner,
+        first_inner: book.definitions.len() as u32,
         states: vec![Visit::Unseen; node_count],
         swept: vec![false; node_count],
         outputs: vec![None; wiring.end_count()],
@@ -77,6 +78,7 @@ enum Task {
 }
 
 struct Director<'a> {
+    book: &'a Book,
     definition: DefinitionId,
     wiring: &'a Wiring<'a>,
     polarity: &'a Polarity,
@@ -277,7 +279,12 @@ impl Director<'_> {
         let (operation, sources) = self.read(id)?;
         self.states[id.0 as usize] = Visit::Done;
         let Some(operation) = operation else {
-            let copied = self.outputs[sources[0].index()];
+            let mut source = sources[0];
+            if self.is_lazy_constant(source) {
+                self.emit(Operation::Apply(Labels::new()), &sources, None, End::left(id))?;
+                source = End::left(id);
+            }
+            let copied = self.outputs[source.index()];
             self.outputs[End::left(id).index()..=End::right(id).index()].fill(copied);
             return Some(());
         };
@@ -291,6 +298,13 @@ impl Director<'_> {
             _ => End::right(id),
         };
         self.emit(operation, &sources, held, result)
+    }
+
+    /// Whether a port gives a reference whose copies must share one run, for which it needs a statement of its own.
+    fn is_lazy_constant(&self, end: End) -> bool {
+        let Some(Output { atom: Atom::Reference(id), .. }) = self.outputs[end.index()] else { return false };
+        let is_function = |net: &Net| matches!(net[net.root], Node::Combinator { label: Label::FUNCTION, .. });
+        self.book.evaluation.is_lazy() && self.book.definitions.get(id.index()).is_some_and(|it| !is_function(&it.net))
     }
 
     /// What leaves a port, provided that its scope is still open.

@@ -329,7 +329,7 @@ fn read_definition(
     let inner_count = inner.len();
     for guess in guesses {
         let Some(inferred) = Polarity::infer(&wiring, classes, book.dialect, guess) else { continue };
-        lambda = direct(definition, &wiring, &inferred, classes, inner, book.definitions.len() as u32);
+        lambda = direct(book, definition, &wiring, &inferred, classes, inner);
         polarity = Some(inferred);
         if lambda.is_some() {
             break;

@@ -26,7 +26,7 @@ impl Statement {
                 Some(vec![(operands[1], Labels::new()), (operands[2], Labels::from_elem(Label::FUNCTION, 1))])
             }
             Operation::Apply(labels) => {
-                let ids = kinds.tagged(labels[0])?;
+                let ids = kinds.tagged(*labels.first()?)?;
                 kinds[ids[0]].selection(labels.iter().copied())?;
                 let fields = ids.iter().map(|&kind| Labels::from_slice(&kinds[kind].field_labels));
                 Some(operands[1..].iter().copied().zip(fields).collect())

@@ -125,6 +125,7 @@ fn judge(editor: &Editor, reducer: &Reducer, calls: Calls, left: Node, right: No
             reduce_if(operator.apply(first, second).is_some())
         }
         (Node::Number(subject), Node::Switch { .. }) if subject.count().is_none() => Verdict::Leave,
+        (Node::Reference(_), Node::Duplicator { .. }) if editor.book.evaluation.is_lazy() => Verdict::Leave,
         (Node::Eraser, _)
         | (_, Node::Eraser | Node::Number(_) | Node::Reference(_))
         | (Node::Number(_) | Node::Reference(_), Node::Duplicator { .. })

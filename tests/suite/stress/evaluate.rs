@@ -44,7 +44,7 @@ pub fn applied(name: &str, fields: impl Iterator<Item = String>) -> String {
     }
 }
 
-fn operate(operator: &str, left: u64, right: u64) -> u64 {
+pub fn operate(operator: &str, left: u64, right: u64) -> u64 {
     let result = match operator {
         "+" => left + right,
         "-" => left.wrapping_sub(right),

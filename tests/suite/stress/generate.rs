@@ -46,6 +46,8 @@ enum Term {
     Apply(Box<[Term; 2]>),
     Call(usize, Vec<Term>),
     Constant(usize),
+    /// Prints its number if it is run.
+    Marked(usize, Box<Term>),
 }
 
 struct Definition {
@@ -70,9 +72,20 @@ struct Generator {
     calls: usize,
     /// The first argument of calls outside definitions.
     fuel: Option<u64>,
+    /// How many terms have been marked, if any are to be.
+    marks: Option<usize>,
 }
 
 pub fn program(seed: u64) -> Program {
+    generate(seed, None)
+}
+
+/// One in which some terms stand in `(HVM.log NUMBER term)`, each with a number of its own.
+pub fn marked_program(seed: u64) -> Program {
+    generate(seed, Some(0))
+}
+
+fn generate(seed: u64, marks: Option<usize>) -> Program {
     let mut random = Rng::with_seed(seed);
     let any = |random: &mut Rng| TYPES[random.usize(..TYPES.len())];
     let signatures: Vec<(Vec<Type>, Type)> =
@@ -86,6 +99,7 @@ pub fn program(seed: u64) -> Program {
         current: 0,
         calls: 0,
         fuel: Some(0),
+        marks,
     };
     let constant_terms = constants.iter().map(|&of| generator.term(of, 3)).collect();
     (generator.constants, generator.fuel) = (constants, None);
@@ -129,6 +143,17 @@ impl Generator {
     }
 
     fn term(&mut self, of: Type, depth: usize) -> Term {
+        let term = self.unmarked(of, depth);
+        match &mut self.marks {
+            Some(count) if self.random.usize(..5) == 0 => {
+                *count += 1;
+                Term::Marked(*count, Box::new(term))
+            }
+            _ => term,
+        }
+    }
+
+    fn unmarked(&mut self, of: Type, depth: usize) -> Term {
         let below = depth.saturating_sub(1);
         let next = self.scope.len();
         let any = TYPES[self.random.usize(..TYPES.len())];
@@ -167,7 +192,8 @@ impl Generator {
             10 | 11 if of == Type::List => {
                 Term::Apply(Box::new([self.term(Type::Function, below.min(1)), self.term(of, below)]))
             }
-            10 if of == Type::Number && any != Type::Function => {
+            // How much of two unequal values a comparison needs is left open.
+            10 if of == Type::Number && any != Type::Function && self.marks.is_none() => {
                 Term::Equal(Box::new([self.term(any, below), self.term(any, below)]))
             }
             12 if self.constants.contains(&of) => {
@@ -221,6 +247,7 @@ impl Display for Term {
                 write!(out, "{}", applied(&format!("F{index}"), arguments.iter().map(Term::to_string)))
             }
             Term::Constant(index) => write!(out, "C{index}"),
+            Term::Marked(mark, term) => write!(out, "(HVM.log {mark} {term})"),
         }
     }
 }

@@ -3,9 +3,11 @@
 //!
 //! `NETC_STRESS_PROGRAMS` sets how many of each kind are tried. With `--nocapture`, the tests say what the runs did.
 
+mod by_need;
 mod evaluate;
 mod functions;
 mod generate;
+mod laziness;
 mod loops;
 mod parse;
 mod superpositions;
@@ -64,9 +66,13 @@ fn run_seeded(setup: &str, seed: u64, source: &str) -> Finished {
     run(&flags.split(' ').collect::<Vec<_>>(), source)
 }
 
+fn program_count(usual: usize) -> usize {
+    std::env::var("NETC_STRESS_PROGRAMS").map_or(usual, |count| count.parse().unwrap())
+}
+
 /// Checks each case in each setup. Each of the `events`, a row of the statistics, must occur in a quarter of the cases.
 fn check_all(usual_count: usize, case: impl Fn(u64) -> Option<Case>, setups: &[&str], events: &[&str]) {
-    let count = std::env::var("NETC_STRESS_PROGRAMS").map_or(usual_count, |count| count.parse().unwrap());
+    let count = program_count(usual_count);
     let cases: Vec<Case> = (0..).filter_map(case).take(count).collect();
     let tables: Vec<String> = cases.par_iter().map(|case| setups.iter().map(|it| case.check(it)).collect()).collect();
     for event in events {

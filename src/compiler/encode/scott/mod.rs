@@ -15,6 +15,7 @@ mod values;
 use hashbrown::HashMap;
 
 use super::Linearize;
+use crate::compiler::Options;
 use crate::compiler::desugar::{Body, Globals, Printer, Root, Show, Symbol, Term, TermId};
 use crate::compiler::matching::Flat;
 use crate::diagnostics::Diagnostic;
@@ -47,6 +48,7 @@ struct Encoder<'a> {
     source: &'a Body<Flat>,
     globals: &'a Globals,
     linearize: Linearize,
+    is_lazy: bool,
     output: Body<Switch>,
     /// For each variable of the output.
     slots: Vec<Slot>,
@@ -60,7 +62,7 @@ pub(crate) fn encode(
     symbol: Symbol,
     source: &Body<Flat>,
     globals: &Globals,
-    linearize: Linearize,
+    options: &Options,
 ) -> Result<Body<Switch>, Diagnostic> {
     let passes_left = Some(4_000_000 + 8 * source.terms.len());
     // The roots keep their indices, so the new ones come after them.
@@ -68,7 +70,8 @@ pub(crate) fn encode(
     let mut encoder = Encoder {
         source,
         globals,
-        linearize,
+        linearize: options.linearize_matches,
+        is_lazy: options.is_lazy,
         output,
         slots: Vec::new(),
         frame: Frame::default(),
@@ -106,7 +109,9 @@ impl Encoder<'_> {
             return self.write(value);
         }
         let term = match source[id] {
-            Term::Let { variable, value, body } if let Some(value) = self.value(value) => {
+            Term::Let { variable, value, body }
+                if let Some(value) = self.value(value).filter(|&it| self.may_repeat(it)) =>
+            {
                 return self.aliased(variable.map(|variable| (variable, value)), |encoder| encoder.term(body));
             }
             Term::Let { variable, value, body } => {
@@ -137,6 +142,11 @@ impl Encoder<'_> {
             },
         };
         self.output.add(term)
+    }
+
+    /// A definition runs at each mention, and a lazy variable only once.
+    fn may_repeat(&self, value: Value) -> bool {
+        !self.is_lazy || !matches!(value, Value::Global(symbol) if self.globals.constructor(symbol).is_none())
     }
 
     /// What a term comes to, if that takes no work. Subtracting from a number whose predecessor is at hand takes none.

@@ -90,7 +90,13 @@ impl Program<'_> {
         }))
     }
 
-    fn harmless_call(&self, id: ProcedureId, operands: &[Operand], numbers: &Numbers, limit: usize) -> Option<Harmless> {
+    fn harmless_call(
+        &self,
+        id: ProcedureId,
+        operands: &[Operand],
+        numbers: &Numbers,
+        limit: usize,
+    ) -> Option<Harmless> {
         let callee = self.harmless_within(id, limit)?;
         let tested = operands.iter().enumerate().filter(|&(index, _)| callee.numbers >> index & 1 == 1);
         Some(Harmless { steps: callee.steps, ..as_numbers(tested.map(|(_, &operand)| operand), numbers)? })

@@ -133,6 +133,16 @@ impl Specialiser<'_> {
         self.program.is_lazy && self.program.book.dialect == Dialect::Netc && self.is_folded(value) && is_named
     }
 
+    /// A lifted term that is passed on becomes a suspension, or each of its users would run it.
+    pub(super) fn shareable(&mut self, value: Known) -> Known {
+        match value {
+            Known::Function(lambda, _) if self.program.is_lazy && self.is_folded(&value) && self.is_lifted(lambda) => {
+                self.suspended(lambda, Vec::new())
+            }
+            _ => value,
+        }
+    }
+
     /// An operand for the step that forces it.
     fn as_it_is(&mut self, value: &Known) -> Operand {
         match *value {

@@ -216,7 +216,10 @@ impl Specialiser<'_> {
         parameters.into_iter().for_each(|parameter| self.bind(code, &mut values, parameter));
         for (index, statement) in code.statements.iter().enumerate() {
             self.origin = self.program.origins.of(statement.location, self.caller);
-            let operands: Vec<Known> = statement.operands.iter().map(|&atom| self.atom(atom, &values)).collect();
+            let mut operands: Vec<Known> = statement.operands.iter().map(|&atom| self.atom(atom, &values)).collect();
+            if self.program.is_lazy && statement.arms(&self.program.kinds).is_none() {
+                operands = operands.into_iter().map(|operand| self.shareable(operand)).collect();
+            }
             if code.is_tail_application(index) {
                 return self.application(statement, operands, extra, position);
             }
@@ -229,6 +232,7 @@ impl Specialiser<'_> {
 
     /// A closure that is used twice must exist as a node if its uses are to share the work under it.
     fn bind(&mut self, code: &Code, values: &mut Vec<Known>, value: Known) {
+        let value = self.shareable(value);
         let must_exist = code.shared[values.len()] && self.work_under(&value) != Work::None;
         values.push(if must_exist { self.built(&value) } else { value });
     }

@@ -142,7 +142,9 @@ impl<'run> Worker<'run> {
                     .filter_map(|it| it.variable())
                     .for_each(|it| self.demand_in_place(base + it.index()));
             }
-            let is_blocked = frame.is_wary && self.awaits(&step.operands, base);
+            // Whoever waited for the promise of a suspension would start it.
+            let may_wait = frame.is_wary && !matches!(step.action, Action::Suspend(_));
+            let is_blocked = may_wait && self.awaits(&step.operands, base);
             let operands = self.push_operands(&step.operands, base);
             let (first, second) = if block.hole_at(index).is_some() {
                 (self.continue_list(frame, operands, is_blocked), None)
