@@ -152,3 +152,18 @@ fn deep_terms_and_patterns_overflow_no_stack() {
     let source = format!("(Peel {}) = x Main = (Peel {})", nest(300, "x"), nest(20_000, "7"));
     assert_eq!(run_hvm1(&[], &source).result(), nest(19_700, "7"));
 }
+
+#[test]
+fn a_call_waits_for_an_argument_that_another_worker_is_computing() {
+    let source = "(Count 0) = End (Count n) = (More n (Count (- n 1)))
+                  (Join End ys) = ys (Join (More x xs) ys) = (More x (Join xs ys))
+                  (Turn End) = End (Turn (More x xs)) = (Join (Turn xs) (More x End))
+                  (Total End) = 0 (Total (More x xs)) = (+ x (Total xs))
+                  Main = (+ (Total (Turn (Count 100))) (Total (Turn (Count 60))))";
+    for seed in 0..6 {
+        for engine in ["native", "general"] {
+            let flags = ["--engine", engine, "--threads", "3", "--check-leaks", "--stress-seed", &seed.to_string()];
+            assert_eq!(run_hvm1(&flags, source).result(), "6880", "{flags:?}");
+        }
+    }
+}

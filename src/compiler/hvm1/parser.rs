@@ -138,7 +138,7 @@ impl<'text> Parser<'text> {
                 let mut names: Vec<&str> = names.collect();
                 names.sort_unstable();
                 let error = Diagnostic::error(format!("unbound variable `{name}`")).at(span);
-                return Err(error.suggest(closest(name, names.into_iter())).into());
+                return Err(error.suggest(closest(name, names)).into());
             }
         }
         let name = self.variable_name(name);

@@ -183,7 +183,10 @@ impl Symbols {
     pub(super) fn resolve_mentions(&mut self, tree: &mut Tree) {
         for id in std::mem::take(&mut self.mentions) {
             tree.program[id] = match &tree.program[id] {
-                &Term::Name(name) => self.head(&tree.program[name].to_owned(), tree),
+                &Term::Name(name) => {
+                    let spelling = tree.program[name].to_owned();
+                    self.head(&spelling, tree)
+                }
                 Term::List(items) if self.has_own_lists => {
                     let items = items.clone();
                     items.into_iter().rfold(self.head(LIST[1].0, tree), |tail, item| {

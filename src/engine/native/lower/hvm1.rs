@@ -31,9 +31,16 @@ impl<'run> Lowering<'_, 'run> {
             }
             _ => return false,
         };
-        if self.backend.program.has_superpositions {
-            let is_superposed = self.has_tag(subject, Tag::Superposition);
-            self.exit_if(is_superposed, path, point, operand.variable().as_slice());
+        // What has been forced may still be on its way, and a failed test would make the call stuck.
+        let is_open = |slot: Slot| matches!(slot.shape, Shape::Unknown) && !slot.is_settled;
+        if let Some(variable) = operand.variable().filter(|&variable| is_open(path[variable])) {
+            let mut is_unsettled = self.has_tag(subject, Tag::Promise);
+            if self.backend.program.has_superpositions {
+                let is_superposed = self.has_tag(subject, Tag::Superposition);
+                is_unsettled = self.builder.ins().bor(is_unsettled, is_superposed);
+            }
+            self.exit_if(is_unsettled, path, point, &[variable]);
+            path[variable].is_settled = true;
         }
         let (port, untagged) = self.truth(holds);
         path[step.result] = Slot { untagged, ..Slot::plain(port, Shape::Number) };

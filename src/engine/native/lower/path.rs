@@ -57,11 +57,19 @@ pub(super) struct Slot {
     pub(super) float: Option<Value>,
     pub(super) hold: Hold,
     pub(super) shape: Shape,
+    /// A test has shown that it is neither a promise nor a superposition.
+    pub(super) is_settled: bool,
 }
 
 impl Slot {
-    pub(super) const UNDEFINED: Slot =
-        Slot { value: None, untagged: None, float: None, hold: Hold::Nothing, shape: Shape::Unknown };
+    pub(super) const UNDEFINED: Slot = Slot {
+        value: None,
+        untagged: None,
+        float: None,
+        hold: Hold::Nothing,
+        shape: Shape::Unknown,
+        is_settled: false,
+    };
 
     pub(super) fn new(value: Value, hold: Hold) -> Slot {
         Slot { value: Some(value), hold, ..Slot::UNDEFINED }

@@ -67,7 +67,8 @@ impl Worker<'_> {
             if self.has_stopped() {
                 break had_stopped || walk.has_evaluated;
             }
-            if !(walk.has_changed && walk.has_loose_ends) && !self.has_bound {
+            let may_go_on = self.has_bound || (walk.has_changed && walk.has_loose_ends);
+            if !may_go_on {
                 break false;
             }
         };
