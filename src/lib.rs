@@ -13,16 +13,22 @@
 //! # Ok::<(), netc::Error>(())
 //! ```
 //!
+//! [`Program::start`] gives an [`Instance`], whose definitions can be called many times with Rust values.
+//! [`CompileOptions::function`] lets rules call Rust, and a [`Builder`] makes a program of nets.
+//!
 //! The library never prints or exits: everything that goes wrong is an [`Error`]. Each run has its own heap and
 //! workers, so runs in one process do not disturb each other.
 
 #![warn(missing_docs)]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "much is there for the command line"))]
 
 mod api;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod compiler;
 mod diagnostics;
+#[cfg(feature = "cli")]
 mod draw;
 mod engine;
 mod files;
@@ -33,8 +39,8 @@ mod parallel;
 mod stack;
 
 pub use api::{
-    CompileOptions, Diagnostic, Dialect, Encoding, Engine, Error, Limit, MatchStrategy, Outcome, Position, Program,
-    RunOptions, Severity, Statistics, Value, ValueKind,
+    Builder, CompileOptions, Diagnostic, Dialect, Encoding, Engine, Error, Function, Instance, Limit, MatchStrategy,
+    Outcome, Position, Program, RunOptions, Severity, Statistics, Tree, Value, ValueKind,
 };
 
 /// Runs the manual's example as a doc test.

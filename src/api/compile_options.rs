@@ -1,10 +1,13 @@
 //! How to compile a program, or load a net.
 
-use crate::compiler::{self, AdtEncoding, Strategy};
-use crate::diagnostics::Source;
-use crate::diagnostics::{Level, Warning};
-use crate::net::{Format, Passes};
+use std::path::Path;
 use std::sync::Arc;
+use std::{fmt, io};
+
+use super::functions::{Function, Functions};
+use crate::compiler::{self, AdtEncoding, Resolver, Strategy};
+use crate::diagnostics::{Level, Source, Warning};
+use crate::net::{Format, Passes};
 
 /// How data becomes functions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,6 +62,17 @@ pub struct CompileOptions {
     /// Overrides what the content suggests.
     pub(crate) format: Option<Format>,
     pub(crate) arguments: Vec<String>,
+    pub(crate) functions: Functions,
+    pub(crate) imports: Option<Imports>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Imports(pub(super) Arc<Resolver>);
+
+impl fmt::Debug for Imports {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Imports")
+    }
 }
 
 impl CompileOptions {
@@ -110,6 +124,47 @@ impl CompileOptions {
     pub fn eval(mut self, term: impl Into<String>) -> CompileOptions {
         self.compiler.term = Some(term.into());
         self
+    }
+
+    /// Compiles source for [`Program::start`](super::Program::start) alone: it needs no entry point, and none of its
+    /// definitions counts as unused.
+    pub fn library(mut self) -> CompileOptions {
+        self.compiler.is_library = true;
+        self
+    }
+
+    /// Lets rules call a Rust function by this name. Its error, or its panic, stops the run as an [`Error::Fault`](super::Error::Fault).
+    ///
+    /// Such functions run one at a time, while the workers wait, and get their arguments fully evaluated.
+    ///
+    /// ```
+    /// let options = netc::CompileOptions::new().function("Parse", |text: String| text.parse::<i64>());
+    /// let program = netc::Program::compile_with(r#"main = (+ (Parse "-4") 1)"#, &options)?;
+    /// assert_eq!(program.run()?.value().as_signed(), Some(-3));
+    /// # Ok::<(), netc::Error>(())
+    /// ```
+    pub fn function<Parameters>(
+        mut self,
+        name: impl Into<String>,
+        function: impl Function<Parameters>,
+    ) -> CompileOptions {
+        self.functions.insert(name.into(), function);
+        self.compiler.functions = self.functions.signatures();
+        self
+    }
+
+    /// Gives the text of each imported file, in place of the file system. The path is joined to the importer's folder,
+    /// and may be absolute or start with `..`.
+    pub fn imports(self, read: impl Fn(&Path) -> io::Result<String> + Send + Sync + 'static) -> CompileOptions {
+        CompileOptions { imports: Some(Imports(Arc::new(read))), ..self }
+    }
+
+    /// What compiling a library takes. Its entry point brings in the types and kinds of number that calls may pass.
+    pub(super) fn for_library(&self) -> CompileOptions {
+        let term = if self.compiler.is_hvm1 { r#"(List.cons "" List.nil)"# } else { r#"[(+0, "")]"# };
+        let options =
+            CompileOptions { passes: Passes { prune: false, ..self.passes }, arguments: Vec::new(), ..self.clone() };
+        options.library().eval(term)
     }
 
     pub(crate) fn format_of(&self, source: &Source) -> Format {

@@ -53,6 +53,9 @@ pub enum Error {
     /// This system or this program does not allow what the options ask for.
     #[error("{0}")]
     Unavailable(String),
+    /// A Rust value has no counterpart in the program, or a result does not fit the Rust type.
+    #[error("{0}")]
+    Conversion(String),
 }
 
 /// What stopped a run.

@@ -1,25 +1,23 @@
 //! One run, from a book to its result as a term.
 
-use crate::engine::actions::Errands;
-use crate::engine::runtime::Errand;
-use crate::net::{Builtin, Evaluation};
 use std::io::{self, Write};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
-use super::lines::Lines;
-use super::outlet::Outlet;
+use super::functions::Functions;
+use super::printer::Printer;
 use super::reporter::Reporter;
-use super::{Diagnostic, Error, Limit, Outcome, RunOptions, Statistics};
+use super::{Diagnostic, Error, Limit, Outcome, Program, RunOptions, Statistics};
 use crate::engine::actions::{self, Ending};
 use crate::engine::readback::{self, Halt, Request, Terms};
-use crate::engine::runtime::{self, Host, Incident, Output, Progress, Settings, Stop, Unknowns};
+use crate::engine::runtime::{self, Progress, Settings, Stop, Unknowns};
 use crate::engine::{self, World, bend};
-use crate::net::{Book, DefinitionId, Dialect, NormalForm, hvm2};
+use crate::net::{Book, Builtin, DefinitionId, Dialect, Evaluation, NormalForm, hvm2};
 
 pub(crate) struct Execution<'a> {
     pub(crate) book: &'a Arc<Book>,
+    pub(crate) functions: &'a Functions,
     pub(crate) reporter: Reporter<'a>,
     pub(crate) settings: &'a Settings,
     pub(crate) show_duplications: bool,
@@ -27,29 +25,26 @@ pub(crate) struct Execution<'a> {
     /// Called at once, and at most once.
     pub(crate) on_warning: &'a (dyn Fn(Diagnostic) + Sync),
     /// When the time limit began to count.
-    pub(crate) started: Instant,
+    pub(crate) started: Mutex<Instant>,
 }
 
-/// Runs for a user of the library: there is no input, and output goes to the options' handler.
-pub(super) fn run_embedded(
-    book: &Arc<Book>,
-    reporter: Reporter<'_>,
-    arguments: &[String],
-    options: &RunOptions,
-) -> Result<Outcome, Error> {
+/// Runs for a user of the library, with the options' input and output.
+pub(super) fn run_embedded(program: &Program, options: &RunOptions) -> Result<Outcome, Error> {
+    let Program { book, arguments, .. } = program;
     let warning = OnceLock::new();
     let execution = Execution {
         book,
-        reporter,
+        functions: &program.options.functions,
+        reporter: program.reporter(),
         settings: &options.settings(),
         show_duplications: options.show_duplications,
         on_progress: &|_| {},
         on_warning: &|given| _ = warning.set(given),
-        started: Instant::now(),
+        started: Instant::now().into(),
     };
     let allows_files = options.allows_files.unwrap_or(book.dialect == Dialect::Hvm2);
     let world = World {
-        input: &mut io::empty(),
+        input: &mut &options.input[..],
         output: &mut Handled(options),
         errors: &mut io::sink(),
         arguments,
@@ -62,7 +57,7 @@ pub(super) fn run_embedded(
     result
 }
 
-struct Handled<'a>(&'a RunOptions);
+pub(super) struct Handled<'a>(pub(super) &'a RunOptions);
 
 impl Write for Handled<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -84,14 +79,7 @@ impl Execution<'_> {
         let mut inputs: [&mut (dyn io::Read + Send); 2] = [input, &mut nothing];
         inputs.rotate_left(usize::from(self.book.evaluation == Evaluation::Hvm1));
         let [input, for_errands] = inputs;
-        let host = Printer {
-            errands: Mutex::new(Errands::new(for_errands, allows_files)),
-            execution: self,
-            output: Mutex::new(Outlet::new(output)),
-            lines: Mutex::default(),
-            halt: OnceLock::new(),
-            tolerance: OnceLock::new(),
-        };
+        let host = Printer::new(self, for_errands, output, allows_files);
         let mut attempt = |settings: &Settings| {
             engine::run(self.book, settings, &host, |session| {
                 let world = World { input, output: &mut &host, errors, arguments, allows_files };
@@ -113,12 +101,11 @@ impl Execution<'_> {
         let flushed = (&host).flush().map_err(Stop::Output);
         let form = form.and_then(|form| flushed.map(|()| form));
         let exit_status = if let Ok(Ending::Status(status)) = form { Some(status) } else { None };
-        let terms = match (form, host.halt.get()) {
+        let terms = match form {
             // The heap is gone by now, so the term has the whole limit to itself.
-            (Ok(Ending::Value(form)), _) => self.read(form),
-            (Ok(Ending::Status(_)), _) => Ok(Terms::eraser()),
-            (Err(_), Some(&halt)) => Err(self.halted(halt)),
-            (Err(stop), None) => Err(self.stopped(stop, statistics.doubtful_duplication)),
+            Ok(Ending::Value(form)) => self.read(form),
+            Ok(Ending::Status(_)) => Ok(Terms::eraser()),
+            Err(stop) => Err(host.error(stop, &statistics)),
         };
         let outcome = terms.map(|terms| Outcome {
             terms,
@@ -130,16 +117,24 @@ impl Execution<'_> {
         (outcome, statistics)
     }
 
+    fn elapsed(&self) -> Duration {
+        self.started.lock().unwrap_or_else(PoisonError::into_inner).elapsed()
+    }
+
+    pub(super) fn restart_clock(&self) {
+        *self.started.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
+    }
+
     /// Input and output cannot be done again.
     fn can_repeat(&self) -> bool {
         self.book.dialect != Dialect::Hvm2
             && self.book.action_type().is_none()
-            && !self.book.has_builtin(Builtin::is_errand)
+            && !self.book.has_builtin(|builtin| builtin.is_errand() || builtin == Builtin::Host)
     }
 
     /// For a run that stopped because it shared too little, or may have because it shared too much.
     fn second_attempt(&self, stop: &Stop, statistics: &runtime::Statistics) -> Option<Settings> {
-        let timeout = self.settings.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
+        let timeout = self.settings.timeout.map(|timeout| timeout.saturating_sub(self.elapsed()));
         let settings = Settings { timeout, ..self.settings.clone() };
         match stop {
             Stop::NeedsSharing => Some(Settings { unknowns: Unknowns::Shared, ..settings }),
@@ -158,7 +153,7 @@ impl Execution<'_> {
         if self.settings.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Some(Limit::Cancelled);
         }
-        self.settings.timeout.filter(|&timeout| self.started.elapsed() > timeout).map(Limit::Time)
+        self.settings.timeout.filter(|&timeout| self.elapsed() > timeout).map(Limit::Time)
     }
 
     /// The error for a limit that was reached in a reduction outside the runtime.
@@ -178,7 +173,7 @@ impl Execution<'_> {
         self.with_request(|request| readback::read(form, self.book, request)).map_err(|halt| self.halted(halt))
     }
 
-    fn with_request<T>(&self, read: impl FnOnce(Request<'_>) -> T) -> T {
+    pub(super) fn with_request<T>(&self, read: impl FnOnce(Request<'_>) -> T) -> T {
         read(Request {
             show_duplications: self.show_duplications,
             memory_limit: self.settings.memory_limit,
@@ -186,14 +181,14 @@ impl Execution<'_> {
         })
     }
 
-    fn halted(&self, halt: Halt) -> Error {
+    pub(super) fn halted(&self, halt: Halt) -> Error {
         self.stopped_printing_at(match halt {
             Halt::OutOfMemory => Limit::Memory(self.settings.memory_limit),
             Halt::Interrupted => self.interruption().unwrap_or(Limit::Cancelled),
         })
     }
 
-    fn stopped(&self, stop: Stop, may_be_inexact: bool) -> Error {
+    pub(super) fn stopped(&self, stop: Stop, may_be_inexact: bool) -> Error {
         match stop {
             Stop::Fault(incident) => self.reporter.error(incident, may_be_inexact),
             Stop::Limit { limit, running, while_printing } => {
@@ -219,76 +214,5 @@ impl Execution<'_> {
 
     fn name(&self, definition: DefinitionId) -> String {
         self.book.source_name(definition).to_owned()
-    }
-}
-
-/// Prints for the workers, one whole line at a time.
-struct Printer<'a> {
-    execution: &'a Execution<'a>,
-    output: Mutex<Outlet<'a>>,
-    errands: Mutex<Errands<'a>>,
-    lines: Mutex<Lines>,
-    /// Why a term could not be printed, which the runtime knows only as a failure to write.
-    halt: OnceLock<Halt>,
-    /// The answer about wrong types, which holds for a second attempt too.
-    tolerance: OnceLock<bool>,
-}
-
-impl<'a> Printer<'a> {
-    fn outlet(&self) -> MutexGuard<'_, Outlet<'a>> {
-        self.output.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn lines(&self) -> MutexGuard<'_, Lines> {
-        self.lines.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Host for Printer<'_> {
-    fn output(&self, output: Output<'_>) -> io::Result<()> {
-        let line = self.text(output)?;
-        if !self.lines().is_new(&line) {
-            return Ok(());
-        }
-        let mut outlet = self.outlet();
-        outlet.write_all((line + "\n").as_bytes()).and_then(|()| outlet.flush())
-    }
-
-    fn text(&self, output: Output<'_>) -> io::Result<String> {
-        let book = &**self.execution.book;
-        let line = self.execution.with_request(|request| match output {
-            Output::Log(form) => readback::read_logged(form.clone(), book, request),
-            Output::Print(form) => readback::read_text(form.clone(), book, request),
-            Output::Line(text) => Ok(text.to_owned()),
-        });
-        line.map_err(|halt| io::Error::other(format!("{:?}", self.halt.get_or_init(|| halt))))
-    }
-
-    fn perform(&self, errand: Errand<'_>, room: usize) -> Result<String, String> {
-        self.errands.lock().unwrap_or_else(PoisonError::into_inner).perform(errand, room)
-    }
-
-    fn tolerates(&self, incident: &Incident) -> bool {
-        let Execution { reporter, on_warning, .. } = self.execution;
-        *self.tolerance.get_or_init(|| {
-            reporter.warnings(incident).map(|warnings| warnings.into_iter().for_each(on_warning)).is_some()
-        })
-    }
-
-    fn progress(&self, progress: Progress) {
-        if let Ok(mut outlet) = self.output.try_lock() {
-            outlet.tick();
-        }
-        (self.execution.on_progress)(progress);
-    }
-}
-
-impl Write for &Printer<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.outlet().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.outlet().flush()
     }
 }

@@ -1,16 +1,14 @@
 //! A program, from its text to its checked nets and back to text.
 
-use crate::compiler::Usage;
-use crate::net::Evaluation;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::reporter::Reporter;
-use super::{CompileOptions, Diagnostic, Error, Outcome, RunOptions, execute};
-use crate::compiler;
-use crate::diagnostics::{self, Levels, Source, Warning, closest};
-use crate::net::{self, Book, Dialect, Fault, Format, Locator, Remark, Role, Topic, hvm_core, hvm2};
+use super::{CompileOptions, Diagnostic, Error, Instance, Outcome, RunOptions, execute};
+use crate::compiler::{self, Usage};
+use crate::diagnostics::{self, Source, Warning, closest};
+use crate::net::{self, Book, Dialect, Evaluation, Fault, Format, Locator, Remark, Role, Topic, hvm_core, hvm2};
 
 /// Checked nets, ready to run any number of times, from any number of threads. Cloning is cheap.
 ///
@@ -27,7 +25,9 @@ pub struct Program {
     pub(crate) format: Format,
     /// For a program that takes them as strings.
     pub(crate) arguments: Arc<[String]>,
-    levels: Levels,
+    pub(crate) options: Arc<CompileOptions>,
+    /// Before a term was added to it.
+    written: Arc<Source>,
     warnings: Arc<[Diagnostic]>,
 }
 
@@ -45,7 +45,12 @@ impl Program {
 
     /// [`Program::compile`], with options.
     pub fn compile_with(text: &str, options: &CompileOptions) -> Result<Program, Error> {
-        Program::from_source(Arc::new(Source::new(UNNAMED, text)), options)
+        let source = Source::new(UNNAMED, text);
+        let source = match &options.imports {
+            Some(imports) => compiler::with_resolved_imports(source, Path::new(""), &*imports.0),
+            None => source,
+        };
+        Program::from_source(Arc::new(source), options)
     }
 
     /// Reads a file of source, hvm-core nets or HVM2 nets, in UTF-8 or UTF-16.
@@ -56,7 +61,11 @@ impl Program {
     /// [`Program::load`], with options.
     pub fn load_with(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Program, Error> {
         let source = Source::decode(path.as_ref().display().to_string(), &std::fs::read(&path)?);
-        Program::from_source(Arc::new(compiler::with_imports(source, path.as_ref())), options)
+        let source = match &options.imports {
+            Some(imports) => compiler::with_resolved_imports(source, path.as_ref(), &*imports.0),
+            None => compiler::with_imports(source, path.as_ref()),
+        };
+        Program::from_source(Arc::new(source), options)
     }
 
     /// What the compiler had to say.
@@ -79,12 +88,36 @@ impl Program {
 
     /// [`Program::run`], with options.
     pub fn run_with(&self, options: &RunOptions) -> Result<Outcome, Error> {
-        execute::run_embedded(&self.book, self.reporter(), &self.arguments, options)
+        if self.options.compiler.is_library && self.format == Format::Source {
+            return Err(Error::Unavailable("a library has no entry point; start it, and call a definition".to_owned()));
+        }
+        execute::run_embedded(self, options)
     }
 
-    pub(crate) fn from_source(source: Arc<Source>, options: &CompileOptions) -> Result<Program, Error> {
-        let format = options.format_of(&source);
-        let source = if format == Format::Source { options.with_term(source) } else { source };
+    /// Makes the program ready for calls of its definitions. Source that is no [library](CompileOptions::library) is
+    /// compiled again as one, since it may have lost those that its entry point does not use.
+    pub fn start(&self, options: &RunOptions) -> Result<Instance, Error> {
+        if self.options.compiler.is_library || self.format != Format::Source {
+            return Instance::start(self.clone(), options.clone());
+        }
+        let library = Program::from_source(Arc::clone(&self.written), &(*self.options).clone().library())?;
+        Instance::start(Program { arguments: Arc::clone(&self.arguments), ..library }, options.clone())
+    }
+
+    /// Of a book that had no text, or of what is wrong with it.
+    pub(super) fn from_book(book: Result<Book, String>) -> Result<Program, Error> {
+        let source = Arc::new(Source::new("<nets>", ""));
+        let book = book.map_err(|message| rejected(vec![diagnostics::Diagnostic::error(message)], &source))?;
+        let (arguments, options, warnings) = Default::default();
+        let written = Arc::clone(&source);
+        Ok(Program { book: Arc::new(book), source, format: Format::Core, arguments, options, written, warnings })
+    }
+
+    pub(crate) fn from_source(written: Arc<Source>, options: &CompileOptions) -> Result<Program, Error> {
+        let format = options.format_of(&written);
+        let is_source = format == Format::Source;
+        let options = &if is_source && options.compiler.is_library { options.for_library() } else { options.clone() };
+        let source = if is_source { options.with_term(Arc::clone(&written)) } else { Arc::clone(&written) };
         let expects_arguments = options.compiler.expects_arguments || !options.arguments.is_empty();
         let (mut book, warnings) = match format {
             Format::Source => {
@@ -117,7 +150,7 @@ impl Program {
             if format == Format::Source {
                 let mut options = options.clone();
                 options.compiler.has_mixed_numbers = true;
-                return Program::from_source(source, &options);
+                return Program::from_source(written, &options);
             }
             let judged =
                 options.compiler.levels.judge(vec![diagnostics::Diagnostic::warning(Warning::WrongType, UNSIGNED_NET)]);
@@ -126,9 +159,8 @@ impl Program {
         // The passes know neither HVM1's operators, nor that a later term may name any of its rules.
         let optimizes = format == Format::Source && book.evaluation != Evaluation::Hvm1;
         let remarks = if optimizes { net::optimize(&mut book, options.passes) } else { Vec::new() };
-        let levels = options.compiler.levels;
-        let program =
-            Program { book: Arc::new(book), source, format, arguments: strings.into(), levels, warnings: Arc::new([]) };
+        let (book, arguments, options) = (Arc::new(book), strings.into(), Arc::new(options.clone()));
+        let program = Program { book, source, format, arguments, options, written, warnings: Arc::new([]) };
         warnings.extend(program.warn(&remarks)?);
         Ok(Program { warnings: warnings.into(), ..program })
     }
@@ -159,7 +191,7 @@ impl Program {
             };
             diagnostics::Diagnostic::warning(warning, &remark.message)
         });
-        let judged = self.levels.judge(warnings).map_err(|errors| rejected(errors, &self.source))?;
+        let judged = self.options.compiler.levels.judge(warnings).map_err(|errors| rejected(errors, &self.source))?;
         Ok(Diagnostic::all(judged, &self.source))
     }
 
@@ -179,7 +211,7 @@ impl Program {
     }
 
     pub(crate) fn reporter(&self) -> Reporter<'_> {
-        Reporter { book: &self.book, file: &self.source, format: self.format, levels: self.levels }
+        Reporter { book: &self.book, file: &self.source, format: self.format, levels: self.options.compiler.levels }
     }
 }
 

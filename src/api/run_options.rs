@@ -47,6 +47,7 @@ pub struct RunOptions {
     cancel: Option<Arc<AtomicBool>>,
     pub(super) show_duplications: bool,
     pub(super) allows_files: Option<bool>,
+    pub(super) input: Arc<[u8]>,
     pub(super) on_output: Option<Arc<OutputHandler>>,
 }
 
@@ -99,6 +100,11 @@ impl RunOptions {
     /// Whether the program may read and write files. By default its actions may not, and a Bend program may.
     pub fn allow_files(self, allows_files: bool) -> RunOptions {
         RunOptions { allows_files: Some(allows_files), ..self }
+    }
+
+    /// The program's standard input, which is otherwise empty. Each run, and each call's actions, read it from its start.
+    pub fn input(self, bytes: impl Into<Vec<u8>>) -> RunOptions {
+        RunOptions { input: bytes.into().into(), ..self }
     }
 
     /// Receives what the program prints, which is otherwise dropped: a line with its newline for each `HVM.log` and

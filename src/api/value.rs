@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use serde::de::DeserializeOwned;
+
+use super::{Error, convert};
 use crate::engine::readback::{Printed, Sugar, Term, TermId, Terms};
 use crate::net::{Book, NumberKind, Numeric};
 
@@ -55,6 +58,11 @@ impl<'a> Value<'a> {
 
     fn at(self, id: TermId) -> Value<'a> {
         Value { id, ..self }
+    }
+
+    /// The value as a Rust value, through serde.
+    pub fn deserialize<T: DeserializeOwned>(self) -> Result<T, Error> {
+        Ok(convert::deserialize(self)?)
     }
 
     /// What the value is.

@@ -84,6 +84,7 @@ impl From<Error> for Failure {
             }
             Error::Io(error) => Failure::output(&error),
             Error::Unavailable(reason) => Failure::new(Status::Limit, reason),
+            Error::Conversion(reason) => Failure::new(Status::WrongProgram, reason),
         }
     }
 }

@@ -159,6 +159,7 @@ impl Run {
         let shows_progress = console.format == MessageFormat::Human && is_capable_terminal();
         let execution = Execution {
             book: &program.book,
+            functions: &program.options.functions,
             reporter: program.reporter(),
             settings: &settings,
             show_duplications: self.linear,
@@ -168,7 +169,7 @@ impl Run {
                 }
             },
             on_warning: &|warning| console.diagnostics(&[warning]),
-            started: Instant::now(),
+            started: Instant::now().into(),
         };
         if self.debug {
             steps::print(&execution)?;

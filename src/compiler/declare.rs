@@ -4,7 +4,7 @@ use super::desugar::{self, Globals, resolve};
 use super::matching::{Numbers, flatten};
 use super::options::Options;
 use super::syntax::{Parse, Program};
-use super::{hvm1, syntax};
+use super::{host, hvm1, syntax};
 use super::{search, slips, strategies};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::diagnostics::{Level, Warning};
@@ -15,6 +15,9 @@ pub(super) type Declared = (Program, Globals, Vec<Diagnostic>);
 /// Reads a whole program in either dialect. Also gives the options that suit the stages after this.
 pub(super) fn read(source: &Source, options: &Options) -> Result<(Declared, Options), Vec<Diagnostic>> {
     if options.is_hvm1 {
+        if !options.functions.is_empty() {
+            return Err(vec![Diagnostic::error("HVM1's rules cannot call Rust functions")]);
+        }
         let parse = hvm1::parse(source, options)?;
         let options = for_hvm1(options, hvm1::ENTRY);
         return Ok((declare(parse, None, &options, source), options));
@@ -24,7 +27,9 @@ pub(super) fn read(source: &Source, options: &Options) -> Result<(Declared, Opti
         options.entry = Some(syntax::TERM.to_owned());
         options.levels.set(Warning::UnusedDefinitions, Level::Allow);
     }
-    Ok((declare(syntax::parse(source)?, None, &options, source), options))
+    let mut parse = syntax::parse(source)?;
+    options.functions.iter().try_for_each(|it| host::define(&mut parse.program, it)).map_err(|error| vec![error])?;
+    Ok((declare(parse, None, &options, source), options))
 }
 
 /// The front end for HVM1 relies on these.

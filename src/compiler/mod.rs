@@ -6,6 +6,7 @@ mod desugar;
 mod encode;
 mod entry;
 mod explanation;
+mod host;
 mod hvm1;
 mod imports;
 pub(crate) mod matching;
@@ -20,7 +21,8 @@ mod tests;
 
 pub(crate) use argument::{Usage, add_term};
 pub(crate) use explanation::{Explanation, explain};
-pub(crate) use imports::with_imports;
+pub(crate) use host::Signature;
+pub(crate) use imports::{Resolver, with_imports, with_resolved_imports};
 pub(crate) use search::{SearchDiagram, SearchNodeKind};
 
 pub(crate) use desugar::AdtEncoding;

@@ -15,6 +15,10 @@ pub(crate) struct Options {
     pub(crate) term: Option<String>,
     /// Whether an entry point of HVM1's may lack its arguments for now.
     pub(crate) expects_arguments: bool,
+    /// Whether the definitions of imported files are compiled although nothing uses them.
+    pub(crate) is_library: bool,
+    /// The Rust functions that rules may call.
+    pub(crate) functions: Vec<super::Signature>,
     pub(crate) is_hvm1: bool,
     pub(crate) is_lazy: bool,
     pub(crate) encoding: AdtEncoding,
@@ -36,6 +40,8 @@ impl Default for Options {
             spare_entry: None,
             term: None,
             expects_arguments: false,
+            is_library: false,
+            functions: Vec::new(),
             is_hvm1: false,
             is_lazy: false,
             encoding: AdtEncoding::default(),

@@ -92,7 +92,10 @@ impl Pipeline<'_> {
         let options = self.options;
         let has_rules = |symbol: &Symbol| matches!(globals[*symbol].meaning, Meaning::Rules(_));
         let entries = self.entries();
-        let is_wanted = |symbol: &Symbol| !self.is_supplied(*symbol) || entries.contains(symbol);
+        let is_wanted = |symbol: &Symbol| {
+            let is_offered = options.is_library && globals[*symbol].origin == Origin::User;
+            is_offered || !self.is_supplied(*symbol) || entries.contains(symbol)
+        };
         let mut wave: Vec<_> = globals.all().filter(has_rules).filter(is_wanted).collect();
         let mut seen = FixedBitSet::with_capacity(globals.symbols.len());
         seen.extend(wave.iter().map(|symbol| symbol.0 as usize));

@@ -24,6 +24,10 @@ impl NetBuilder {
         id
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
     /// Gives the site to each node that `build` adds, if that node can fail or call.
     pub(crate) fn at<T>(&mut self, site: Option<Site>, build: impl FnOnce(&mut NetBuilder) -> T) -> T {
         let outer = std::mem::replace(&mut self.site, site);

@@ -39,6 +39,8 @@ pub(crate) enum Builtin {
     ArrayAppend,
     /// Takes the first index, the one after the last, and an array.
     ArraySlice,
+    /// Takes the pair of a Rust function's name and the list of its arguments, and gives that function's result.
+    Host,
     /// The rest serve HVM1's rules. This takes a number or a constructor and a value, and gives whether the value is
     /// that number or has that constructor.
     Is,
@@ -110,6 +112,7 @@ const TABLE: &[Row] = &[
     row(Builtin::ArrayPush, "Array.push", "array-push", 2, Version::Two, Access::Public),
     row(Builtin::ArrayAppend, "Array.append", "array-append", 2, Version::Two, Access::Public),
     row(Builtin::ArraySlice, "Array.slice", "array-slice", 3, Version::Two, Access::Public),
+    row(Builtin::Host, "HVM.host", "host", 1, Version::Two, Access::Private),
     row(Builtin::Is, "HVM.is", "is", 2, Version::Two, Access::Private),
     row(Builtin::IsData, "HVM.is_data", "is-data", 1, Version::Two, Access::Private),
     row(Builtin::IsInteger, "HVM.is_integer", "is-integer", 1, Version::Two, Access::Private),
@@ -172,7 +175,8 @@ impl Builtin {
 
     /// Whether one call cannot stand in for two.
     pub(crate) fn has_effect(self) -> bool {
-        matches!(self, Builtin::Log | Builtin::Print | Builtin::Variable | Builtin::Bind) || self.is_errand()
+        matches!(self, Builtin::Log | Builtin::Print | Builtin::Host | Builtin::Variable | Builtin::Bind)
+            || self.is_errand()
     }
 
     /// Whether it does more outside the program than to print.

@@ -8,6 +8,7 @@ mod browser;
 mod cli;
 mod collections;
 mod compile_limits;
+mod embedding;
 mod examples;
 mod files;
 mod foreign;

@@ -120,6 +120,7 @@ impl Runner<'_> {
         let shows_progress = self.console.format == MessageFormat::Human && is_capable_terminal();
         let execution = Execution {
             book: &self.program.book,
+            functions: &self.program.options.functions,
             reporter: self.program.reporter(),
             settings,
             show_duplications: true,
@@ -129,7 +130,7 @@ impl Runner<'_> {
                 }
             },
             on_warning: &|warning| self.warned.call_once(|| self.console.diagnostics(&[warning])),
-            started: Instant::now(),
+            started: Instant::now().into(),
         };
         let world = World {
             input: &mut io::empty(),

@@ -15,7 +15,6 @@ use crate::net::{Book, Effect, NormalForm};
 use effects::{Effects, Interruption};
 
 pub(crate) enum Ending {
-    /// The result was no action.
     Value(NormalForm),
     Status(u8),
 }
@@ -40,12 +39,32 @@ enum State {
     Action(Handle),
     Outcome(Handle),
     Error(String),
+    /// The outcome of the last action.
+    Done(Handle),
     Exit(u8),
 }
 
 /// Runs a book of netc's or of hvm-core's.
 pub(crate) fn run(session: &mut Session, book: &Book, world: World<'_>) -> Result<Ending, Stop> {
     let main = session.reference(book.entry);
+    perform(session, book, world, main, Wanted::Status)
+}
+
+/// What actions give if none of them exits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    Status,
+    Outcome,
+}
+
+/// Reads a term, or performs it if it is an action.
+pub(crate) fn perform(
+    session: &mut Session,
+    book: &Book,
+    world: World<'_>,
+    main: Handle,
+    wanted: Wanted,
+) -> Result<Ending, Stop> {
     let Some(data_type) = book.action_type() else { return session.read(main).map(Ending::Value) };
     let (index, fields) = match session.open(main, data_type)? {
         Ok(action) => action,
@@ -61,6 +80,14 @@ pub(crate) fn run(session: &mut Session, book: &Book, world: World<'_>) -> Resul
             },
             State::Outcome(outcome) => driver.go_on(outcome)?,
             State::Error(message) => driver.recover(message)?,
+            State::Done(outcome) if wanted == Wanted::Outcome => {
+                let form = driver.session.read(outcome)?;
+                return driver.finish(0).map(|_| Ending::Value(form));
+            }
+            State::Done(outcome) => {
+                driver.session.erase(outcome);
+                State::Exit(0)
+            }
             State::Exit(status) => return driver.finish(status).map(Ending::Status),
         };
     }
@@ -107,10 +134,7 @@ impl Driver<'_, '_, '_> {
                 self.session.erase(on_error);
                 State::Outcome(self.session.call(on_success, outcome))
             }
-            None => {
-                self.session.erase(outcome);
-                State::Exit(0)
-            }
+            None => State::Done(outcome),
         })
     }
 

@@ -80,6 +80,8 @@ pub(crate) struct Kinds {
     /// The kind of an action that has its place with it.
     pub(crate) located: Option<KindId>,
     kinds: Vec<DataKind>,
+    /// The first kind of each type that there was room for, by its index.
+    firsts: HashMap<u32, KindId>,
     /// The kinds of each tagged type, by its label.
     tagged: HashMap<Label, Vec<KindId>>,
     /// The kinds of each type whose matches look like plain applications.
@@ -97,6 +99,7 @@ impl Kinds {
             string: None,
             located: None,
             kinds: vec![pair],
+            firsts: HashMap::new(),
             tagged: HashMap::new(),
             untagged: vec![],
             num_scott: vec![],
@@ -119,6 +122,7 @@ impl Kinds {
                     .push(DataKind { form, field_labels: declared.fields.iter().map(|field| field.label).collect() });
             }
             let ids: Vec<KindId> = (first..first + arm_count).map(|index| KindId(index as u16)).collect();
+            table.firsts.insert(type_index as u32, ids[0]);
             let has_cells = data_type.constructors.iter().map(|it| it.fields.len()).eq([2, 0]);
             match data_type.name.as_str() {
                 "List" if has_cells => table.list = Some(Cells { cons: ids[0], nil: ids[1] }),
@@ -141,6 +145,10 @@ impl Kinds {
             table.kinds.extend((0..Record::COUNT).map(record));
         }
         table
+    }
+
+    pub(crate) fn of(&self, constructor: ConstructorId) -> Option<KindId> {
+        self.firsts.get(&constructor.data_type).map(|first| KindId(first.0 + constructor.index as u16))
     }
 
     pub(super) fn has_records(&self) -> bool {

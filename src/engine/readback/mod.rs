@@ -83,6 +83,11 @@ pub(crate) fn read_text(form: NormalForm, book: &Book, request: Request<'_>) -> 
     Ok(text.unwrap_or_else(|| Printed::new(&terms, Terms::ROOT, book).to_string()))
 }
 
+/// Reads a term that is not the entry point's result, and so cannot be found again by the plain rules.
+pub(crate) fn read_part(form: NormalForm, book: &Book, request: Request<'_>) -> Result<Terms, Halt> {
+    read_argument(form, book, request, None)
+}
+
 /// Reads a term from inside a program, where the variables of the functions around it are free.
 fn read_argument(
     form: NormalForm,

@@ -16,6 +16,8 @@
 
 mod acting;
 mod allocator;
+mod calls;
+mod data;
 mod fusions;
 mod general;
 mod memory;
@@ -34,6 +36,7 @@ mod worker;
 pub(crate) use acting::Spot;
 pub use allocator::Allocator;
 pub(crate) use allocator::exit_at_once;
+pub(crate) use data::Datum;
 pub(crate) use general::{Exit, Handover, Hole, Next};
 pub(crate) use memory::{Tag, Value, layout, spare_address_space};
 pub(crate) use registers::Registers;

@@ -1,6 +1,5 @@
 //! One run, from starting its threads to gathering their figures. The calling thread keeps the time.
 
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
@@ -130,11 +129,7 @@ impl<'run> Run<'run> {
         let mut next_progress = PROGRESS_INTERVAL;
         loop {
             let elapsed = self.shared.signals.clock.real_time();
-            if self.shared.settings.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
-                self.shared.signals.stop_at(Limit::Cancelled);
-            } else if self.shared.settings.timeout.is_some_and(|timeout| elapsed >= timeout) {
-                self.shared.signals.stop_at(Limit::Time);
-            }
+            self.shared.signals.while_working(|began| self.shared.enforce_limits(began));
             if elapsed >= next_progress {
                 next_progress = elapsed + PROGRESS_INTERVAL;
                 self.shared.host.progress(Progress {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::Datum;
 use super::tally::{Activity, ExitReason};
 use crate::engine::directed::Location;
 use crate::net::{DefinitionId, Label, NormalForm};
@@ -118,6 +119,11 @@ pub(crate) trait Host: Sync {
 
     /// Gives the text that was read, which may take `room` bytes. The error is a message.
     fn perform(&self, errand: Errand<'_>, room: usize) -> Result<String, String>;
+
+    /// Calls a Rust function. The term is the pair of its name and the list of its arguments, and the error a message.
+    fn call(&self, _term: NormalForm) -> Result<Vec<Datum>, String> {
+        Err("this run has no Rust functions".to_owned())
+    }
 
     /// Called for a run's first value of the wrong type, which the rules can go on with. Says whether they should.
     fn tolerates(&self, _incident: &Incident) -> bool {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
@@ -129,6 +130,16 @@ impl<'run> Shared<'run> {
             && self.settings.engine == Engine::Native
         {
             self.signals.stop(Stop::Unavailable(message));
+        }
+    }
+
+    /// Stops work that began at this time, if it has been cancelled or has lasted too long.
+    pub(super) fn enforce_limits(&self, began: Duration) {
+        let has_passed = |timeout| self.signals.clock.real_time().saturating_sub(began) >= timeout;
+        if self.settings.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
+            self.signals.stop_at(Limit::Cancelled);
+        } else if self.settings.timeout.is_some_and(has_passed) {
+            self.signals.stop_at(Limit::Time);
         }
     }
 

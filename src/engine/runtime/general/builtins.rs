@@ -45,7 +45,7 @@ impl Worker<'_> {
                 let term = self.pack_array(base);
                 self.request(builtin, term, result, origin)
             }
-            Builtin::Log | Builtin::Print | Builtin::Fail | Builtin::Show => {
+            Builtin::Log | Builtin::Print | Builtin::Fail | Builtin::Show | Builtin::Host => {
                 let result = if self.stack.len() > base + 1 { self.pop() } else { Value::ERASER };
                 let term = self.pop();
                 self.request(builtin, term, result, origin)

@@ -4,7 +4,7 @@ use crate::engine::runtime::{Tag, Value, Worker};
 
 impl Worker<'_> {
     #[inline]
-    pub(super) fn pop(&mut self) -> Value {
+    pub(in crate::engine::runtime) fn pop(&mut self) -> Value {
         self.stack.pop().expect("an operand is on the stack")
     }
 

@@ -96,7 +96,9 @@ impl<'run> Worker<'run> {
                 self.superpose(label, first, second)
             }
             // Run later, the term might need the request that is being served at that time.
-            Action::Builtin(Builtin::Log | Builtin::Print | Builtin::Show) if self.stack[base].is(Tag::Promise) => {
+            Action::Builtin(Builtin::Log | Builtin::Print | Builtin::Show | Builtin::Host)
+                if self.stack[base].is(Tag::Promise) =>
+            {
                 self.suspend(Task::Step(step), base, Wait::For(0))
             }
             &Action::Builtin(builtin) => self.builtin(builtin, base, step.origin),

@@ -1,17 +1,25 @@
-//! `HVM.log`, `HVM.print`, `String.show` and the language's own run-time errors. Each waits until the net is quiet, so that its
+//! `HVM.log`, `HVM.print`, `String.show`, Rust functions and the language's own run-time errors. Each waits until the net is quiet, so that its
 //! argument is as evaluated as it will get.
 
-use crate::engine::runtime::memory::Agent;
+use crate::engine::directed::Origin;
+use crate::engine::runtime::memory::{Agent, Value};
 use crate::engine::runtime::shared::Request;
 use crate::engine::runtime::{Output, Stop, Worker};
-use crate::net::Builtin;
-use crate::net::hvm1;
+use crate::net::{Builtin, NormalForm, hvm1};
 
 impl Worker<'_> {
     /// Reduces and serves requests until there is nothing left of either.
     pub(in crate::engine::runtime) fn settle(&mut self) {
         self.quiesce();
         while self.serve_request() {}
+    }
+
+    fn call_host(&mut self, term: NormalForm, origin: Origin) -> Value {
+        match self.run.host.call(term) {
+            Ok(data) => self.build(&data, origin),
+            Err(message) => self.fault(message, Some(origin)),
+        }
+        if self.has_stopped() { self.abandoned() } else { self.pop() }
     }
 
     /// Says whether there was one.
@@ -34,6 +42,7 @@ impl Worker<'_> {
                 text.map_or(Ok(()), |text| host.output(Output::Line(&text))).map(|()| result)
             }
             Builtin::Print => host.output(Output::Print(&form)).map(|()| result),
+            Builtin::Host => Ok(self.call_host(form, origin)),
             Builtin::Show => {
                 form.drop_plus_signs();
                 host.text(Output::Log(&form)).map(|text| self.string(&text, origin))

@@ -114,6 +114,12 @@ impl<'run> Seeker<'run> {
             }
             is_seeker = is_seeker || crew.start_seeking();
             let now = clock.now();
+            // A new call owes nothing to the failures before it.
+            if signals.began() > self.last_success {
+                self.last_success = signals.began();
+                self.patience = self.patience.min(self.pace.most_patience.0);
+                next_request = next_request.min(now + self.patience);
+            }
             if asked.take_if(|&mut request| now - request.made > ANSWER || signals.is_answered(request)).is_some() {
                 self.lose_patience();
                 next_request = now + self.patience;

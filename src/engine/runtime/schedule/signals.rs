@@ -26,6 +26,9 @@ pub(in crate::engine::runtime) struct Signals {
     samples_due: Vec<AtomicU64>,
     is_stopped: CachePadded<AtomicBool>,
     report: Mutex<Report>,
+    /// When the latest call began, in nanoseconds from the start. A plain run is one call.
+    began: CachePadded<AtomicU64>,
+    is_working: Mutex<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +53,8 @@ impl Signals {
             samples_due: (0..workers).map(|_| AtomicU64::new(0)).collect(),
             is_stopped: CachePadded::default(),
             report: Mutex::default(),
+            began: CachePadded::default(),
+            is_working: Mutex::new(true),
         }
     }
 
@@ -63,6 +68,34 @@ impl Signals {
 
     pub(in crate::engine::runtime) fn now(&self) -> Duration {
         self.clock.now()
+    }
+
+    pub(super) fn began(&self) -> Duration {
+        Duration::from_nanos(self.began.load(Ordering::Relaxed))
+    }
+
+    fn is_working(&self) -> MutexGuard<'_, bool> {
+        self.is_working.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Notes that a call begins, and gives the time since the one before it did.
+    pub(in crate::engine::runtime) fn begin(&self) -> Duration {
+        let (before, now) = (self.began(), self.clock.real_time());
+        self.began.store(now.as_nanos() as u64, Ordering::Relaxed);
+        *self.is_working() = true;
+        now - before
+    }
+
+    pub(in crate::engine::runtime) fn pause(&self) {
+        *self.is_working() = false;
+    }
+
+    /// Does nothing between calls. `act` gets the time when the call began, which cannot end meanwhile.
+    pub(in crate::engine::runtime) fn while_working(&self, act: impl FnOnce(Duration)) {
+        let is_working = self.is_working();
+        if *is_working {
+            act(self.began());
+        }
     }
 
     /// Nothing, for a worker that has no work to be asked for.
