@@ -47,9 +47,11 @@ fn the_machine_stage_names_each_function() {
 
 #[test]
 fn statistics_name_the_definitions_that_exit_and_why() {
-    let deep = LENGTH.replace("(+ 1 (Length rest))", "(- (Length rest) (~ 0 0))").replace("box 5", "box 300000");
-    let finished = run(&["-s", "-1", "--engine", "native", "--mem", "64M"], &deep);
-    assert_eq!(finished.result(), "300000");
+    let deep = LENGTH
+        .replace("_ rest) = (+ 1 (Length rest))", "x rest) = (- (+ x (Length rest)) (- x 1))")
+        .replace("box 5", "box 1000000");
+    let finished = run(&["-s", "-1", "--engine", "native", "--mem", "256M"], &deep);
+    assert_eq!(finished.result(), "1000000");
     finished.says(0, &["exits:", "in Length: a value was still being computed"]);
     let quiet = run(&["-s", "-1", "--engine", "native"], LENGTH);
     assert!(quiet.stderr.lines().any(|line| line.split_whitespace().eq(["exits:", "0"])), "{}", quiet.stderr);

@@ -302,7 +302,8 @@ fn the_repositorys_programs_have_no_slips() {
         if program.contains("// error:") || program.contains("// warns:") {
             return None;
         }
-        let warning = messages(&program, &[]).into_iter().find(|message| message["code"].is_string())?;
+        let flags: &[&str] = if program.contains("// compile: -L") { &["-L"] } else { &[] };
+        let warning = messages(&program, flags).into_iter().find(|message| message["code"].is_string())?;
         Some(format!("{}: {}", path.display(), warning["message"]))
     };
     let faults: Vec<String> = paths.par_iter().filter_map(check).collect();

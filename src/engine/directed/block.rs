@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::lambda::Labels;
 use super::operand_kinds::OperandKinds;
+use super::outcomes::Outcomes;
 use super::{KindId, LambdaId, Origin, Variable};
 use crate::net::{Builtin, DefinitionId, Label, Operator};
 use crate::net::{Number, Numeric};
@@ -26,6 +27,10 @@ pub(crate) enum Constant {
 }
 
 impl Constant {
+    pub(crate) fn is_positive_count(self) -> bool {
+        matches!(self, Constant::Number(number) if number.as_unsigned().is_some_and(|count| count > 0))
+    }
+
     /// Nothing for a float that is very large or very small, which may not fit in a port.
     pub(crate) fn number(number: Number) -> Option<Constant> {
         let is_extreme =
@@ -44,7 +49,7 @@ pub(crate) enum Operand {
 
 impl Operand {
     /// The same value, whether or not this is its last use.
-    pub(super) fn copied(self) -> Operand {
+    pub(crate) fn copied(self) -> Operand {
         self.variable().map_or(self, Operand::Copy)
     }
 
@@ -174,6 +179,7 @@ pub(crate) struct Branch {
     pub(crate) otherwise: Block,
     /// The subject and all that some block below uses, in ascending order.
     pub(crate) live: Vec<Variable>,
+    pub(crate) outcomes: Outcomes,
 }
 
 #[derive(Debug)]
@@ -194,6 +200,11 @@ pub(crate) struct Case {
 }
 
 impl Ending {
+    /// What is live is settled later.
+    pub(super) fn branch(subject: Variable, test: Test, otherwise: Block) -> Ending {
+        Ending::Branch(Box::new(Branch { subject, test, otherwise, live: Vec::new(), outcomes: Outcomes::default() }))
+    }
+
     pub(crate) fn operands(&self) -> &[Operand] {
         match self {
             Ending::Return(operand) => std::slice::from_ref(operand),

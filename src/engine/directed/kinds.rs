@@ -2,6 +2,8 @@
 
 use hashbrown::HashMap;
 
+use super::lambda::{Lambda, LambdaId};
+use super::written::Written;
 use crate::net::Effect;
 use crate::net::{Book, ConstructorId, Encoding, Label};
 
@@ -13,6 +15,9 @@ impl KindId {
     /// A port has 15 bits for a kind. The constructors of any further types run as the functions that they are.
     const LIMIT: usize = 1 << 15;
 }
+
+/// Each application that may be a match looks through all written constructors.
+const MOST_WRITTEN: usize = 512;
 
 /// The subnet that a kind stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +33,8 @@ pub(crate) enum Form {
     },
     /// It stands for no net, and never leaves the procedures of its loop.
     Record,
+    /// A closure, whose first field is the number of its lambda. Without other fields it is a reference.
+    Written(Written),
 }
 
 /// The data that a loop passes around while it runs in batches. Each has a kind for each number of fields.
@@ -89,6 +96,8 @@ pub(crate) struct Kinds {
     num_scott: Vec<KindId>,
     /// Where the records start, if there was room for them.
     first_record: Option<usize>,
+    /// These come last, in the order of their lambdas.
+    written: Vec<Written>,
 }
 
 impl Kinds {
@@ -104,6 +113,7 @@ impl Kinds {
             untagged: vec![],
             num_scott: vec![],
             first_record: None,
+            written: Vec::new(),
         };
         for (type_index, data_type) in book.types.iter().enumerate() {
             let first = table.kinds.len();
@@ -147,6 +157,36 @@ impl Kinds {
         table
     }
 
+    pub(super) fn add_written<'a>(&mut self, lambdas: impl Iterator<Item = (LambdaId, &'a Lambda)>) {
+        // The first kinds of a closure have other meanings, and the records have taken those.
+        let room = if self.has_records() { MOST_WRITTEN.min(KindId::LIMIT - self.kinds.len()) } else { 0 };
+        self.written = lambdas.filter_map(|(id, lambda)| Written::recognise(id, lambda)).take(room).collect();
+        self.kinds.extend(self.written.iter().map(|&written| {
+            let arity = written.field_count + usize::from(written.field_count > 0);
+            DataKind { form: Form::Written(written), field_labels: vec![Label::FUNCTION; arity] }
+        }));
+    }
+
+    fn first_written(&self) -> usize {
+        self.kinds.len() - self.written.len()
+    }
+
+    #[inline]
+    pub(crate) fn is_written(&self, kind: KindId) -> bool {
+        usize::from(kind.0) >= self.first_written()
+    }
+
+    pub(super) fn written(&self) -> impl Iterator<Item = (KindId, Written)> {
+        (self.first_written() as u16..).map(KindId).zip(self.written.iter().copied())
+    }
+
+    /// The kind of a lambda that holds this many arguments, if that is a value of a written constructor.
+    #[inline]
+    pub(crate) fn of_closure(&self, lambda: LambdaId, held: usize) -> Option<KindId> {
+        let index = self.written.binary_search_by_key(&lambda, |written| written.lambda).ok()?;
+        (self.written[index].field_count == held).then(|| KindId((self.first_written() + index) as u16))
+    }
+
     pub(crate) fn of(&self, constructor: ConstructorId) -> Option<KindId> {
         self.firsts.get(&constructor.data_type).map(|first| KindId(first.0 + constructor.index as u16))
     }
@@ -185,7 +225,7 @@ impl DataKind {
 
     pub(crate) fn constructor(&self) -> Option<ConstructorId> {
         match self.form {
-            Form::Pair | Form::Record => None,
+            Form::Pair | Form::Record | Form::Written(_) => None,
             Form::Scott { constructor, .. } | Form::NumScott { constructor } => Some(constructor),
         }
     }
@@ -203,7 +243,7 @@ impl DataKind {
     /// arguments the match takes.
     pub(crate) fn selection(&self, labels: impl Iterator<Item = Label>) -> Option<(usize, usize)> {
         let (expected, chosen, count) = match self.form {
-            Form::Pair | Form::Record => return None,
+            Form::Pair | Form::Record | Form::Written(_) => return None,
             Form::Scott { constructor, label, arm_count } => (label, constructor.index as usize, arm_count),
             Form::NumScott { .. } => (Label::FUNCTION, 0, 1),
         };

@@ -27,6 +27,7 @@ mod laziness;
 mod liveness;
 mod operand_kinds;
 mod origins;
+mod outcomes;
 mod partial;
 mod plan;
 mod polarity;
@@ -40,6 +41,7 @@ mod stuck;
 mod verify;
 mod wiring;
 mod work;
+mod written;
 
 pub(crate) use block::{Action, Block, Branch, Case, Constant, Ending, Operand, ProcedureId, Step, Test};
 pub(crate) use fusion::{Fusion, Held};

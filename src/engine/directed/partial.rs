@@ -43,6 +43,8 @@ pub(crate) enum Work {
 #[derive(Default)]
 pub(super) struct Cache {
     pub(super) procedure: OnceLock<ProcedureId>,
+    /// For one extra argument, for two, and so on.
+    pub(super) extended: [OnceLock<ProcedureId>; 3],
     pub(super) normal_form: OnceLock<LambdaId>,
     /// By the number of arguments held.
     pub(super) partials: OnceLock<Box<[OnceLock<Partial>]>>,

@@ -7,6 +7,7 @@ use super::laziness::Harmless;
 use super::plan::Plan;
 use super::request::Request;
 use super::{Block, LambdaId, Origin};
+use crate::net::Label;
 
 #[derive(Debug)]
 pub(crate) struct Procedure {
@@ -71,6 +72,11 @@ impl Procedure {
     #[inline]
     pub(crate) fn awaits_code(&self) -> bool {
         !self.has_code() && !self.is_refused.load(Ordering::Relaxed)
+    }
+
+    /// How many of its last arguments are untagged.
+    pub(crate) fn untagged_count(&self) -> usize {
+        self.request.labels.iter().rev().take_while(|&&label| label == Label::FUNCTION).count()
     }
 
     /// The lambda that it calls, if it is a call.

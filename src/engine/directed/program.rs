@@ -63,7 +63,7 @@ struct Requests {
 
 impl<'book> Program<'book> {
     pub(crate) fn new(book: &'book Book, improving: Improving) -> Program<'book> {
-        let kinds = Kinds::new(book);
+        let mut kinds = Kinds::new(book);
         let classes = LabelClasses::new(book);
         let constructors: HashMap<DefinitionId, _> =
             kinds.iter().filter_map(|(id, kind)| Some((book[kind.constructor()?].definition?, id))).collect();
@@ -88,6 +88,12 @@ impl<'book> Program<'book> {
         let only_copies = |label: Label| only_copies(label, &classes, &fixed_labels);
         let strictness =
             if is_lazy { make_lazy(book, &kinds, &mut lambdas, &only_copies) } else { Strictness::default() };
+        if book.dialect != Dialect::Hvm2 {
+            // Any arm that picks one of its parameters has the shape of a constructor without fields.
+            let is_named = |id: LambdaId| book.definitions.get(id.index()).is_some_and(|it| it.role == Role::Named);
+            let all = (0..).map(LambdaId).zip(&lambdas);
+            kinds.add_written(all.filter(|&(id, lambda)| is_named(id) || !lambda.statements().is_empty()));
+        }
         let call_graph = CallGraph::new(book, &lambdas, &kinds, |statement| uses_label(statement, &fixed_labels));
         Program {
             book,
@@ -253,6 +259,13 @@ impl<'book> Program<'book> {
     #[inline]
     pub(crate) fn procedure_of(&self, id: LambdaId) -> ProcedureId {
         *self.cache(id).procedure.get_or_init(|| self.grant(Request::plain(id, self.lambda(id)), self.origin_of(id)))
+    }
+
+    /// The procedure that applies a lambda to its parameters, and the result to this many untagged arguments.
+    #[inline]
+    pub(crate) fn procedure_with_extra(&self, id: LambdaId, extra: usize) -> Option<ProcedureId> {
+        let request = || Request::plain(id, self.lambda(id)).extended(extra);
+        Some(*self.cache(id).extended.get(extra - 1)?.get_or_init(|| self.grant(request(), self.origin_of(id))))
     }
 
     pub(super) fn grant(&self, request: Request, origin: Origin) -> ProcedureId {

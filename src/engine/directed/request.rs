@@ -3,6 +3,7 @@
 use super::block::ProcedureId;
 use super::lambda::{Labels, Lambda};
 use super::{KindId, LambdaId, Location};
+use crate::net::Label;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Request {
@@ -71,6 +72,13 @@ impl Request {
 
     pub(super) fn part(of: ProcedureId, part: Part, parameter_count: usize) -> Request {
         Request { goal: Goal::Part(of, part), patterns: vec![Pattern::Unknown; parameter_count], labels: Labels::new() }
+    }
+
+    /// The same, with its result applied to this many unknown, untagged arguments.
+    pub(super) fn extended(mut self, extra: usize) -> Request {
+        self.patterns.extend(std::iter::repeat_n(Pattern::Unknown, extra));
+        self.labels.extend(std::iter::repeat_n(Label::FUNCTION, extra));
+        self
     }
 
     pub(super) fn is_part(&self) -> bool {

@@ -15,6 +15,7 @@ use std::fmt::{self, Formatter};
 
 use hashbrown::HashSet;
 
+use super::Form;
 use super::block::{Action, Block, Branch, Constant, Ending, Operand, ProcedureId, Step, Test};
 use super::{KindId, LambdaId, Program, Variable};
 use crate::net::Label;
@@ -136,7 +137,7 @@ impl Printer<'_, '_> {
             }
             Test::Kind(cases) => {
                 for case in cases {
-                    let names: Vec<&str> = case.kinds.iter().map(|&kind| self.kind(kind)).collect();
+                    let names: Vec<String> = case.kinds.iter().map(|&kind| self.kind(kind)).collect();
                     let fields = case.is_field_used.iter().enumerate();
                     let fields = join(fields.map(|(field, &is_used)| binder(case.first_field.plus(field), is_used)));
                     let fields = if fields.is_empty() { fields } else { format!("({fields})") };
@@ -159,7 +160,7 @@ impl Printer<'_, '_> {
             Action::Operate(operator) => return format!("{} {} {}", operand(0), operator.symbol(), operand(1)),
             Action::OperateWith(bare) => return format!("{} $ {bare:#x} $ {}", operand(0), operand(1)),
             Action::Apply(labels) => return self.application(labels, &step.operands),
-            Action::Construct(kind) => self.kind(*kind).to_owned(),
+            Action::Construct(kind) => self.kind(*kind),
             Action::Close(lambda) => format!("closure {}", self.program.lambda_name(*lambda)),
             Action::Call(callee) => self.program.procedure_name(*callee),
             Action::Suspend(callee) => format!("suspend {}", self.program.procedure_name(*callee)),
@@ -193,8 +194,13 @@ impl Printer<'_, '_> {
         tag.map_or_else(|| format!("#{}", label.0), |tag| format!("#{}", tag.name))
     }
 
-    fn kind(&self, kind: KindId) -> &str {
-        self.program.kinds[kind].constructor().map_or("pair", |constructor| &self.program.book[constructor].name)
+    fn kind(&self, kind: KindId) -> String {
+        let kind = &self.program.kinds[kind];
+        match (kind.form, kind.constructor()) {
+            (Form::Written(written), _) => format!("@{}", self.program.lambda_name(written.lambda)),
+            (_, Some(constructor)) => self.program.book[constructor].name.clone(),
+            (_, None) => "pair".to_owned(),
+        }
     }
 
     fn operands(&self, operands: &[Operand]) -> String {
@@ -207,7 +213,7 @@ impl Printer<'_, '_> {
             Operand::Copy(variable) => format!("copy {variable}"),
             Operand::Constant(Constant::Number(number)) => number.to_string(),
             Operand::Constant(Constant::Eraser) => "*".to_owned(),
-            Operand::Constant(Constant::Nullary(kind)) => self.kind(kind).to_owned(),
+            Operand::Constant(Constant::Nullary(kind)) => self.kind(kind),
             Operand::Constant(Constant::Reference(lambda)) => format!("@{}", self.program.lambda_name(lambda)),
         }
     }

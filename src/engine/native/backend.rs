@@ -51,6 +51,9 @@ pub(super) struct Backend<'run> {
     cold_budget: usize,
     /// Generating failed, and left functions declared that others would call.
     pub(super) is_broken: bool,
+    /// Whether recursion under an operator must stay recursion, and whether any has been made a loop.
+    pub(super) keeps_frames: bool,
+    pub(super) has_totals: bool,
     pub(super) edition: u32,
     /// Those of earlier editions, whose code may still be running.
     retired_versions: usize,
@@ -85,6 +88,8 @@ impl<'run> Backend<'run> {
             warm_budget: 0,
             cold_budget: 0,
             is_broken: false,
+            keeps_frames: false,
+            has_totals: false,
             edition: 0,
             retired_versions: 0,
         })

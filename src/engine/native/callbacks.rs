@@ -5,7 +5,7 @@
 
 use std::ptr;
 
-use crate::engine::directed::{Action, Ending, Origin, ProcedureId, Step};
+use crate::engine::directed::{Action, Block, Ending, Origin, ProcedureId, Step};
 use crate::engine::runtime::{Exit, Hole, Next, Registers, Value, Worker};
 use crate::net::Number;
 use crate::net::{Label, Operator};
@@ -123,6 +123,17 @@ callbacks! {
     COMBINE = |_, registers, second| {
         let number = |word: u64| Value::from_word(word).number().unwrap_or(0);
         Value::from_number(Operator::Combine.on_unsigned(number(registers.transfer[0].get()), number(second))).word()
+    }
+
+    /// The total and the last round's result are transferred.
+    FINISH_TOTAL = |worker, registers, block| {
+        let base = receive(worker, registers, 2);
+        worker.finish_total(&*ptr::with_exposed_provenance::<Block>(block as usize), base).word()
+    }
+
+    KEEP_FRAMES = |worker, _, _rounds| {
+        worker.leave_total();
+        0
     }
 
     FIND_ENTRY = |worker, registers, procedure| {

@@ -93,7 +93,7 @@ pub(super) fn release(builder: &mut FunctionBuilder, first: Value, may_have_comp
     dead
 }
 
-fn is_future(builder: &mut FunctionBuilder, port: Value) -> Value {
+pub(super) fn is_future(builder: &mut FunctionBuilder, port: Value) -> Value {
     let tag = builder.ins().band_imm_u(port, TAG_MASK as i64);
     let past_shared = builder.ins().iadd_imm_s(tag, -(Tag::Shared as i64));
     builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, past_shared, Tag::Promise as i64 - Tag::Shared as i64)

@@ -13,7 +13,6 @@ use super::convention::{Parameters, Version};
 use super::gates::Stubs;
 use super::lower::{lower_applier, lower_entry, lower_force, lower_version};
 use crate::engine::directed::ProcedureId;
-use crate::net::Label;
 
 impl Backend<'_> {
     /// The address of a procedure's entry. Nothing if it is unfit, or if the memory for code is full.
@@ -40,7 +39,8 @@ impl Backend<'_> {
         let mut appliers = Vec::new();
         for (cell, count) in self.wanted_appliers(procedure) {
             let id = self.module.declare(&signature(CallConv::Tail, count + 1, 1));
-            functions.push((id, lower_applier(self, procedure, count)));
+            let earlier = self.appliers[cell].load(Ordering::Relaxed);
+            functions.push((id, lower_applier(self, procedure, count, earlier)));
             appliers.push((cell, id));
         }
         while let Some(version) = self.queue.pop() {
@@ -65,10 +65,8 @@ impl Backend<'_> {
         let Some(lambda) = procedure.lambda().filter(|lambda| lambda.index() < self.last_applier_row()) else {
             return Vec::new();
         };
-        let untagged =
-            self.program.lambda(lambda).parameters.iter().rev().take_while(|&&label| label == Label::FUNCTION);
         let seen = procedure.profile.applications.load(Ordering::Relaxed);
-        let counts = (1..=untagged.count().min(APPLIER_WIDTH)).filter(|count| seen >> count & 1 == 1);
+        let counts = (1..=procedure.untagged_count().min(APPLIER_WIDTH)).filter(|count| seen >> count & 1 == 1);
         counts.map(|count| (lambda.index() * APPLIER_WIDTH + count - 1, count)).collect()
     }
 

@@ -1,6 +1,6 @@
 //! The code generator of one run: it owns the executable memory, and makes code on request.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -20,6 +20,7 @@ pub(crate) struct Generator<'run> {
     edition: AtomicU32,
     /// Since the edition began.
     misfits: AtomicU64,
+    keeps_frames: AtomicBool,
 }
 
 #[derive(Default)]
@@ -40,6 +41,7 @@ impl<'run> Generator<'run> {
             state: Mutex::default(),
             edition: AtomicU32::new(0),
             misfits: AtomicU64::new(0),
+            keeps_frames: AtomicBool::new(false),
         }
     }
 
@@ -69,6 +71,7 @@ impl Compiler for Generator<'_> {
             let backend = state.backend.get_or_insert_with(|| Backend::new(self.program, self.workers));
             let backend = backend.as_mut().map_err(|message| message.clone())?;
             self.gates.get_or_init(|| backend.gates);
+            backend.keeps_frames = self.keeps_frames.load(Ordering::Relaxed);
             Ok(backend.generate(id, self.threads))
         });
         state.time += started.elapsed();
@@ -91,6 +94,20 @@ impl Compiler for Generator<'_> {
         backend.begin_edition();
         self.edition.store(backend.edition, Ordering::Relaxed);
         true
+    }
+
+    fn keep_frames(&self) {
+        if self.keeps_frames.load(Ordering::Relaxed) {
+            return;
+        }
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(Ok(backend)) = &mut state.backend
+            && std::mem::take(&mut backend.has_totals)
+        {
+            backend.begin_edition();
+            self.edition.store(backend.edition, Ordering::Relaxed);
+        }
+        self.keeps_frames.store(true, Ordering::Relaxed);
     }
 
     fn edition(&self) -> u32 {

@@ -40,7 +40,9 @@ pub(crate) trait Compiler: Sync {
 
     /// Counts an exit for a kind of number. Says whether that was one too many, so that all entries have been cleared.
     fn note_misfit(&self) -> bool;
-    /// How often that has happened.
+    /// From now on, recursion under an operator is not to be a loop with a total, which regroups the operators.
+    fn keep_frames(&self);
+    /// How often all entries have been cleared.
     fn edition(&self) -> u32;
     /// Nothing before the first entry is set.
     fn gates(&self) -> Option<&Gates>;

@@ -10,6 +10,7 @@ mod generate;
 mod laziness;
 mod loops;
 mod parse;
+mod shapes;
 mod superpositions;
 
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
@@ -88,6 +89,12 @@ fn check_all(usual_count: usize, case: impl Fn(u64) -> Option<Case>, setups: &[&
 fn random_programs_survive_unwinding_and_stealing() {
     let case = |seed| Case::new(seed, generate::program(seed).to_string());
     check_all(24, case, &[&STRESSED[..], &[EXACT]].concat(), &[]);
+}
+
+#[test]
+fn totals_selects_and_written_constructors_change_no_result() {
+    let case = |seed| Case::new(seed, shapes::program(seed));
+    check_all(16, case, &[STRESSED[0], STRESSED[2], UNSTRESSED], &["native functions"]);
 }
 
 #[test]

@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
     }
 
     fn parenthesised(&mut self) -> Term<'a> {
-        if self.peek().starts_with(|letter| "+-*/%<>=&^".contains(letter)) || self.peek() == "Data.equal" {
+        if self.peek().starts_with(|letter| "+-*/%<>=&^|!".contains(letter)) || self.peek() == "Data.equal" {
             return Term::Operate(self.next(), Box::new([self.term(), self.term_before(")")]));
         }
         let first = self.term();

@@ -125,7 +125,7 @@ impl<'a> Builder<'a> {
         otherwise: impl FnOnce(&mut Self) -> Ending,
     ) -> Ending {
         let subject = subject.variable().expect("only a variable is tested");
-        Ending::Branch(Box::new(Branch { subject, test, otherwise: self.block(otherwise), live: Vec::new() }))
+        Ending::branch(subject, test, self.block(otherwise))
     }
 
     /// For a subject that the runtime made, and that is certain to pass the test.

@@ -6,7 +6,7 @@ use super::guesses::Candidate;
 use super::known::{Argument, Fact, Known};
 use super::{Flow, Position, Specialiser};
 use crate::engine::directed::request::Goal;
-use crate::engine::directed::{Action, Branch, Case, Ending, Operand, Test, Variable};
+use crate::engine::directed::{Action, Case, Ending, Form, Operand, Test, Variable};
 use crate::net::{Dialect, Label};
 
 impl Specialiser<'_> {
@@ -38,6 +38,11 @@ impl Specialiser<'_> {
         let withheld = if is_likely { 0 } else { std::mem::take(&mut self.budget) };
         let block = self.block(|this| {
             this.fresh(arity);
+            if let Form::Written(written) = this.program.kinds[kind].form {
+                let held = (1..arity).map(|field| Known::Variable(first_field.plus(field))).collect();
+                let closure = Known::Function(written.lambda, this.parts(held));
+                return this.apply(closure, arguments.to_vec(), Position::Tail);
+            }
             if kinds.len() == 1 {
                 this.learn(subject, Fact::Data { kind, first_field });
             }
@@ -98,6 +103,6 @@ impl Specialiser<'_> {
 
     fn branch(&mut self, subject: Variable, test: Test, literal: impl FnOnce(&mut Self) -> Flow) -> Flow {
         let otherwise = self.block(literal);
-        Flow::Ended(Ending::Branch(Box::new(Branch { subject, test, otherwise, live: Vec::new() })))
+        Flow::Ended(Ending::branch(subject, test, otherwise))
     }
 }

@@ -13,7 +13,7 @@ use crate::net::Label;
 const SMALL: usize = 16;
 const MEDIUM: usize = 80;
 /// How many arguments beyond its parameters a version of a lambda may take.
-const EXTRA_ARGUMENTS: usize = 24;
+pub(super) const EXTRA_ARGUMENTS: usize = 24;
 
 impl Specialiser<'_> {
     pub(super) fn apply(&mut self, function: Known, arguments: Vec<Argument>, position: Position) -> Flow {
@@ -28,7 +28,7 @@ impl Specialiser<'_> {
                 return self.select(kind, fields, &arguments, position);
             }
         } else if (matches!(function, Known::Variable(_)) || self.is_folded(&function))
-            && let Some(candidates) = self.candidates(&arguments)
+            && let Some(candidates) = self.candidates(&arguments).or_else(|| self.written_candidates(&arguments))
         {
             return self.branch_on_kind(function, candidates, arguments, position);
         }
@@ -86,7 +86,11 @@ impl Specialiser<'_> {
         }
         let spares_suspension =
             arguments.iter().any(|(_, argument)| matches!(self.latest(argument), Known::Suspended(..)));
-        if self.should_inline(id, position, if spares_suspension { MEDIUM } else { SMALL }) {
+        // A combinator such as a monad's `bind` is used again in what it is passed, without any recursion.
+        let may_nest = !self.program.traits(id).is_recursive
+            && arguments.iter().any(|(_, argument)| matches!(argument, Known::Function(..)));
+        let is_open = self.inlining.contains(&id) && !may_nest;
+        if !is_open && self.should_inline(id, position, if spares_suspension { MEDIUM } else { SMALL }) {
             let extra = arguments.split_off(arity);
             return self.enter(id, values(arguments), extra, position);
         }
@@ -110,7 +114,7 @@ impl Specialiser<'_> {
             || (traits.size <= small && !traits.is_recursive)
             || (traits.size <= MEDIUM && closes_loop);
         let cost = code.statements.len() + 1;
-        let inlines = is_worthwhile && cost <= self.budget && !self.inlining.contains(&id);
+        let inlines = is_worthwhile && cost <= self.budget;
         if inlines {
             self.budget -= cost;
         }

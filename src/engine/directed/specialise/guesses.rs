@@ -3,17 +3,22 @@
 //! A tagged match names its type. An untagged one looks like any application, so its type is guessed from how many
 //! parameters its arms take.
 
+use std::cmp::Reverse;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::Specialiser;
 use super::known::{Argument, Known};
 use crate::engine::directed::lambda::{Atom, Operation};
+use crate::engine::directed::written::Written;
 use crate::engine::directed::{KindId, LambdaId, Meaning};
 use crate::net::Label;
 
 /// How many untagged types one match tests for, and how many are considered.
 const GUESSED_TYPES: usize = 3;
 const CONSIDERED_TYPES: usize = 256;
+/// How many written constructors one match tests for.
+const GUESSED_WRITTEN: usize = 12;
 /// How many shapes of constructor one arm of a num-scott match tests for, and how many arms are followed.
 const GUESSED_SHAPES: usize = 3;
 const FOLLOWED_ARMS: usize = 256;
@@ -66,6 +71,28 @@ impl Specialiser<'_> {
         Some(
             fitting.iter().take(GUESSED_TYPES).flat_map(|&(misfit, kinds)| each_alone(kinds, misfit == best)).collect(),
         )
+    }
+
+    /// One arm must visibly take the fields of some written constructor, which then tells how many arms there are.
+    pub(super) fn written_candidates(&self, arguments: &[Argument]) -> Option<Vec<Candidate>> {
+        let untagged = arguments.iter().take_while(|(label, _)| *label == Label::FUNCTION).count();
+        let possible = || self.program.kinds.written().filter(|(_, written)| written.arm_count <= untagged);
+        let misfit = |written: &Written| {
+            let missing = self.missing_arguments(&arguments[written.arm].1);
+            let need = written.field_count + arguments.len() - written.arm_count;
+            (missing >= written.field_count).then(|| need.abs_diff(missing))
+        };
+        let with_fields = possible().filter(|(_, written)| written.field_count > 0);
+        let fits = with_fields.filter_map(|(_, written)| Some((misfit(&written)?, Reverse(written.arm_count))));
+        let (best, Reverse(arm_count)) = fits.min().filter(|&(misfit, _)| misfit <= 1)?;
+        let mut chosen: Vec<(KindId, Written)> = possible().filter(|(_, it)| it.arm_count == arm_count).collect();
+        chosen.retain(|(_, written)| match &arguments[written.arm].1 {
+            arm if self.missing_arguments(arm) > 0 => misfit(written) == Some(best),
+            arm => written.field_count == 0 || matches!(arm, Known::Variable(_)),
+        });
+        chosen.sort_by_key(|(_, written)| misfit(written) != Some(best));
+        let candidate = |(kind, _)| Candidate { kinds: smallvec![kind], is_likely: true };
+        Some(chosen.into_iter().take(GUESSED_WRITTEN).map(candidate).collect())
     }
 
     fn num_scott_candidates(&self, arguments: &[Argument]) -> Option<Vec<Candidate>> {

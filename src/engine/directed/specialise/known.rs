@@ -148,6 +148,7 @@ impl Specialiser<'_> {
     /// The value as a variable or a constant, built if need be.
     pub(super) fn operand(&mut self, value: &Known) -> Operand {
         let value = &self.latest(value);
+        let mut leading = None;
         let (action, parts) = match value {
             &Known::Variable(variable) => {
                 return self.constant_in(variable).map_or(Operand::Copy(variable), Operand::Constant);
@@ -169,14 +170,20 @@ impl Specialiser<'_> {
                 return Operand::Constant(Constant::Reference(*lambda));
             }
             Known::Data(kind, fields) if fields.items.is_empty() => return Operand::Constant(Constant::Nullary(*kind)),
-            Known::Function(lambda, held) => (Action::Close(*lambda), held),
+            Known::Function(lambda, held) => match self.program.kinds.of_closure(*lambda, held.items.len()) {
+                Some(kind) => {
+                    leading = Some(Known::Number(u64::from(lambda.0).into()));
+                    (Action::Construct(kind), held)
+                }
+                None => (Action::Close(*lambda), held),
+            },
             Known::Data(kind, fields) => (Action::Construct(*kind), fields),
         };
         let mut opened = self.learned.iter().rev().take(REBUILD_WINDOW).copied();
         let existing =
             self.built.get(&parts.serial).copied().or_else(|| opened.find(|&node| self.is_same(value, node)));
         Operand::Copy(existing.unwrap_or_else(|| {
-            let variable = self.record_on(action, &parts.items);
+            let variable = self.record_on(action, &[leading.as_slice(), &parts.items].concat());
             self.note_built(parts.serial, variable);
             variable
         }))

@@ -13,6 +13,7 @@ mod calls;
 mod forcing;
 mod guesses;
 mod known;
+mod raising;
 mod requests;
 mod updates;
 
@@ -116,11 +117,14 @@ impl Specialiser<'_> {
         let learned = self.learned.len();
         let built = self.building_order.len();
         let forced = self.forced.count();
-        let ending = match fill(self) {
+        let mut ending = match fill(self) {
             Flow::Ended(ending) => ending,
             Flow::Value(value) => self.give(&value),
         };
         let mut steps = std::mem::replace(&mut self.steps, outer_steps);
+        if !self.program.prints() {
+            self.join_applications(&mut steps, &mut ending);
+        }
         self.keep_updates_in_place(&mut steps);
         if !self.program.prints() {
             recurse_last(self.procedure, &mut steps);

@@ -25,33 +25,40 @@ use crate::engine::runtime::layout::{
 };
 use crate::net::Label;
 
-pub(super) fn closure_kind(has_cell: bool) -> KindId {
-    KindId(if has_cell { IMPROVABLE } else { 0 })
+impl Backend<'_> {
+    pub(super) fn closure_kind(&self, lambda: LambdaId, held: usize) -> KindId {
+        let has_cell = self.program.work(lambda, held) != Work::None;
+        if has_cell { KindId(IMPROVABLE) } else { self.program.kinds.of_closure(lambda, held).unwrap_or(KindId(0)) }
+    }
 }
 
-/// Takes a function of this procedure's lambda and `count` arguments, all owned.
+/// Takes a function of this procedure's lambda and `count` arguments, all owned. One that holds another number of
+/// arguments goes to the `earlier` applier, unless that is 0.
 pub(in crate::engine::native) fn lower_applier(
     backend: &mut Backend,
     procedure: ProcedureId,
     count: usize,
+    earlier: usize,
 ) -> Function {
     let version = Version::plain(procedure);
     let numbers = backend.convention(procedure).unwrap_or_default().numbers;
     let held = backend.program.procedure(procedure).parameter_count - count;
     let lambda = backend.program.procedure(procedure).lambda();
-    let has_cell = held > 0 && lambda.is_some_and(|lambda| backend.program.work(lambda, held) != Work::None);
+    let kind = lambda.filter(|_| held > 0).map_or(KindId(0), |lambda| backend.closure_kind(lambda, held));
+    let has_cell = kind == KindId(IMPROVABLE);
     let size = held + 2 + usize::from(has_cell);
     lower(backend, version, version.signature(count + 1), |this, given| {
         let function = given[0];
         let otherwise = this.cold_block();
+        let other_form = this.builder.create_block();
         let target = Target::Version(version);
         let mut arguments = given[1..].to_vec();
         if held == 0 {
             let is_closure = this.has_tag(function, Tag::Closure);
-            this.leave_if(is_closure, otherwise);
+            this.leave_if(is_closure, other_form);
             this.leave_unless_numbers(&mut arguments, numbers, otherwise);
         } else {
-            let (node, is_shared) = this.expect_closure(function, has_cell, size, otherwise);
+            let (node, is_shared) = this.expect_closure(function, kind, size, other_form);
             arguments.splice(..0, (0..held).map(|index| this.load(node, 8 * (index as i32 + 2))));
             this.leave_unless_numbers(&mut arguments, numbers, otherwise);
             if has_cell {
@@ -70,6 +77,14 @@ pub(in crate::engine::native) fn lower_applier(
         }
         this.leave_through(target, &arguments);
 
+        this.builder.switch_to_block(other_form);
+        if earlier == 0 {
+            this.jump(otherwise, &[]);
+        } else {
+            let earlier = this.word(earlier as u64);
+            this.leave_through(Target::Entry(earlier), &given);
+        }
+
         this.builder.switch_to_block(otherwise);
         this.transfer(&given);
         let count = this.word(count as u64);
@@ -80,10 +95,9 @@ pub(in crate::engine::native) fn lower_applier(
 
 impl<'run> Lowering<'_, 'run> {
     /// Goes on with the address of a closure of this form and whether it has other owners, or goes to `otherwise`.
-    fn expect_closure(&mut self, function: Value, has_cell: bool, size: usize, otherwise: Block) -> (Value, Value) {
+    fn expect_closure(&mut self, function: Value, kind: KindId, size: usize, otherwise: Block) -> (Value, Value) {
         let low = self.builder.ins().band_imm_u(function, LOW_BITS as i64);
-        let misfit =
-            self.builder.ins().icmp_imm_u(IntCC::NotEqual, low, low_bits(Tag::Closure, closure_kind(has_cell)) as i64);
+        let misfit = self.builder.ins().icmp_imm_u(IntCC::NotEqual, low, low_bits(Tag::Closure, kind) as i64);
         self.leave_if(misfit, otherwise);
         let node = self.builder.ins().ushr_imm_u(function, i64::from(ADDRESS_SHIFT));
         let header = self.builder.ins().atomic_load(I64, TRUSTED, node);
@@ -205,7 +219,7 @@ impl<'run> Lowering<'_, 'run> {
         let cell = self.builder.ins().ishl_imm_u(wait, i64::from(NUMBER_SHIFT));
         let first_part = self.word(u64::from(lambda.0) << NUMBER_SHIFT);
         let parts: Vec<Option<Value>> = [first_part].iter().chain(&held).chain([&cell]).copied().map(Some).collect();
-        let (_, closure) = self.build(&mut Path::new(0), (Tag::Closure, closure_kind(true)), &parts);
+        let (_, closure) = self.build(&mut Path::new(0), (Tag::Closure, KindId(IMPROVABLE)), &parts);
         self.jump(rest, &[closure]);
 
         self.builder.switch_to_block(known);

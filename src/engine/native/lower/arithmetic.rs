@@ -78,6 +78,9 @@ impl<'run> Lowering<'_, 'run> {
 
     /// What a switch on a number tests.
     pub(super) fn switched(&mut self, path: &mut Path, variable: Variable) -> Value {
+        if let Some(is_positive) = path[variable].by_order.and_then(|number| self.is_positive(number)) {
+            return is_positive;
+        }
         let value = path[variable].untagged.unwrap_or_else(|| self.value(path, variable));
         if self.backend.numbers == Numbers::Typed { self.any_bits(&[value], U24_BITS) } else { value }
     }

@@ -7,11 +7,12 @@ use cranelift_frontend::Switch;
 use super::Lowering;
 use super::nodes::low_bits;
 use super::path::{Hold, Path, Point, Shape, Slot};
-use crate::engine::directed::{Branch, KindId, Operand, Step, Test, Variable};
+use crate::engine::directed::{Branch, Constant, Form, KindId, Operand, Step, Test, Variable};
 use crate::engine::native::callbacks::{self, Callback};
+use crate::engine::native::counts::is_future;
 use crate::engine::native::gates::{arguments, node_address};
-use crate::engine::runtime::Tag;
 use crate::engine::runtime::layout::{ADDRESS_SHIFT, COUNTED_BIT, KIND_SHIFT, LOW_BITS};
+use crate::engine::runtime::{self, Tag};
 
 /// Up to this many constructors are tested one by one. More go through a jump table.
 const TESTED_IN_TURN: usize = 4;
@@ -22,9 +23,18 @@ impl<'run> Lowering<'_, 'run> {
             Test::Number { zero, positive } => {
                 self.require_numbers(&mut path, &[Operand::Copy(branch.subject)], point);
                 let tested = self.switched(&mut path, branch.subject);
+                if branch.outcomes.is_balanced() && self.select_arm(&mut path, tested, [zero, positive], point) {
+                    return;
+                }
                 let on_zero = self.builder.create_block();
                 let on_positive = self.builder.create_block();
-                self.builder.ins().brif(tested, on_positive, &[], on_zero, &[]);
+                // The second target is the one that follows without a jump.
+                if branch.outcomes.is_mostly_zero() {
+                    self.builder.ins().brif(tested, on_positive, &[], on_zero, &[]);
+                } else {
+                    let is_zero = self.builder.ins().icmp_imm_u(IntCC::Equal, tested, 0);
+                    self.builder.ins().brif(is_zero, on_zero, &[], on_positive, &[]);
+                }
                 self.builder.switch_to_block(on_zero);
                 self.block(zero, path.clone());
                 self.builder.switch_to_block(on_positive);
@@ -32,11 +42,18 @@ impl<'run> Lowering<'_, 'run> {
             }
             Test::Kind(cases) => {
                 let kinds: Vec<&[KindId]> = cases.iter().map(|case| &case.kinds[..]).collect();
-                for (case, target) in cases.iter().zip(self.dispatch(&mut path, branch.subject, &kinds, point)) {
+                // Any function may turn up where written constructors are expected, which is not worth an exit.
+                let literal = self.backend.program.kinds.is_written(kinds[0][0]).then(|| self.builder.create_block());
+                for (case, target) in cases.iter().zip(self.dispatch(&mut path, branch.subject, &kinds, literal, point))
+                {
                     self.builder.switch_to_block(target);
                     let mut path = path.clone();
                     self.recognise(&mut path, branch.subject, &case.kinds, case.first_field);
                     self.block(&case.block, path);
+                }
+                if let Some(literal) = literal {
+                    self.builder.switch_to_block(literal);
+                    self.block(&branch.otherwise, path);
                 }
             }
         }
@@ -44,7 +61,7 @@ impl<'run> Lowering<'_, 'run> {
 
     pub(super) fn unpair(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) {
         let subject = step.operands[0].variable().expect("a constant is left to the general engine");
-        let target = self.dispatch(path, subject, &[&[KindId::PAIR]], point)[0];
+        let target = self.dispatch(path, subject, &[&[KindId::PAIR]], None, point)[0];
         self.builder.switch_to_block(target);
         self.recognise(path, subject, &[KindId::PAIR], step.result);
     }
@@ -61,8 +78,9 @@ impl<'run> Lowering<'_, 'run> {
             self.share(value, path[field].shape);
             path[field].hold = Hold::Owned;
         }
+        let is_written = self.backend.program.kinds.is_written(kinds[0]);
         if arity == 0 {
-            return path[subject] = Slot::plain(value, Shape::Nullary);
+            return path[subject] = Slot::plain(value, if is_written { Shape::Unknown } else { Shape::Nullary });
         }
         let address = if kinds.iter().all(|&kind| low_bits(Tag::Data, kind) >> ADDRESS_SHIFT == 0) {
             self.builder.ins().ushr_imm_u(value, i64::from(ADDRESS_SHIFT))
@@ -73,19 +91,29 @@ impl<'run> Lowering<'_, 'run> {
         for field in path[subject].fields() {
             path[field] = Slot { hold: Hold::FieldOf(subject), ..Slot::UNDEFINED };
         }
+        if let Form::Written(written) = self.backend.program.kinds[kinds[0]].form {
+            let number = self.word(runtime::Value::from_number(written.lambda.0.into()).word());
+            path[first_field] = Slot::plain(number, Shape::Number);
+        }
     }
 
-    /// Gives the block that each group of kinds goes to.
+    /// Gives the block that each group of kinds goes to. Any other value but a future goes to `literal`, if there is one.
     fn dispatch(
         &mut self,
         path: &mut Path,
         subject: Variable,
         groups: &[&[KindId]],
+        literal: Option<ir::Block>,
         point: Point<'_, 'run>,
     ) -> Vec<ir::Block> {
         let targets: Vec<ir::Block> = groups.iter().map(|_| self.builder.create_block()).collect();
         self.inspect(path, subject, point, |this, value, otherwise| {
-            this.test_kinds(value, groups, &targets, otherwise)
+            let Some(literal) = literal else { return this.test_kinds(value, groups, &targets, otherwise) };
+            let unlisted = this.builder.create_block();
+            this.test_kinds(value, groups, &targets, unlisted);
+            this.builder.switch_to_block(unlisted);
+            let is_future = is_future(&mut this.builder, value);
+            this.builder.ins().brif(is_future, otherwise, &[], literal, &[]);
         });
         targets
     }
@@ -136,7 +164,7 @@ impl<'run> Lowering<'_, 'run> {
         let pairs =
             groups.iter().zip(targets).flat_map(|(group, &target)| group.iter().map(move |&kind| (kind, target)));
         let mut pairs: Vec<(KindId, ir::Block)> = pairs.collect();
-        if pairs.len() > TESTED_IN_TURN {
+        if pairs.len() > TESTED_IN_TURN && !kinds.is_written(pairs[0].0) {
             // Any other tag leaves bits that the rotation puts far outside the table.
             let low = self.builder.ins().band_imm_u(value, (LOW_BITS & !COUNTED_BIT) as i64);
             let untagged = self.builder.ins().iadd_imm_s(low, -(Tag::Nullary as i64));
@@ -147,12 +175,17 @@ impl<'run> Lowering<'_, 'run> {
         }
         pairs.sort_by_key(|&(kind, _)| std::cmp::Reverse(kinds[kind].arity()));
         for (kind, target) in pairs {
-            let (bits, expected) = match kinds[kind].arity() {
-                0 => (value, low_bits(Tag::Nullary, kind)),
-                _ => (self.builder.ins().band_imm_u(value, LOW_BITS as i64), low_bits(Tag::Data, kind)),
+            let (bits, expected) = match (kinds[kind].arity(), kinds[kind].form) {
+                (0, Form::Written(written)) => {
+                    (value, runtime::Value::from(Constant::Reference(written.lambda)).word())
+                }
+                (0, _) => (value, low_bits(Tag::Nullary, kind)),
+                _ => (self.builder.ins().band_imm_u(value, LOW_BITS as i64), low_bits(self.form_of(kind).0, kind)),
             };
-            let is_kind = self.builder.ins().icmp_imm_u(IntCC::Equal, bits, expected as i64);
-            self.leave_if(is_kind, target);
+            let is_other = self.builder.ins().icmp_imm_u(IntCC::NotEqual, bits, expected as i64);
+            let next = self.builder.create_block();
+            self.builder.ins().brif(is_other, next, &[], target, &[]);
+            self.builder.switch_to_block(next);
         }
         self.jump(otherwise, &[]);
     }

@@ -13,7 +13,7 @@ use crate::engine::native::callbacks;
 use crate::engine::native::code::signature;
 use crate::engine::native::convention::{Convention, Parameters, Version};
 use crate::engine::native::gates::TRUSTED;
-use crate::engine::runtime::{Registers, Tag};
+use crate::engine::runtime::Registers;
 use crate::net::NumberKind;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,13 +67,29 @@ impl<'run> Lowering<'_, 'run> {
         operands: &[Operand],
         point: Point<'_, 'run>,
     ) {
+        path.has_polled |= self.descends(path, procedure, operands);
         let (target, mut arguments) = self.prepare(path, procedure, operands, point, &FixedBitSet::new(), Frame::Ends);
         self.clean_up(path, point);
         if target != Target::Version(self.version) {
             return self.leave_through(target, &arguments);
         }
         arguments.extend(self.chain.into_iter().flat_map(|chain| [chain.hole, chain.allowance]));
+        arguments.extend(self.total.into_iter().flat_map(|total| [total.value, total.rounds]));
         self.jump(self.head, &arguments);
+    }
+
+    /// Whether a tail call is a jump that goes further down the first lent parameter. Such a walk ends by itself, or
+    /// meets a future, where the runtime can stop it. So it need not test the stack limit.
+    pub(super) fn descends(&mut self, path: &Path, procedure: ProcedureId, operands: &[Operand]) -> bool {
+        let lent = self.version.lent;
+        let first = lent.0.trailing_zeros() as usize;
+        self.version == Version { lent, ..Version::plain(procedure) }
+            && operands.get(first).is_some_and(|&operand| path.is_below(operand, first))
+            && known_arrays(path, operands) == Parameters::default()
+            && self.backend.convention(procedure).is_some_and(|convention| {
+                convention.mixed == Parameters::default()
+                    && self.lendable(path, procedure, convention, operands, Frame::Ends) == lent
+            })
     }
 
     /// Puts operands where the general engine, or an entry, will take them from.
@@ -214,7 +230,7 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.inst_results(call)[0]
     }
 
-    /// A tail call, unless this is an inlined callee or there is a hole to fill afterwards.
+    /// A tail call, unless this is an inlined callee or there is a hole to fill or a total to add afterwards.
     pub(super) fn leave_through(&mut self, target: Target, arguments: &[Value]) {
         if self.join.is_some() {
             let result = self.call_target(target, arguments);
@@ -228,6 +244,14 @@ impl<'run> Lowering<'_, 'run> {
             self.set_register(Registers::NEXT_ALLOWANCE, chain.allowance);
             let result = self.call_target(target, arguments);
             self.take_allowance();
+            self.give(result);
+            self.builder.switch_to_block(empty);
+        }
+        if let Some(total) = self.total {
+            let empty = self.builder.create_block();
+            let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, total.rounds, 0);
+            self.leave_if(is_empty, empty);
+            let result = self.call_target(target, arguments);
             self.give(result);
             self.builder.switch_to_block(empty);
         }
@@ -273,7 +297,7 @@ impl<'run> Lowering<'_, 'run> {
         let mut parts: Vec<Option<Value>> =
             self.take(path, &others, &FixedBitSet::new()).into_iter().map(Some).collect();
         parts.insert(field, None);
-        let (address, node) = self.build(path, (Tag::Data, kind), &parts);
+        let (address, node) = self.build(path, self.form_of(kind), &parts);
         self.clean_up(path, point);
         self.store(node, chain.hole, 0);
 

@@ -36,7 +36,9 @@ impl Lowering<'_, '_> {
         let last = self.word(self.backend.program.lambda_count() as u64);
         let id = self.builder.ins().umin(id, last);
         let remembered = self.cell_of(id);
-        let is_reference = self.has_tag(value, Tag::Reference);
+        // Sharing the usual path's masked tag would make that path keep it in a register.
+        let less_tag = self.builder.ins().iadd_imm_s(value, -(Tag::Reference as i64));
+        let is_reference = self.has_tag(less_tag, Tag::Number);
         let is_number = self.is_immediate_number(remembered);
         let stands_for_it = self.builder.ins().band(is_reference, is_number);
         self.builder.ins().select(stands_for_it, remembered, value)

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Lowering;
 use super::path::{Hold, Path, Point};
-use crate::engine::directed::{Block, Variable};
+use crate::engine::directed::{Block, Operand, Variable};
 use crate::engine::native::callbacks;
 use crate::engine::native::gates::TRUSTED;
 use crate::engine::runtime::{Exit, Handover, Tag};
@@ -95,11 +95,19 @@ impl<'run> Lowering<'_, 'run> {
         self.give(result);
     }
 
+    pub(super) fn finish(&mut self, path: &mut Path, operand: Operand, point: Point) {
+        self.settle(path, point);
+        let result = self.take(path, &[operand], &FixedBitSet::new())[0];
+        self.clean_up(path, point);
+        self.give(result);
+    }
+
     /// Ends the procedure with this value.
     pub(super) fn give(&mut self, result: Value) {
-        match (self.chain, self.join) {
-            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole]),
-            (_, Some(join)) => self.jump(join, &[result]),
+        match (self.chain, self.total, self.join) {
+            (Some(chain), ..) => self.jump(chain.end, &[result, chain.hole]),
+            (_, Some(total), _) => self.jump(total.end, &[result, total.value, total.rounds]),
+            (.., Some(join)) => self.jump(join, &[result]),
             _ => _ = self.builder.ins().return_(&[result]),
         }
     }

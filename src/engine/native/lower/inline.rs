@@ -12,13 +12,14 @@ use crate::engine::native::convention::Version;
 /// How many steps one function may take in, and how many one callee may have.
 pub(super) const BUDGET: usize = 80;
 const LARGEST: usize = 24;
+const DEEPEST: usize = 3;
 
 impl Lowering<'_, '_> {
-    /// Callees that call nothing are inlined, and a small recursive procedure once into itself, which spares it the
+    /// Callees that call nothing are inlined, and a small recursive procedure into itself, which spares it the
     /// calls that only reach a base case.
     pub(super) fn should_inline(&mut self, callee: Version) -> bool {
         let size = self.backend.convention(callee.procedure).map_or(usize::MAX, |convention| convention.size);
-        if self.join.is_some() || size > LARGEST.min(self.inline_budget) {
+        if self.inline_depth >= DEEPEST || size > LARGEST.min(self.inline_budget) {
             return false;
         }
         let is_leaf = |block: &&Block| {
@@ -27,8 +28,12 @@ impl Lowering<'_, '_> {
             !jumps_away && !calls && !matches!(&block.ending, Ending::Apply { labels, .. } if !labels.is_empty())
         };
         let blocks = self.backend.program.body(callee.procedure).tree();
-        let is_plain_recursion = callee == self.version
-            && blocks.iter().all(|block| matches!(block.ending, Ending::Return(_) | Ending::Branch(_)));
+        let stays = |block: &&Block| match block.ending {
+            Ending::Jump { procedure, .. } => procedure == callee.procedure,
+            Ending::Apply { .. } => false,
+            Ending::Return(_) | Ending::Branch(_) => true,
+        };
+        let is_plain_recursion = callee == self.version && blocks.iter().all(stays);
         let inlines =
             blocks.iter().all(|block| block.hole.is_none()) && (is_plain_recursion || blocks.iter().all(is_leaf));
         self.inline_budget -= if inlines { size } else { 0 };
@@ -40,10 +45,13 @@ impl Lowering<'_, '_> {
         let join = self.builder.create_block();
         let result = self.builder.append_block_param(join, I64);
         let caller = (self.version, self.head, self.chain.take(), std::mem::take(&mut self.exits), self.usually_shared);
+        let outer = (self.total.take(), self.join);
         (self.version, self.head, self.join) = (callee, head, Some(join));
+        self.inline_depth += 1;
         self.procedure(arguments);
+        self.inline_depth -= 1;
         (self.version, self.head, self.chain, self.exits, self.usually_shared) = caller;
-        self.join = None;
+        (self.total, self.join) = outer;
         self.builder.switch_to_block(join);
         result
     }

@@ -15,10 +15,13 @@ mod inline;
 mod layout;
 mod mixed;
 mod nodes;
+mod orderings;
 mod ownership;
 mod path;
 mod scalars;
+mod selects;
 mod suspensions;
+mod totals;
 
 use std::sync::atomic::Ordering;
 
@@ -37,11 +40,12 @@ pub(super) use suspensions::lower_force;
 use self::emit::address;
 use self::exits::PendingExit;
 use self::path::{Hold, Path, Point, Shape, Slot};
+use self::totals::Total;
 use super::backend::Backend;
 use super::callbacks;
 use super::convention::Version;
 use super::gates::{TRUSTED, begin};
-use crate::engine::directed::{Action, Block, Ending, Step, Variable, Work};
+use crate::engine::directed::{Action, Block, Ending, Operand, Step, Variable, Work};
 use crate::engine::runtime::{Registers, Tag};
 use crate::net::Builtin;
 
@@ -52,9 +56,11 @@ struct Lowering<'a, 'run> {
     /// Where a call of this same version jumps to.
     head: ir::Block,
     chain: Option<Chain>,
+    total: Option<Total<'run>>,
     /// Takes the result, while a callee is being lowered in place.
     join: Option<ir::Block>,
     inline_budget: usize,
+    inline_depth: usize,
     /// How many of the first variables are expected to have other owners: the parameters, or none.
     usually_shared: usize,
     imports: HashMap<FuncId, FuncRef>,
@@ -91,8 +97,10 @@ fn lower(
         version,
         head,
         chain: None,
+        total: None,
         join: None,
         inline_budget: inline::BUDGET,
+        inline_depth: 0,
         usually_shared: 0,
         imports: HashMap::new(),
         exits: Vec::new(),
@@ -156,6 +164,7 @@ impl<'run> Lowering<'_, 'run> {
             let [hole, allowance] = [(); 2].map(|()| self.builder.append_block_param(self.head, I64));
             self.chain = Some(Chain { first, hole, allowance, end: self.builder.create_block() });
         }
+        self.start_total(body, &mut arguments);
         self.jump(self.head, &arguments);
         self.builder.switch_to_block(self.head);
         let arrays = self.version.arrays;
@@ -165,6 +174,7 @@ impl<'run> Lowering<'_, 'run> {
         self.block(body, path);
         self.emit_exits();
         self.emit_chain_end();
+        self.emit_total_end();
     }
 
     fn block(&mut self, block: &'run Block, mut path: Path) {
@@ -177,16 +187,14 @@ impl<'run> Lowering<'_, 'run> {
             {
                 return;
             }
+            if let Some(fold) = self.fold(block).filter(|fold| std::ptr::eq(fold.call, step)) {
+                return self.add_to_total(&mut path, fold.term, &step.operands, point(position));
+            }
             self.step(&mut path, step, point(position), point(position + 1));
         }
         let point = point(block.steps.len());
         match &block.ending {
-            Ending::Return(operand) => {
-                self.settle(&mut path, point);
-                let result = self.take(&mut path, &[*operand], &FixedBitSet::new())[0];
-                self.clean_up(&mut path, point);
-                self.give(result);
-            }
+            Ending::Return(operand) => self.finish(&mut path, *operand, point),
             Ending::Jump { procedure, operands } => self.tail_call(&mut path, *procedure, operands, point),
             Ending::Apply { labels, .. } if labels.is_empty() => self.force_last(&mut path, &block.ending, point),
             Ending::Apply { labels, operands, .. } => {
@@ -204,7 +212,7 @@ impl<'run> Lowering<'_, 'run> {
             Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor
                 if self.any_arithmetic(path, step, point) =>
             {
-                return;
+                return self.note_order(path, step);
             }
             Action::Literal(number) => {
                 return path[step.result] = Slot::of_float(self.builder.ins().f64const(number.to_float()));
@@ -222,9 +230,10 @@ impl<'run> Lowering<'_, 'run> {
             Action::Builtin(test) if test.is_test() && self.test(path, test, step, point) => return,
             Action::Builtin(Builtin::Compare) => self.order(path, step, point),
             Action::Unpair if step.operands[0].variable().is_some() => return self.unpair(path, step, point),
-            Action::Construct(kind) => return self.construct(path, step, (Tag::Data, kind), point, next),
+            Action::Construct(kind) => return self.construct(path, step, self.form_of(kind), point, next),
             Action::Close(lambda) if program.work(lambda, step.operands.len()) == Work::None => {
-                return self.construct(path, step, (Tag::Closure, applications::closure_kind(false)), point, next);
+                let kind = self.backend.closure_kind(lambda, step.operands.len());
+                return self.construct(path, step, (Tag::Closure, kind), point, next);
             }
             Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
             Action::Call(procedure) => self.call(path, procedure, &step.operands, point, next.live),
@@ -263,9 +272,26 @@ impl<'run> Lowering<'_, 'run> {
             }
         };
         path.slots[step.result.index()] = Slot::new(result, Hold::Owned);
-        if next.live[step.result.index()] && !is_tested_before_use(step.result, next) {
+        if next.live[step.result.index()] && !self.is_tested_before_use(step.result, next) {
             let is_promise = self.has_tag(result, Tag::Promise);
             self.exit_if(is_promise, path, next, &[step.result]);
+        }
+    }
+
+    /// Whether a promise in this variable would be noticed anyway, before it is stored or passed on.
+    fn is_tested_before_use(&mut self, variable: Variable, point: Point) -> bool {
+        let mut later = point.block.steps[point.position..].iter();
+        let is_it = |operand: &Operand| operand.variable() == Some(variable);
+        if let Some(step) = later.find(|step| step.operands.iter().any(is_it)) {
+            return matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair);
+        }
+        match &point.block.ending {
+            Ending::Branch(branch) => branch.subject == variable,
+            &Ending::Jump { procedure, ref operands } if procedure == self.version.procedure => {
+                let numbers = self.backend.convention(procedure).unwrap_or_default().numbers;
+                operands.iter().position(is_it).is_some_and(|index| numbers.has(index))
+            }
+            ending => matches!(ending, Ending::Return(_)),
         }
     }
 }
@@ -285,16 +311,4 @@ fn live_sets(block: &Block, variable_count: usize) -> Vec<FixedBitSet> {
     }
     sets.reverse();
     sets
-}
-
-/// Whether a promise in this variable would be noticed anyway, before it is stored or passed on.
-fn is_tested_before_use(variable: Variable, point: Point) -> bool {
-    let mut later = point.block.steps[point.position..].iter();
-    match later.find(|step| step.operands.iter().any(|operand| operand.variable() == Some(variable))) {
-        Some(step) => matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair),
-        None => match &point.block.ending {
-            Ending::Branch(branch) => branch.subject == variable,
-            ending => matches!(ending, Ending::Return(_)),
-        },
-    }
 }

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Lowering;
-use super::path::{Hold, Path, Point, Shape, Slot};
+use super::path::{Hold, Path, Point, Shape, Slot, Spare};
 use crate::engine::directed::{Action, KindId, Step};
 use crate::engine::native::callbacks;
 use crate::engine::runtime::layout::{ADDRESS_SHIFT, KIND_SHIFT, header_word, size_class};
@@ -20,6 +20,10 @@ pub(super) fn low_bits(tag: Tag, kind: KindId) -> u64 {
 }
 
 impl Lowering<'_, '_> {
+    pub(super) fn form_of(&self, kind: KindId) -> (Tag, KindId) {
+        (if self.backend.program.kinds.is_written(kind) { Tag::Closure } else { Tag::Data }, kind)
+    }
+
     fn allocate(&mut self, size: usize) -> Value {
         let first = self.register(free_list(size));
         let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, first, 0);
@@ -41,8 +45,8 @@ impl Lowering<'_, '_> {
         self.set_register(free_list(size), node);
     }
 
-    /// Gives the address and the port of a node with these parts, of which a hole is nothing. It is built in the spare
-    /// node that needs the fewest stores.
+    /// Gives the address and the port of a node with these parts, of which a hole is nothing. It is built in a spare
+    /// node that has most of the parts already, or else in the oldest, so that an updated tree stays where it lay.
     pub(super) fn build(
         &mut self,
         path: &mut Path,
@@ -53,7 +57,9 @@ impl Lowering<'_, '_> {
         let agreement = |contents: &[Option<Value>]| {
             contents.iter().zip(parts).filter(|(old, new)| old.is_some() && old == new).count()
         };
-        let best = fitting.max_by_key(|(_, spare)| agreement(&spare.contents)).map(|(index, _)| index);
+        let half = parts.iter().flatten().count() / 2;
+        let saving = |spare: &Spare| agreement(&spare.contents).saturating_sub(half);
+        let best = fitting.rev().max_by_key(|(_, spare)| saving(spare)).map(|(index, _)| index);
         let spare = best.map(|index| path.spares.remove(index));
         let address = spare.as_ref().map_or_else(|| self.allocate(parts.len() + 1), |spare| spare.address);
         for (index, &part) in parts.iter().enumerate() {

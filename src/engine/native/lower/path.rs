@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::Value;
 use fixedbitset::FixedBitSet;
 
-use crate::engine::directed::{Action, Block, Ending, KindId, Variable};
+use super::orderings::ByOrder;
+use crate::engine::directed::{Action, Block, Ending, KindId, Operand, Variable};
 use crate::net::NumberKind;
 
 /// A point in a procedure, where the general engine could take over.
@@ -55,10 +56,13 @@ pub(super) struct Slot {
     pub(super) untagged: Option<Value>,
     /// The float that the value is known to be.
     pub(super) float: Option<Value>,
+    pub(super) by_order: Option<ByOrder>,
     pub(super) hold: Hold,
     pub(super) shape: Shape,
     /// A test has shown that it is neither a promise nor a superposition.
     pub(super) is_settled: bool,
+    /// It is one of several fields below the parameter at this position.
+    pub(super) part_of: Option<usize>,
 }
 
 impl Slot {
@@ -66,9 +70,11 @@ impl Slot {
         value: None,
         untagged: None,
         float: None,
+        by_order: None,
         hold: Hold::Nothing,
         shape: Shape::Unknown,
         is_settled: false,
+        part_of: None,
     };
 
     pub(super) fn new(value: Value, hold: Hold) -> Slot {
@@ -132,6 +138,14 @@ impl Path {
             variable = parent;
         }
         variable
+    }
+
+    /// Whether an operand is a field, at any depth, of the parameter at this position.
+    pub(super) fn is_below(&self, operand: Operand, parameter: usize) -> bool {
+        operand.variable().is_some_and(|variable| {
+            let keeper = self.keeper(variable);
+            (keeper != variable && keeper.index() == parameter) || self[variable].part_of == Some(parameter)
+        })
     }
 
     /// Whether the variable, or a field below it that it keeps alive, is live.

@@ -4,6 +4,7 @@ use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
 
 use super::jobs::{Task, Wait};
+use super::order::skip_equal_start;
 use crate::engine::directed::Origin;
 use crate::engine::runtime::memory::{Binary, Class, Head};
 use crate::engine::runtime::tally::Interaction;
@@ -30,6 +31,7 @@ fn have_equal_tops(first: &Value, second: &Value) -> bool {
 impl Worker<'_> {
     /// Like [`Self::compare`], but counts no references for as long as it meets only plain data.
     pub(crate) fn compare_lent(&mut self, first: &Value, second: &Value, origin: Origin) -> Value {
+        let Ok((first, second)) = skip_equal_start(first, second) else { return Value::from_number(0) };
         let mut pending = SmallVec::<[(&Value, &Value); 8]>::new();
         let mut next = Some((first, second));
         for _ in 0..LENT_COMPARISONS {
@@ -40,7 +42,9 @@ impl Worker<'_> {
             }
             if one.is(Tag::Data) && one.kind() == other.kind() {
                 for pair in one.fields().iter().zip(other.fields()).rev() {
-                    pending.extend(next.replace(pair));
+                    if let Some(later) = next.replace(pair) {
+                        pending.push(later);
+                    }
                 }
             } else if one.word() != other.word() {
                 return Value::from_number(0);

@@ -3,7 +3,7 @@
 use super::functions::Next;
 use super::holes::Hole;
 use super::jobs::{Task, Wait};
-use crate::engine::directed::{Action, Block, Branch, Case, Ending, Operand, ProcedureId, Step, Test};
+use crate::engine::directed::{Action, Block, Branch, Case, Ending, KindId, Operand, ProcedureId, Step, Test};
 use crate::engine::runtime::tally::Interaction;
 use crate::engine::runtime::{Activity, Allowance, Tag, Value, Worker};
 
@@ -334,14 +334,26 @@ impl<'run> Worker<'run> {
             self.demand_in_place(slot);
         }
         let subject = &self.stack[slot];
-        let block = match (&branch.test, subject.number(), subject.kind().and_then(|kind| branch.test.case(kind))) {
-            (Test::Number { zero, .. }, Some(number), _) if number & self.program.switch_mask() == 0 => zero,
-            (Test::Number { positive, .. }, Some(_), _) => positive,
+        let block = match (
+            &branch.test,
+            subject.number(),
+            self.matched_kind(subject).and_then(|kind| branch.test.case(kind)),
+        ) {
+            (Test::Number { zero, positive }, Some(number), _) => {
+                let is_positive = number & self.program.switch_mask() != 0;
+                branch.outcomes.note(is_positive);
+                if is_positive { positive } else { zero }
+            }
             (_, _, Some(case)) => self.open_case(case, slot, base),
             _ => return (!subject.is(Tag::Promise)).then_some(&branch.otherwise),
         };
         self.count(Interaction::Match);
         Some(block)
+    }
+
+    #[inline]
+    fn matched_kind(&self, subject: &Value) -> Option<KindId> {
+        subject.kind().or_else(|| self.program.kinds.of_closure(subject.lambda()?, subject.fields().len()))
     }
 
     #[inline]
@@ -352,6 +364,10 @@ impl<'run> Worker<'run> {
         }
         let subject = if case.is_subject_used { self.memory.share(&self.stack[slot]) } else { self.stack[slot].take() };
 
+        if subject.is(Tag::Closure) {
+            // For its first field, the number of its lambda, which no step uses.
+            self.stack.push(Value::ERASER);
+        }
         self.unpack(subject);
         for (field, &is_used) in case.is_field_used.iter().enumerate().rev() {
             let value = self.pop();

@@ -88,6 +88,17 @@ impl<'run> Worker<'run> {
         self.interpret(id, base, self.registers.streams.take())
     }
 
+    /// For a loop with a total whose last round gave no number. Both are on the stack from `base` up, and `block` ends
+    /// in the call and the operator that the loop stands for.
+    pub(crate) fn finish_total(&mut self, block: &'run Block, base: usize) -> Value {
+        let [.., call, operator] = &block.steps[..] else { unreachable!("a round has both") };
+        if self.has_stopped() {
+            self.stack.truncate(base);
+            return self.abandon(operator.origin, Some(call.origin));
+        }
+        self.perform(operator, base).0
+    }
+
     /// The call whose result, after a stop, is among the transferred words.
     fn abandoned_call(&self, exit: &Exit) -> Option<Origin> {
         let abandoned = self.trace.abandoned.as_ref()?.word();

@@ -89,7 +89,7 @@ impl Worker<'_> {
             Form::Scott { label, .. } => {
                 head.is_demand && head.label() != label && (head.label() == Label::FUNCTION || self.is_pattern(head))
             }
-            Form::NumScott { .. } | Form::Record => false,
+            Form::NumScott { .. } | Form::Record | Form::Written(_) => false,
         }
     }
 

@@ -53,6 +53,11 @@ impl Worker<'_> {
                 if taken == 0 {
                     break;
                 }
+                if let Some(procedure) = self.over_applied(lambda, &labels[..taken], &labels[taken..], missing) {
+                    self.unpack(function);
+                    self.stack[base..].rotate_left(labels.len());
+                    return Next::Call(self.applied(procedure, labels.len()));
+                }
                 // The stack becomes: the arguments left over, those held, those taken.
                 if taken < missing.len() && self.is_forwarded(&function, lambda) {
                     lambda = self.program.forwarder(lambda, missing);
@@ -63,7 +68,9 @@ impl Worker<'_> {
                 self.stack[base..].rotate_left(taken);
                 labels = &labels[taken..];
                 function = match (taken == missing.len(), arguments_end - taken) {
-                    (true, _) if labels.is_empty() => return Next::Call(self.applied(lambda, taken)),
+                    (true, _) if labels.is_empty() => {
+                        return Next::Call(self.applied(self.program.procedure_of(lambda), taken));
+                    }
                     (true, first) => self.call(self.program.procedure_of(lambda), first),
                     (false, first) => self.close(lambda, first),
                 };
@@ -100,9 +107,22 @@ impl Worker<'_> {
         }
     }
 
-    /// The procedure of a lambda that has just been given its last `count` arguments.
-    fn applied(&self, lambda: LambdaId, count: usize) -> ProcedureId {
-        let id = self.program.procedure_of(lambda);
+    /// For a hot lambda that gets all that it lacks and `extra` too: the procedure that takes them at once, and so need
+    /// not build the function between.
+    fn over_applied(
+        &self,
+        lambda: LambdaId,
+        taken: &[Label],
+        extra: &[Label],
+        missing: &[Label],
+    ) -> Option<ProcedureId> {
+        let fits = taken == missing && !extra.is_empty() && extra.iter().all(|&label| label == Label::FUNCTION);
+        let is_hot = || self.program.procedure(self.program.procedure_of(lambda)).has_code();
+        (fits && is_hot()).then(|| self.program.procedure_with_extra(lambda, extra.len()))?
+    }
+
+    /// Notes that a lambda's procedure has just been given its last `count` arguments.
+    fn applied(&self, id: ProcedureId, count: usize) -> ProcedureId {
         let applications = &self.program.procedure(id).profile.applications;
         let bit = 1 << count.min(31);
         if applications.load(Ordering::Relaxed) & bit == 0 {
@@ -221,7 +241,7 @@ impl Worker<'_> {
         self.stack.insert(base, Value::from_number(lambda.0.into()));
         let partial = self.program.partial(lambda, held);
         if partial.work == Work::None {
-            return self.pack(Tag::Closure, 0, base);
+            return self.pack(Tag::Closure, self.program.kinds.of_closure(lambda, held).map_or(0, |kind| kind.0), base);
         }
         self.stack.push(Value::from_number(partial.wait.load(Ordering::Relaxed).into()));
         self.pack(Tag::Closure, IMPROVABLE, base)
@@ -229,6 +249,7 @@ impl Worker<'_> {
 
     /// Turns a lambda that holds the values from `base` up into function nodes around its reduced body.
     pub(in crate::engine::runtime) fn open(&mut self, lambda: LambdaId, base: usize) -> Port {
+        self.keep_frames();
         let missing = &self.program.lambda(lambda).parameters[self.stack.len() - base..];
         let mut parameters = Vec::with_capacity(missing.len());
         for &label in missing {

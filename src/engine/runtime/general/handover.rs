@@ -104,6 +104,17 @@ impl<'run> Worker<'run> {
         }
     }
 
+    /// Before a wire can stand for a number, since the operators that get stuck on it are printed.
+    pub(super) fn keep_frames(&self) {
+        self.run.compiler.inspect(|compiler| compiler.keep_frames());
+    }
+
+    /// For a loop with a total that seems never to end.
+    pub(crate) fn leave_total(&mut self) {
+        self.keep_frames();
+        self.limit.begin_unwinding();
+    }
+
     pub(super) fn note_sharing(&self, case: &Case, subject: &Value, variable: usize) {
         let procedure = self.program.procedure(case.block.procedure);
         let is_parameter = variable < procedure.parameter_count;

@@ -21,7 +21,7 @@ impl Hole {
 
     /// Puts a fresh node into the hole, and makes one of its fields the next hole.
     pub(super) fn extend(&mut self, node: Value, field: usize) {
-        assert!(node.fields()[field].is(Tag::Eraser) && node.header().is_some_and(|header| header.is_unique()));
+        assert!(node.parts()[field].is(Tag::Eraser) && node.header().is_some_and(|header| header.is_unique()));
         let next = node.address().word(field + 1);
         let chain = std::mem::replace(self, Hole::NONE);
         *self = Hole { first: chain.close(node), field: next };

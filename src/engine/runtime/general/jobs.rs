@@ -151,6 +151,7 @@ impl<'run> Worker<'run> {
             return Some(self.new_job(Task::Call(procedure, self.registers.streams.take()), base, fill.into()));
         }
         let (mut job, fill) = self.memory.claim(reader)?;
+        self.memory.heap.prepare_stretch();
         job.record().awaited = Awaited::NOTHING;
         _ = job.replace_result(fill.into());
         Some(job)
@@ -232,6 +233,7 @@ impl<'run> Worker<'run> {
     /// Puts off a call until its result is needed.
     pub(crate) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
         let allowance = self.registers.streams.take();
+        self.memory.heap.note_stretch();
         let may_run_ahead = self.run.has_company() && self.program.may_run_ahead(procedure);
         self.postpone_task(if may_run_ahead { Task::Rest(procedure) } else { Task::Call(procedure, allowance) }, base)
     }

@@ -25,7 +25,10 @@ fn answer(order: Ordering) -> Value {
 /// For strings, which are the commonest keys: passes the cells that hold equal numbers. The error is the order, if the
 /// next ones settle it.
 #[inline]
-fn skip_equal_start<'a>(mut first: &'a Value, mut second: &'a Value) -> Result<(&'a Value, &'a Value), Ordering> {
+pub(super) fn skip_equal_start<'a>(
+    mut first: &'a Value,
+    mut second: &'a Value,
+) -> Result<(&'a Value, &'a Value), Ordering> {
     while first.is(Tag::Data) && first.kind() == second.kind() {
         let ([one, first_rest], [other, second_rest]) = (first.parts(), second.parts()) else { break };
         match one.number().zip(other.number()).map(|(one, other)| one.cmp(&other)) {
@@ -81,7 +84,9 @@ impl Worker<'_> {
             match self.order_of_tops(one, other).filter(|_| !one.is(Tag::Array)) {
                 Some(Ordering::Equal) if one.is(Tag::Data) => {
                     for pair in one.parts().iter().zip(other.parts()).rev() {
-                        pending.extend(next.replace(pair));
+                        if let Some(later) = next.replace(pair) {
+                            pending.push(later);
+                        }
                     }
                 }
                 Some(Ordering::Equal) => {}

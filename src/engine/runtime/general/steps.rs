@@ -14,6 +14,9 @@ impl<'run> Worker<'run> {
     pub(crate) fn perform(&mut self, step: &'run Step, base: usize) -> (Value, Option<Value>) {
         match step.action {
             Action::Call(procedure) => (self.call(procedure, base), None),
+            Action::Construct(kind) if self.program.kinds.is_written(kind) => {
+                (self.pack(Tag::Closure, kind.0, base), None)
+            }
             Action::Construct(kind) => (self.pack(Tag::Data, kind.0, base), None),
             _ => self.perform_rarer(step, base),
         }

@@ -47,7 +47,7 @@ impl Worker<'_> {
                 return Binary::new(&mut self.memory.heap, head, first, second).into();
             }
             Form::Scott { constructor, label, arm_count } => (self.head(label), constructor.index as usize, arm_count),
-            Form::Record => unreachable!("a record meets no node"),
+            Form::Record | Form::Written(_) => unreachable!("a record meets no node, and a closure is opened"),
             Form::NumScott { .. } => (Head::FUNCTION, 0, 1),
         };
         let (result, body) = Wire::pair(&mut self.memory.heap);
@@ -71,6 +71,7 @@ impl Worker<'_> {
         let Meaning::Template { consumers, waiting } = &self.program.lambda(definition.into()).meaning else {
             unreachable!("only a template is instantiated")
         };
+        self.keep_frames();
         self.instantiate(&self.program.book[definition].net, consumers, waiting, Some(definition))
     }
 

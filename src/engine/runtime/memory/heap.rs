@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::classes::{CLASS_COUNT, class_words, size_class};
 use super::pool::Pool;
 use super::port::Address;
+use super::tidy;
 
 const BATCH_BYTES: usize = 4096;
 const FIRST_SLICE_BYTES: usize = 32 << 10;
@@ -26,11 +27,25 @@ pub(in crate::engine::runtime) struct Heap<'run> {
     slice: Range<usize>,
     next_slice_bytes: usize,
     carved_words: usize,
+    /// A stretch of a stream has been built since the lists were last looked at.
+    has_streamed: bool,
+    /// How many stretches to leave the lists alone for, since sorting did not help, and how many the next time.
+    stretches_to_skip: u32,
+    next_skip: u32,
 }
 
 impl<'run> Heap<'run> {
     pub(in crate::engine::runtime) fn new(lists: &'run FreeLists, pool: &'run Pool) -> Heap<'run> {
-        Heap { lists, pool, slice: 0..0, next_slice_bytes: FIRST_SLICE_BYTES, carved_words: 0 }
+        Heap {
+            lists,
+            pool,
+            slice: 0..0,
+            next_slice_bytes: FIRST_SLICE_BYTES,
+            carved_words: 0,
+            has_streamed: false,
+            stretches_to_skip: 0,
+            next_skip: 1,
+        }
     }
 
     #[inline]
@@ -88,6 +103,34 @@ impl<'run> Heap<'run> {
             unsafe { Address(node).word(0).write(next as u64) };
         }
         self.lists.0[class].set(first);
+    }
+
+    pub(in crate::engine::runtime) fn note_stretch(&mut self) {
+        self.has_streamed = true;
+    }
+
+    /// For when a stretch has been consumed, and the next is about to be built in its nodes.
+    #[inline]
+    pub(in crate::engine::runtime) fn prepare_stretch(&mut self) {
+        if std::mem::take(&mut self.has_streamed) {
+            match self.stretches_to_skip.checked_sub(1) {
+                Some(fewer) => self.stretches_to_skip = fewer,
+                None => self.sort_scattered_lists(),
+            }
+        }
+    }
+
+    fn sort_scattered_lists(&mut self) {
+        // SAFETY: the lists are this worker's alone.
+        let is_scattered = |list: &&Cell<usize>| unsafe { tidy::is_scattered(list.get()) };
+        for list in self.lists.0.iter().filter(is_scattered) {
+            // SAFETY: as above.
+            list.set(unsafe { tidy::sorted(list.get()) });
+            if is_scattered(&list) {
+                self.stretches_to_skip = self.next_skip;
+                self.next_skip = self.next_skip.saturating_mul(2);
+            }
+        }
     }
 
     /// Hands over the lists that another worker has run out of. Without this, memory would drift from a producer's

@@ -18,6 +18,7 @@ mod pool;
 mod port;
 mod suspensions;
 mod text;
+mod tidy;
 
 pub(super) use arrays::OwnArray;
 pub(super) use cells::{ConstantCell, FutureState};

@@ -37,7 +37,8 @@ pub(crate) enum Tag {
     Signed = 5,
     /// The tag is 6 or 7, which are bits of the float itself: see [`super::numbers`].
     Float = 6,
-    /// Node: header, the lambda as a number, the arguments held and, if the kind is [`IMPROVABLE`], a cell.
+    /// Node: header, the lambda as a number, the arguments held and, if the kind is [`IMPROVABLE`], a cell. Any
+    /// higher kind is that of a written constructor.
     Closure = 8,
     /// A reader of a future that may stay empty for ever, or may hold a node that is not a value.
     Shared = 9,

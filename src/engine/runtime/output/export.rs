@@ -207,7 +207,7 @@ impl Export<'_> {
                 return Shape::Constructor { constructor, first_field };
             }
             (Form::Scott { constructor, label, arm_count }, _) => (label, constructor.index as usize, arm_count),
-            (Form::Record, _) => unreachable!("only jobs hold records"),
+            (Form::Record | Form::Written(_), _) => unreachable!("only jobs hold records, and a closure is no data"),
             (Form::NumScott { .. }, _) => (Label::FUNCTION, 0, 1),
         };
         let result = Shape::Wire(self.new_wire());

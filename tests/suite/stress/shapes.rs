@@ -1,0 +1,115 @@
+//! Programs in the shapes that get code of their own: recursion under an operator, switches with like arms, sums of
+//! comparisons, constructors written as lambdas, and actions made of closures. Each runs often enough to be compiled.
+
+use fastrand::Rng;
+
+const LIBRARY: &str = "\
+data Tree = Tip | (Bin left key right)
+Build 0 low = Tip
+Build 1+d low = let mid = (+ low (<< 1 d)); (Bin (Build d low) mid (Build d mid))
+Key Tip = 3
+Key (Bin l x r) = x
+Return a = λs (a, s)
+Bind m f = λs let (a, t) = (m s); (f a t)
+Get = λs (s, s)
+Put x = λs (0, x)
+Both p = let (a, b) = p; (+ (* a 3) b)
+";
+
+struct Generator(Rng);
+
+pub fn program(seed: u64) -> String {
+    let mut generator = Generator(Rng::with_seed(seed));
+    let definitions = [generator.walk(), generator.count(), generator.written(), generator.action()].concat();
+    format!(
+        "{LIBRARY}{definitions}\
+        Probe 0 t = 0
+        Probe 1+n t = (^ (* (Walk (% (* n 37) 40) n t) (+ n 1)) (Probe n t))
+        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1))]\n"
+    )
+}
+
+impl Generator {
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        self.0.choice(choices).unwrap()
+    }
+
+    fn operator(&mut self) -> &'static str {
+        self.pick(&["+", "+", "*", "^", "|", "&", "-"])
+    }
+
+    fn number(&mut self, names: &[&'static str]) -> String {
+        let name = self.pick(names);
+        match self.0.u32(..4) {
+            0 => self.0.u32(..9).to_string(),
+            1 => format!("({} {name} {})", self.pick(&["+", "*", "/", "%", ">>"]), self.0.u32(..5)),
+            _ => name.to_owned(),
+        }
+    }
+
+    fn comparison(&mut self) -> String {
+        format!("({} {})", self.pick(&["<", ">", "<=", ">=", "==", "!="]), self.pick(&["k x", "x k", "k x", "k a"]))
+    }
+
+    /// The call alone, or under the operator on either side.
+    fn around(&mut self, operator: &str, call: &str, names: &[&'static str]) -> String {
+        match self.0.u32(..8) {
+            0 => call.to_owned(),
+            1 => format!("({} {} {call})", self.operator(), self.number(names)),
+            2 => format!("({operator} {call} {})", self.number(names)),
+            _ => format!("({operator} {} {call})", self.number(names)),
+        }
+    }
+
+    fn walk(&mut self) -> String {
+        let operator = self.operator();
+        let [left, right] = ["l", "r"].map(|side| {
+            let call = format!("(Walk k {} {side})", self.number(&["a", "x"]));
+            self.around(operator, &call, &["a", "x", "k"])
+        });
+        let test = format!("({} {} (* 2 {}))", self.pick(&["+", "|", "^"]), self.comparison(), self.comparison());
+        let found = self.pick(&["1", "a", "(Key l)", "(Walk k x r)"]);
+        format!(
+            "Walk k a Tip = {}
+            Walk k a (Bin l x r) = match s = {test} {{ 0: {found}; 1+p: match q = p {{ 0: {right}; 1+z: {left} }} }}\n",
+            self.number(&["a", "k"])
+        )
+    }
+
+    fn count(&mut self) -> String {
+        let operator = self.operator();
+        let [even, odd] = [(); 2].map(|()| {
+            let call = format!("(Count n {})", self.number(&["a", "n"]));
+            self.around(operator, &call, &["a", "n"])
+        });
+        format!("Count 0 a = a\nCount 1+n a = match s = (& (/ (* n n) 7) 1) {{ 0: {even}; 1+p: {odd} }}\n")
+    }
+
+    /// Some values are other functions that act as the constructors do.
+    fn written(&mut self) -> String {
+        let empty = self.pick(&["Empty", "λe λo λt e", "(Pass Empty)"]);
+        let one = self.pick(&["(One x)", "λe λo λt (o (+ x 1))", "(Flip (Two (One x) Empty))"]);
+        let two = self.pick(&["(Two A B)", "(Flip (Two A B))", "let a = A; (Two a (Flip a))", "(Pass (Two A B))"]);
+        let two = two.replace('A', "(Grow d (* x 2))").replace('B', "(Grow d (+ x d))");
+        format!(
+            "Empty = λe λo λt e
+            One = λx λe λo λt (o x)
+            Two = λa λb λe λo λt (t a b)
+            Pass v = λe λo λt (v e o t)
+            Flip v = (v Empty λx (One (+ x 1)) λa λb (Two b (Flip a)))
+            Grow 0 x = match s = (% x 3) {{ 0: {empty}; 1+p: {one} }}
+            Grow 1+d x = {two}
+            Size v = (v λk k λx λk (* x k) λa λb λk (+ (Size a (+ k 1)) (Size b (* k 2))))\n"
+        )
+    }
+
+    fn action(&mut self) -> String {
+        let rest = self.pick(&[
+            "(Act n)",
+            "(Bind (Act n) λy (Return (+ x y)))",
+            "let again = (Act (% n 2)); (Bind again λy (Bind again λz (Bind (Put (+ y z)) λw (Act (+ n w)))))",
+        ]);
+        let next = self.number(&["x", "n"]);
+        format!("Act 0 = Get\nAct 1+n = (Bind Get λx (Bind (Put (+ x {next})) λu {rest}))\n")
+    }
+}
