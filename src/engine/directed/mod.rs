@@ -33,6 +33,7 @@ mod plan;
 mod polarity;
 mod procedure;
 mod program;
+mod rearranging;
 mod request;
 mod show;
 mod specialise;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64, AtomicUsize
 
 use super::laziness::Harmless;
 use super::plan::Plan;
-use super::request::Request;
+use super::request::{Goal, Request};
 use super::{Block, LambdaId, Origin};
 use crate::net::Label;
 
@@ -72,6 +72,11 @@ impl Procedure {
     #[inline]
     pub(crate) fn awaits_code(&self) -> bool {
         !self.has_code() && !self.is_refused.load(Ordering::Relaxed)
+    }
+
+    /// Whether it is a match or a switch that was split off from its one caller.
+    pub(crate) fn is_match(&self) -> bool {
+        matches!(self.request.goal, Goal::Match(_) | Goal::Switch(_))
     }
 
     /// How many of its last arguments are untagged.

@@ -146,10 +146,10 @@ callbacks! {
         worker.stand_in(procedure, base).word()
     }
 
-    POSTPONE = |worker, registers, procedure| {
+    END_STRETCH = |worker, registers, procedure| {
         let procedure = ProcedureId(procedure as u32);
         let base = receive(worker, registers, worker.program.procedure(procedure).parameter_count);
-        worker.postpone(procedure, base).word()
+        worker.end_stretch(procedure, base).word()
     }
 
     /// Closes the hole at `field`, in the chain that starts with `first`.

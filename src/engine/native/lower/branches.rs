@@ -1,7 +1,7 @@
 //! Switches on numbers and on constructors.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, InstBuilder, Value, types::I64};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode, Value, types::I64};
 use cranelift_frontend::Switch;
 
 use super::Lowering;
@@ -16,6 +16,8 @@ use crate::engine::runtime::{self, Tag};
 
 /// Up to this many constructors are tested one by one. More go through a jump table.
 const TESTED_IN_TURN: usize = 4;
+/// How deeply a condition is split into its alternatives.
+const MOST_ALTERNATIVES: usize = 3;
 
 impl<'run> Lowering<'_, 'run> {
     pub(super) fn branch(&mut self, mut path: Path, branch: &'run Branch, point: Point<'_, 'run>) {
@@ -30,7 +32,8 @@ impl<'run> Lowering<'_, 'run> {
                 let on_positive = self.builder.create_block();
                 // The second target is the one that follows without a jump.
                 if branch.outcomes.is_mostly_zero() {
-                    self.builder.ins().brif(tested, on_positive, &[], on_zero, &[]);
+                    self.leave_if_any(tested, on_positive, MOST_ALTERNATIVES);
+                    self.jump(on_zero, &[]);
                 } else {
                     let is_zero = self.builder.ins().icmp_imm_u(IntCC::Equal, tested, 0);
                     self.builder.ins().brif(is_zero, on_zero, &[], on_positive, &[]);
@@ -56,6 +59,17 @@ impl<'run> Lowering<'_, 'run> {
                     self.block(&branch.otherwise, path);
                 }
             }
+        }
+    }
+
+    /// Tests each side of an `|` by itself, so that no comparison's outcome has to become a number.
+    fn leave_if_any(&mut self, tested: Value, target: ir::Block, depth: usize) {
+        let graph = &self.builder.func.dfg;
+        match graph.value_def(tested).inst().map(|instruction| graph.insts[instruction]) {
+            Some(InstructionData::Binary { opcode: Opcode::Bor, args }) if depth > 0 => {
+                args.into_iter().for_each(|side| self.leave_if_any(side, target, depth - 1));
+            }
+            _ => self.leave_if(tested, target),
         }
     }
 

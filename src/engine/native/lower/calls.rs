@@ -316,7 +316,7 @@ impl<'run> Lowering<'_, 'run> {
             .for_each(|index| self.share(arguments[index], Shape::Unknown));
         self.transfer(arguments);
         let procedure = self.word(procedure.0.into());
-        let rest = self.call_back(callbacks::POSTPONE, [procedure]);
+        let rest = self.call_back(callbacks::END_STRETCH, [procedure]);
         self.jump(chain.end, &[rest, hole]);
         true
     }

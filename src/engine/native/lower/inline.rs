@@ -15,7 +15,7 @@ const LARGEST: usize = 24;
 const DEEPEST: usize = 3;
 
 impl Lowering<'_, '_> {
-    /// Callees that call nothing are inlined, and a small recursive procedure into itself, which spares it the
+    /// Matches and callees that call nothing are inlined, and a small recursive procedure into itself, which spares it the
     /// calls that only reach a base case.
     pub(super) fn should_inline(&mut self, callee: Version) -> bool {
         let size = self.backend.convention(callee.procedure).map_or(usize::MAX, |convention| convention.size);
@@ -34,8 +34,9 @@ impl Lowering<'_, '_> {
             Ending::Return(_) | Ending::Branch(_) => true,
         };
         let is_plain_recursion = callee == self.version && blocks.iter().all(stays);
-        let inlines =
-            blocks.iter().all(|block| block.hole.is_none()) && (is_plain_recursion || blocks.iter().all(is_leaf));
+        let is_match = self.backend.program.procedure(callee.procedure).is_match();
+        let inlines = blocks.iter().all(|block| block.hole.is_none())
+            && (is_plain_recursion || is_match || blocks.iter().all(is_leaf));
         self.inline_budget -= if inlines { size } else { 0 };
         inlines
     }

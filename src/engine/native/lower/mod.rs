@@ -45,7 +45,7 @@ use super::backend::Backend;
 use super::callbacks;
 use super::convention::Version;
 use super::gates::{TRUSTED, begin};
-use crate::engine::directed::{Action, Block, Ending, Operand, Step, Variable, Work};
+use crate::engine::directed::{Action, Block, Ending, Operand, ProcedureId, Step, Variable, Work};
 use crate::engine::runtime::{Registers, Tag};
 use crate::net::Builtin;
 
@@ -282,15 +282,19 @@ impl<'run> Lowering<'_, 'run> {
     fn is_tested_before_use(&mut self, variable: Variable, point: Point) -> bool {
         let mut later = point.block.steps[point.position..].iter();
         let is_it = |operand: &Operand| operand.variable() == Some(variable);
+        let mut is_checked_for = |callee: ProcedureId, operands: &[Operand]| {
+            let numbers = self.backend.admit(callee).unwrap_or_default().numbers;
+            operands.iter().position(is_it).is_some_and(|index| numbers.has(index))
+        };
         if let Some(step) = later.find(|step| step.operands.iter().any(is_it)) {
-            return matches!(step.action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair);
+            return match step.action {
+                Action::Call(callee) => is_checked_for(callee, &step.operands),
+                ref action => matches!(action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair),
+            };
         }
         match &point.block.ending {
             Ending::Branch(branch) => branch.subject == variable,
-            &Ending::Jump { procedure, ref operands } if procedure == self.version.procedure => {
-                let numbers = self.backend.convention(procedure).unwrap_or_default().numbers;
-                operands.iter().position(is_it).is_some_and(|index| numbers.has(index))
-            }
+            Ending::Jump { procedure, operands } => is_checked_for(*procedure, operands),
             ending => matches!(ending, Ending::Return(_)),
         }
     }

@@ -255,7 +255,7 @@ impl<'run> Worker<'run> {
         frame.hole.extend(node, field);
         self.replace_frame(arguments, frame.base);
         let Some(allowance) = frame.allowance.spend() else {
-            return Next::Value(self.postpone(frame.block.procedure, frame.base));
+            return Next::Value(self.end_stretch(frame.block.procedure, frame.base));
         };
         frame.allowance = allowance;
         Next::Call(self.next_round(frame.block.procedure))
@@ -267,7 +267,7 @@ impl<'run> Worker<'run> {
         let allowance =
             if is_blocked { self.allowance_after_waiting(procedure, frame.allowance) } else { frame.allowance };
         match allowance.spend() {
-            None => self.postpone(procedure, arguments),
+            None => self.end_stretch(procedure, arguments),
             Some(allowance) if is_blocked => self.suspend(Task::Call(procedure, allowance), arguments, Wait::All),
             Some(allowance) => {
                 let procedure = self.next_round(procedure);

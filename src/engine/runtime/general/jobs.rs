@@ -231,7 +231,7 @@ impl<'run> Worker<'run> {
     }
 
     /// Puts off a call until its result is needed.
-    pub(crate) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
+    pub(super) fn postpone(&mut self, procedure: ProcedureId, base: usize) -> Value {
         let allowance = self.registers.streams.take();
         self.memory.heap.note_stretch();
         let may_run_ahead = self.run.has_company() && self.program.may_run_ahead(procedure);

@@ -40,6 +40,22 @@ impl Worker<'_> {
         Allowance::LAST
     }
 
+    /// For a loop that has used up its allowance, with its next round's arguments from `base` up. One that only
+    /// rearranges whole lists of its own takes no memory, and goes on: postponed, it would wait for its consumer's worker.
+    pub(crate) fn end_stretch(&mut self, producer: ProcedureId, base: usize) -> Value {
+        let arguments = &self.stack[base..];
+        let is_own = |list: &Value| list.kind().is_some() && list.header().is_none_or(|header| header.is_unique());
+        let rearranges = || {
+            let lists = self.program.body(producer).rearranged_parameters(arguments.len());
+            lists.is_some_and(|mut lists| lists.all(|index| is_own(&arguments[index])))
+        };
+        if self.run.has_company() && !self.program.is_lazy && !self.run.pool.has_streams() && rearranges() {
+            self.registers.streams.take();
+            return self.call(producer, base);
+        }
+        self.postpone(producer, base)
+    }
+
     /// For a consumer that has got to the end of its list.
     pub(super) fn run_rest(&mut self, producer: ProcedureId, base: usize) -> Value {
         let stretch = self.run_stretch(producer, base);

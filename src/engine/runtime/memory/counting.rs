@@ -45,6 +45,9 @@ impl Memory<'_> {
                         }
                     }
                 } else if let Some(cell) = dead.future() {
+                    if let FutureState::Postponed(_) = cell.state() {
+                        self.note_started(&dead);
+                    }
                     next = self.empty_dead_future(cell);
                 } else {
                     // A dead closure's cell is a value like its other words.

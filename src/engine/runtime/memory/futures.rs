@@ -35,6 +35,7 @@ impl Memory<'_> {
 
     /// A promise whose job starts only when its value is needed, or when it is dropped.
     pub(in crate::engine::runtime) fn postponed(&mut self, job: Job) -> Value {
+        self.heap.pool().open_stream();
         self.new_future(Tag::Promise, 0, FutureState::Postponed(job.address().tagged(Tag::Number, 0)), Port::ERASER)
     }
 
@@ -47,8 +48,19 @@ impl Memory<'_> {
     pub(in crate::engine::runtime) fn claim(&mut self, reader: &Value) -> Option<(Job, Fill)> {
         let cell = reader.future()?;
         let FutureState::Postponed(job) = cell.state() else { return None };
+        if !cell.claim(FutureState::Postponed(job)) {
+            return None;
+        }
+        self.note_started(reader);
         // SAFETY: the claim made the job and the producer's reference ours.
-        cell.claim(FutureState::Postponed(job)).then(|| unsafe { (Job::at(Address::of(job)), Fill::of(reader)) })
+        Some(unsafe { (Job::at(Address::of(job)), Fill::of(reader)) })
+    }
+
+    /// For the reader of a postponed job that has been taken.
+    pub(super) fn note_started(&self, reader: &Value) {
+        if !reader.is_suspension() {
+            self.heap.pool().close_stream();
+        }
     }
 
     /// A global variable of HVM1's.

@@ -9,6 +9,7 @@ use super::port::Address;
 use super::tidy;
 
 const BATCH_BYTES: usize = 4096;
+const CACHE_LINE: usize = 64;
 const FIRST_SLICE_BYTES: usize = 32 << 10;
 
 /// The first free node of each class, or 0. A free node's first word is the address of the next.
@@ -92,6 +93,10 @@ impl<'run> Heap<'run> {
         if self.slice.len() < bytes {
             self.slice = self.pool.slice(self.next_slice_bytes, bytes, class);
             self.next_slice_bytes = self.slice.len() * 2;
+        }
+        if self.slice.len() >= bytes + CACHE_LINE {
+            // Batches start on a line, and a gap keeps nodes a power of two apart from sharing the cache's sets.
+            self.slice.start = (self.slice.start + CACHE_LINE) & !(CACHE_LINE - 1);
         }
         let count = (BATCH_BYTES.min(self.slice.len()) / bytes).max(1);
         let first = self.slice.start;

@@ -26,6 +26,8 @@ pub(in crate::engine::runtime) struct Pool {
     /// A bit for each class that has a surplus list, and for each that a worker has had to grow the heap for.
     stocked: CachePadded<AtomicU64>,
     wanted: CachePadded<AtomicU64>,
+    /// How many lists have a rest that is postponed. A packed string counts for good.
+    streams: CachePadded<AtomicUsize>,
     store: Mutex<Store>,
 }
 
@@ -58,6 +60,7 @@ impl Pool {
             peak: AtomicUsize::new(0),
             stocked: CachePadded::default(),
             wanted: CachePadded::default(),
+            streams: CachePadded::default(),
             store: Mutex::new(store),
         })
     }
@@ -114,6 +117,19 @@ impl Pool {
 
     pub(in crate::engine::runtime) fn large_words(&self) -> usize {
         self.store().large.values().map(|(_, bytes)| bytes / 8).sum()
+    }
+
+    /// Whether some list may be far longer than its cells so far.
+    pub(in crate::engine::runtime) fn has_streams(&self) -> bool {
+        self.streams.load(Ordering::Relaxed) > 0
+    }
+
+    pub(super) fn open_stream(&self) {
+        self.streams.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub(super) fn close_stream(&self) {
+        self.streams.fetch_sub(1, Ordering::Relaxed);
     }
 
     #[inline]

@@ -33,6 +33,9 @@ impl Value {
 impl Memory<'_> {
     pub(in crate::engine::runtime) fn string(&mut self, mut text: &str, cells: Cells) -> Value {
         let mut rest = Value::from(Constant::Nullary(cells.nil));
+        if text.len() >= FEWEST_BYTES {
+            self.heap.pool().open_stream();
+        }
         while text.len() >= FEWEST_BYTES {
             let stretch;
             (text, stretch) = text.split_at(text.ceil_char_boundary(text.len().saturating_sub(MOST_BYTES)));
