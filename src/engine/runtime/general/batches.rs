@@ -13,7 +13,7 @@ use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Tag, Value, Worker};
 
 /// So that nobody runs dry while the loop's own worker is busy with a batch.
-const BATCHES_PER_WORKER: usize = 2;
+const BATCHES_PER_WORKER: usize = 4;
 const SPARE_BATCHES: usize = 4;
 /// Long enough to hide the cost of moving a batch, and short enough to leave no worker waiting at the loop's end. One
 /// worker hands out all batches, so they are that much longer for each so many workers.
