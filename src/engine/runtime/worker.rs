@@ -100,7 +100,7 @@ impl<'run> Worker<'run> {
     /// A request that can be answered from the agenda needs no unwinding.
     #[cold]
     fn heed_limit(&mut self) -> bool {
-        self.sample(Activity::Rules, None);
+        self.heed_mild_signals();
         if !self.limit.is_passed(self.stack.len()) {
             return false;
         }
@@ -115,6 +115,14 @@ impl<'run> Worker<'run> {
         }
         self.limit.begin_unwinding();
         true
+    }
+
+    /// Those that ask for no work.
+    fn heed_mild_signals(&mut self) {
+        self.sample(Activity::Rules, None);
+        if self.limit.take_reminder() {
+            self.check_company();
+        }
     }
 
     /// Offers calls to the others, except the `kept` newest, and says whether there were any.
@@ -158,7 +166,7 @@ impl<'run> Worker<'run> {
     /// Called with an empty stack, after the limit was raised.
     #[cold]
     fn answer_signal(&mut self) {
-        self.sample(Activity::Rules, None);
+        self.heed_mild_signals();
         if !self.limit.is_moved() {
             return;
         }

@@ -73,7 +73,7 @@ pub(in crate::engine::native) fn lower_applier(
             (0..held)
                 .filter(|&index| !numbers.has(index))
                 .for_each(|index| this.share(arguments[index], Shape::Unknown));
-            this.release(function, Shape::Built);
+            this.release_shared(function, node);
         }
         this.leave_through(target, &arguments);
 

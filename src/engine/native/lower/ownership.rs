@@ -61,7 +61,9 @@ impl Lowering<'_, '_> {
             if this.backend.workers > 1 {
                 let is_alone = this.register(Registers::IS_ALONE);
                 let plain = this.builder.create_block();
-                this.leave_if(is_alone, plain);
+                let atomic = this.cold_block();
+                this.builder.ins().brif(is_alone, plain, &[], atomic, &[]);
+                this.builder.switch_to_block(atomic);
                 let stub = this.import(this.backend.stubs.share);
                 this.builder.ins().call(stub, &[value]);
                 this.jump(rest, &[]);
@@ -80,6 +82,27 @@ impl Lowering<'_, '_> {
             let stub = this.import(this.backend.stubs.release);
             this.builder.ins().call(stub, &[value]);
         });
+    }
+
+    /// For a constructor or a closure that has just been seen to have other owners, or marks.
+    pub(super) fn release_shared(&mut self, value: Value, node: Value) {
+        let otherwise = self.cold_block();
+        let rest = self.builder.create_block();
+        if self.backend.workers > 1 {
+            let is_alone = self.register(Registers::IS_ALONE);
+            let has_company = self.builder.ins().icmp_imm_u(IntCC::Equal, is_alone, 0);
+            self.leave_if(has_company, otherwise);
+        }
+        let header = self.load(node, 0);
+        let is_last = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, header, ONE_REFERENCE as i64);
+        self.leave_if(is_last, otherwise);
+        let lowered = self.builder.ins().iadd_imm_s(header, -(ONE_REFERENCE as i64));
+        self.store(lowered, node, 0);
+        self.jump(rest, &[]);
+        self.builder.switch_to_block(otherwise);
+        self.release(value, Shape::Built);
+        self.jump(rest, &[]);
+        self.builder.switch_to_block(rest);
     }
 
     /// Gives each operand with a reference of its own. The variables in `kept` stay usable.
@@ -206,7 +229,7 @@ impl Lowering<'_, '_> {
             self.share(value, path[field].shape);
         }
         let value = self.value(path, variable);
-        self.release(value, Shape::Built);
+        self.release_shared(value, address);
         self.jump(rest, &[]);
         self.builder.switch_to_block(rest);
     }

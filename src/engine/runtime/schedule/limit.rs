@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::pace::{Pace, Resting};
-use super::signals::{RAISED, SAMPLED, Signals};
+use super::signals::{RAISED, REMINDED, SAMPLED, Signals};
 use crate::engine::runtime::registers::Registers;
 
 /// Up to this depth, unwinding costs next to nothing.
@@ -153,6 +153,15 @@ impl<'run> StackLimit<'run> {
         self.full_below = if self.random.bool() { limit } else { self.floor };
         self.registers.streams.set_full_allowance(1 << self.random.u32(..8));
         limit
+    }
+
+    /// Undoes the raising of the limit, and says so, if a reminder was its only cause.
+    pub(in crate::engine::runtime) fn take_reminder(&mut self) -> bool {
+        let is_reminded = self.registers.limit.load(Ordering::Relaxed) == REMINDED;
+        if is_reminded {
+            self.lower();
+        }
+        is_reminded
     }
 
     pub(in crate::engine::runtime) fn is_sampled(&self) -> bool {

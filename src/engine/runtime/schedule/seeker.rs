@@ -33,6 +33,8 @@ pub(in crate::engine::runtime) struct Seeker<'run> {
     patience: Duration,
     /// When it last had work that was worth moving.
     last_success: Duration,
+    /// It has asked or stolen since it last rested, so a victim may be counting with atomic operations for its sake.
+    has_disturbed: bool,
     random: fastrand::Rng,
 }
 
@@ -51,6 +53,7 @@ impl<'run> Seeker<'run> {
             last_exchange: Duration::ZERO,
             patience: Duration::ZERO,
             last_success: Duration::ZERO,
+            has_disturbed: false,
             random: pace.random(worker),
         }
     }
@@ -74,6 +77,13 @@ impl<'run> Seeker<'run> {
         self.crew.is_dismissed() || self.signals.is_stopped() || (self.worker == DRIVER && self.crew.active() == 0)
     }
 
+    /// Before a long wait, lets the only worker that is left go back to plain counts.
+    fn withdraw(&mut self) {
+        if std::mem::take(&mut self.has_disturbed) && self.crew.active() == 1 {
+            self.signals.remind_busy();
+        }
+    }
+
     /// After work that was too small to be worth moving, leaves the others alone for a while.
     fn back_off(&mut self) {
         let clock = &self.signals.clock;
@@ -84,6 +94,9 @@ impl<'run> Seeker<'run> {
             return;
         }
         self.lose_patience();
+        if self.patience > SPIN {
+            self.withdraw();
+        }
         while let Some(left) = (now + self.patience).checked_sub(clock.now()).filter(|_| !self.is_over()) {
             if left <= SPIN { clock.spin() } else { clock.park(self.worker, Some(left)) }
         }
@@ -110,6 +123,7 @@ impl<'run> Seeker<'run> {
             }
             if let Some(redex) = crew.steal(worker, clock) {
                 self.note_exchange();
+                self.has_disturbed = true;
                 break Some(redex);
             }
             is_seeker = is_seeker || crew.start_seeking();
@@ -128,6 +142,7 @@ impl<'run> Seeker<'run> {
                 // Even a request that finds nothing leaves the victim's branches less predictable.
                 let start = (may_find() || self.pace.asks_blindly).then(|| self.random.usize(..signals.worker_count()));
                 asked = start.and_then(|start| signals.ask_for_work(start, now));
+                self.has_disturbed |= asked.is_some();
                 if asked.is_none() {
                     self.lose_patience();
                     next_request = now + self.patience;
@@ -137,6 +152,7 @@ impl<'run> Seeker<'run> {
             if now - idle_since < SPIN || (is_seeker && wait <= SPIN) {
                 clock.spin();
             } else {
+                self.withdraw();
                 before_parking();
                 crew.sleep(worker, is_seeker.then_some(wait), clock);
             }

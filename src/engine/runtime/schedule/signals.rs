@@ -16,6 +16,8 @@ use crate::net::DefinitionId;
 pub(super) const RAISED: usize = usize::MAX;
 /// The same, when only the profiler has raised it.
 pub(super) const SAMPLED: usize = RAISED - 1;
+/// The same, when a worker is only to look whether it is alone again.
+pub(super) const REMINDED: usize = SAMPLED - 1;
 const CLOSED: u64 = u64::MAX;
 
 pub(in crate::engine::runtime) struct Signals {
@@ -113,6 +115,15 @@ impl Signals {
         })?;
         self.registers[request.victim].limit.store(RAISED, Ordering::Relaxed);
         Some(request)
+    }
+
+    /// Has each busy worker look whether it is alone again. The reminder can be lost, which costs only time.
+    pub(super) fn remind_busy(&self) {
+        for (registers, opening) in self.registers.iter().zip(&self.open_from) {
+            if opening.load(Ordering::Relaxed) != CLOSED {
+                registers.limit.fetch_max(REMINDED, Ordering::SeqCst);
+            }
+        }
     }
 
     /// Looks at the victim's time and not at its limit, which it needs in its own cache while it unwinds.
