@@ -90,6 +90,15 @@ fn superpositions_and_global_variables() {
 }
 
 #[test]
+fn an_interrupted_match_on_a_superposition_is_not_stuck() {
+    let source = "(Flip On) = Off (Wrap !x) = (Box x) Main = [(Wrap {1 2}) (Flip {On 1})]";
+    (0..48).collect::<Vec<u32>>().par_iter().for_each(|seed| {
+        let finished = run_hvm1(&["--stress-seed", &seed.to_string(), "-t", "3", "--check-leaks"], source);
+        assert_eq!(finished.result(), "[{(Box 1) (Box 2)}, {(Off) (Flip 1)}]", "seed {seed}");
+    });
+}
+
+#[test]
 fn numbers() {
     check(&[
         ("Main = [(- 0 1) (<< 1 64) (<< 1 60) (>> 8 65) (/ 7 2)]", "[1152921504606846975, 1, 0, 4, 3]"),

@@ -68,6 +68,22 @@ impl<'run> Worker<'run> {
                 let reference = self.pop();
                 self.demand(reference)
             }
+            // Through nodes, an interruption would leave a wire, which HVM1's rules take for a free variable.
+            Action::Switch if let Some(number) = self.stack[base].number().filter(|_| self.program.is_hvm1) => {
+                let [_, zero, successor] = self.pop_operands();
+                self.count(Interaction::Match);
+                match number.checked_sub(1) {
+                    None => {
+                        self.memory.release(successor);
+                        zero
+                    }
+                    Some(predecessor) => {
+                        self.memory.release(zero);
+                        self.stack.extend([successor, Value::from_number(predecessor)]);
+                        self.apply(&[Label::FUNCTION], base, origin)
+                    }
+                }
+            }
             Action::Switch => {
                 let successor = self.pop();
                 let zero = self.pop();

@@ -107,6 +107,10 @@ impl Worker<'_> {
             self.stack.push(value);
             return self.suspend_two(Task::Duplicate(label), base);
         }
+        // Another worker may have kept a promise since it was looked through.
+        if value.content().is_some() {
+            return self.duplicate(label, value);
+        }
         if let Some(other) = value.superposed() {
             self.count(Interaction::Commute);
             let (left, right) = self.sides(value);
