@@ -88,7 +88,7 @@ callbacks! {
 
     /// The last reference has been given up.
     DESTROY = |worker, _, value| {
-        worker.memory.destroy(Value::from_word(value));
+        worker.destroy(Value::from_word(value));
         0
     }
 

@@ -25,12 +25,20 @@ pub(super) enum Shortcut {
     Fusion,
     Batch,
     StretchAhead,
+    SharedDrop,
     ArrayCopy,
     Recompilation,
 }
 
-pub(super) const SHORTCUT_NAMES: [&str; 6] =
-    ["closures staged", "closures fused", "batches", "stretches ahead", "arrays copied", "recompilations"];
+pub(super) const SHORTCUT_NAMES: [&str; 7] = [
+    "closures staged",
+    "closures fused",
+    "batches",
+    "stretches ahead",
+    "shared drops",
+    "arrays copied",
+    "recompilations",
+];
 
 /// Why machine code handed over to the general engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

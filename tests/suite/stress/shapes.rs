@@ -25,7 +25,7 @@ pub fn program(seed: u64) -> String {
         "{LIBRARY}{definitions}\
         Probe 0 t = 0
         Probe 1+n t = (^ (* (Walk (% (* n 37) 40) n t) (+ n 1)) (Probe n t))
-        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1))]\n"
+        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1)), (Key (Build (HVM.black_box 9) 1))]\n"
     )
 }
 

@@ -86,7 +86,7 @@ impl<'run> Worker<'run> {
     fn erase(&mut self, value: Value) {
         if value.header().is_some() {
             self.count(Interaction::Erase);
-            self.memory.release(value);
+            self.drop_value(value);
         }
     }
 
@@ -371,11 +371,7 @@ impl<'run> Worker<'run> {
         self.unpack(subject);
         for (field, &is_used) in case.is_field_used.iter().enumerate().rev() {
             let value = self.pop();
-            if is_used {
-                self.stack[base + case.first_field.index() + field] = value
-            } else {
-                self.memory.release(value)
-            }
+            if is_used { self.stack[base + case.first_field.index() + field] = value } else { self.drop_value(value) }
         }
         &case.block
     }

@@ -30,6 +30,8 @@ pub(super) enum Task<'run> {
     Retry(Builtin, Origin),
     /// Operands: a promise to wait for, and the result.
     After,
+    /// Operand: a branch of a tree that is being freed.
+    Drop,
     /// Gives the pair of its operand's copies.
     Duplicate(Label),
     /// Operand: a pair, of which this field is wanted.
@@ -212,6 +214,12 @@ impl<'run> Worker<'run> {
         self.offer(job)
     }
 
+    /// The same for a task whose result nobody wants.
+    pub(super) fn offer_unwanted(&mut self, task: Task<'run>, base: usize) {
+        let job = self.new_job(task, base, Port::ERASER);
+        self.publish(job);
+    }
+
     pub(super) fn offer(&mut self, mut job: Job) -> Value {
         let (fill, promise) = self.memory.promise(0);
         _ = job.replace_result(fill.into());
@@ -335,6 +343,11 @@ impl<'run> Worker<'run> {
             Task::Evaluate => {
                 let part = self.pop();
                 self.evaluate_fully(part);
+                Value::ERASER
+            }
+            Task::Drop => {
+                let branch = self.pop();
+                self.drop_value(branch);
                 Value::ERASER
             }
             Task::Meet => self.meet(),

@@ -5,6 +5,7 @@ mod batches;
 mod builtins;
 mod constants;
 mod copying;
+mod dropping;
 mod equality;
 mod execute;
 mod exits;

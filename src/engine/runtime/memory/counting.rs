@@ -29,9 +29,28 @@ impl Memory<'_> {
 
     /// # Safety
     /// `value` must be counted, and its last reference must just have been given up.
-    pub(crate) unsafe fn destroy(&mut self, value: Value) {
-        let mut next = Some(value);
-        while let Some(dead) = next.take().or_else(|| self.doomed.pop()) {
+    pub(super) unsafe fn destroy(&mut self, value: Value) {
+        // SAFETY: the caller's promise.
+        unsafe { self.destroy_some(Some(value), usize::MAX) };
+    }
+
+    /// Takes the dead constructor that has waited longest, as a value with one owner, if this many nodes are waiting.
+    pub(in crate::engine::runtime) fn revive_oldest(&mut self, fewest: usize) -> Option<Value> {
+        let size = self.doomed.first().filter(|it| it.is(Tag::Data) && self.doomed.len() >= fewest)?.header()?.size();
+        let oldest = self.doomed.remove(0);
+        // SAFETY: nothing else refers to the node, which still owns its fields.
+        unsafe { oldest.address().word(0).cast::<Header>().write(Header::new(size)) };
+        Some(oldest)
+    }
+
+    /// Frees up to `most` nodes, starting with `next`, and says whether none is left waiting.
+    ///
+    /// # Safety
+    /// As for [`Self::destroy`].
+    #[inline]
+    pub(in crate::engine::runtime) unsafe fn destroy_some(&mut self, mut next: Option<Value>, most: usize) -> bool {
+        for _ in 0..most {
+            let Some(dead) = next.take().or_else(|| self.doomed.pop()) else { return true };
             let size = dead.header().map_or(0, Header::size);
             // SAFETY: nothing else refers to the node, so what it holds is ours, and is read before it is freed.
             unsafe {
@@ -54,14 +73,18 @@ impl Memory<'_> {
                     let parts = std::slice::from_raw_parts(dead.address().word(1).cast::<Value>(), size - 1);
                     parts.iter().for_each(Value::prefetch);
                     for part in parts.iter().rev() {
-                        if self.let_go(part) {
-                            self.doomed.extend(next.replace(Value::from_word(part.word())));
+                        if self.let_go(part)
+                            && let Some(later) = next.replace(Value::from_word(part.word()))
+                        {
+                            self.doomed.push(later);
                         }
                     }
                 }
                 self.heap.free(dead.address(), size);
             }
         }
+        self.doomed.extend(next);
+        false
     }
 
     /// Gives the cell's value if that has lost its last reference too.
@@ -186,7 +209,11 @@ impl<'run> Memory<'run> {
     /// Gives up the reference of a dead node's part, into its slot if it has one. Says whether that was the last.
     #[inline]
     pub(super) fn let_go(&self, part: &Value) -> bool {
-        let (Some(header), slot) = (part.header(), self.slot_of(part)) else { return false };
+        let Some(header) = part.header() else { return false };
+        if header.is_unique() && part.is(Tag::Data) {
+            return true;
+        }
+        let slot = self.slot_of(part);
         if self.is_alone() || slot.port.get() != part.word() || part.future().is_some() {
             return header.release(self.is_alone());
         }
