@@ -46,6 +46,14 @@ fn the_machine_stage_names_each_function() {
 }
 
 #[test]
+fn a_pair_is_returned_in_registers_only_to_a_caller_that_takes_it_apart() {
+    let halves = "Halves 0 = (0, 0)  Halves 1+n = let (a, b) = (Halves n); (b, (+ a 1))  main n = (Halves n)";
+    assert!(stage("machine", halves).contains("returning fields"));
+    let nested = "Nest 0 = (0, 0)  Nest 1+n = let inner = (Nest n); (inner, inner)  main n = (Nest n)";
+    assert!(!stage("machine", nested).contains("returning fields"));
+}
+
+#[test]
 fn statistics_name_the_definitions_that_exit_and_why() {
     let deep = LENGTH
         .replace("_ rest) = (+ 1 (Length rest))", "x rest) = (- (+ x (Length rest)) (- x 1))")

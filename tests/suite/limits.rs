@@ -1,6 +1,6 @@
 //! Runaway programs stop at a limit that the message names, and large ones that should fit do.
 
-use crate::support::{command, finish, netc, run};
+use crate::support::{Folder, command, finish, netc, run};
 
 const ENGINES: [&str; 3] = ["auto", "native", "general"];
 const SPIN: &str = "Spin 0 = (Spin 1)\nSpin n = (Spin 0)\nmain = (Spin 0)\n";
@@ -57,6 +57,31 @@ fn a_long_loop_and_a_wide_tree_run_in_little_memory() {
         assert_eq!(run(&flags, long).result(), "400000");
         assert_eq!(run(&flags, wide).result(), "262144");
     }
+}
+
+#[test]
+fn a_loop_through_closures_that_ends_in_a_pair_runs_in_little_memory() {
+    let source = "Bounce 0 total _ = (total, 1)
+                  Bounce 1+n total next = (next n (+ total 2) next)
+                  Start n = let (a, b) = (Bounce n 0 (HVM.black_box λn λtotal λnext (Bounce n total next))); (+ a b)
+                  main = (Start (HVM.black_box 5000000))";
+    let finished = run(&["-1", "--engine", "native", "--mem", "24M", "-s"], source);
+    assert_eq!(finished.result(), "10000001");
+    assert!(!finished.stderr.contains("the stack was full"), "{}", finished.stderr);
+}
+
+#[test]
+fn machine_code_tells_apart_constructors_that_lie_thousands_apart() {
+    let fillers: String = (0..2047).map(|index| format!("data T{index} = (A{index} x) | (B{index} x)\n")).collect();
+    let source = format!(
+        "data Near = (Near x) | Nothing\n{fillers}data Far = (Far x) | Gone
+        Make 0 = (Far 7)  Make 1+n = (Near (Make n))
+        Open 0 v = v  Open 1+n (Near x) = (Open n x)  Open _ Nothing = 0
+        main n = (Open (+ n 1) (Make n))"
+    );
+    let folder = Folder::with(&[("far.hvm", &source)]);
+    let finished = folder.netc(&["run", "--engine", "native", "far.hvm", "3"]);
+    finished.says(1, &["the number 7 was matched against the constructors of `Near`"]);
 }
 
 #[test]

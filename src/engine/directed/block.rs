@@ -264,6 +264,12 @@ impl Block {
         Block { procedure, variable_count, dropped: Vec::new(), steps, ending, hole }
     }
 
+    /// The constructor that its last step builds, if that is its result.
+    pub(crate) fn returned_kind(&self) -> Option<KindId> {
+        let Step { action: Action::Construct(kind), result, .. } = self.steps.last()? else { return None };
+        matches!(self.ending, Ending::Return(operand) if operand.variable() == Some(*result)).then_some(*kind)
+    }
+
     pub(crate) fn has_holes(&self) -> bool {
         self.tree().iter().any(|block| block.hole.is_some())
     }

@@ -167,6 +167,10 @@ impl Kinds {
         }));
     }
 
+    pub(crate) fn count(&self) -> usize {
+        self.kinds.len()
+    }
+
     fn first_written(&self) -> usize {
         self.kinds.len() - self.written.len()
     }

@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 use std::sync::atomic::Ordering;
 
 use super::code::signature;
-use crate::engine::directed::{Action, Ending, Operand, ProcedureId, Program, Test};
+use crate::engine::directed::{Action, Block, Ending, KindId, Operand, ProcedureId, Program, Test};
 use crate::engine::runtime::Registers;
 use crate::net::Builtin;
 
@@ -20,6 +20,7 @@ const MOST_STEPS_IN_A_ROW: usize = 2000;
 const SMALL: usize = 12;
 /// How many calls deep a parameter's use is followed.
 const DEPTH: usize = 3;
+pub(super) const MOST_RETURNED_FIELDS: usize = 4;
 
 /// A set of parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,6 +40,30 @@ impl Parameters {
     }
 }
 
+/// A constructor whose fields are returned in place of its node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Unbuilt {
+    pub(super) kind: KindId,
+    arity: u8,
+}
+
+impl Unbuilt {
+    pub(super) fn arity(self) -> usize {
+        self.arity.into()
+    }
+
+    /// The widest of the small constructors that these blocks return.
+    fn among(program: &Program, blocks: &[&Block]) -> Option<Unbuilt> {
+        let kinds = blocks.iter().filter_map(|block| block.returned_kind());
+        let (kind, arity) = kinds
+            .filter(|&kind| !program.kinds.is_written(kind))
+            .map(|kind| (kind, program.kinds[kind].arity()))
+            .filter(|(_, arity)| (1..=MOST_RETURNED_FIELDS).contains(arity))
+            .max_by_key(|&(_, arity)| arity)?;
+        Some(Unbuilt { kind, arity: arity as u8 })
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Convention {
     /// Used in arithmetic, so callers check that they are unsigned numbers, and the procedure does not.
@@ -51,6 +76,8 @@ pub(super) struct Convention {
     pub(super) inspected: Parameters,
     /// Lent in the same way.
     pub(super) droppable: Parameters,
+    /// What it, or a procedure that it jumps to, could leave unbuilt.
+    pub(super) result: Option<Unbuilt>,
     pub(super) size: usize,
 }
 
@@ -64,17 +91,23 @@ pub(super) struct Version {
     pub(super) floats: Parameters,
     /// Known to be arrays, so that a loop tests them only in its first round.
     pub(super) arrays: Parameters,
+    /// See `lower::results`.
+    pub(super) result: Option<Unbuilt>,
 }
 
 impl Version {
     /// The one that owns all its parameters, as ports.
     pub(super) fn plain(procedure: ProcedureId) -> Version {
         let none = Parameters::default();
-        Version { procedure, lent: none, signed: none, floats: none, arrays: none }
+        Version { procedure, lent: none, signed: none, floats: none, arrays: none, result: None }
+    }
+
+    pub(super) fn result_count(self) -> usize {
+        self.result.map_or(1, |unbuilt| unbuilt.arity().max(2))
     }
 
     pub(super) fn signature(self, parameter_count: usize) -> Signature {
-        let mut signature = signature(CallConv::Tail, parameter_count, 1);
+        let mut signature = signature(CallConv::Tail, parameter_count, self.result_count());
         (0..parameter_count)
             .filter(|&index| self.floats.has(index))
             .for_each(|index| signature.params[index].value_type = F64);
@@ -112,7 +145,7 @@ impl Conventions {
             return None;
         }
 
-        let mut found = Convention { size, ..Convention::default() };
+        let mut found = Convention { size, result: Unbuilt::among(program, &blocks), ..Convention::default() };
         let add = |set: &mut Parameters, operand: &Operand| {
             operand
                 .variable()
@@ -174,6 +207,9 @@ impl Conventions {
                 None => None,
             };
             let theirs = theirs.unwrap_or_default();
+            let is_jump =
+                |block: &&Block| matches!(block.ending, Ending::Jump { procedure, .. } if procedure == callee);
+            found.result = found.result.or_else(|| theirs.result.filter(|_| blocks.iter().any(is_jump)));
             for (index, operand) in operands.iter().enumerate() {
                 (theirs.numbers.has(index) || theirs.mixed.has(index)).then(|| add(&mut found.numbers, operand));
                 theirs.updated.has(index).then(|| add(&mut found.updated, operand));
@@ -198,6 +234,7 @@ impl Conventions {
         found.numbers.0 &= !mixed;
         // The rest of a list may be postponed, which takes ports.
         found.mixed.0 = if body.has_holes() { 0 } else { mixed };
+        found.result = found.result.filter(|_| !body.has_holes());
         Some(found)
     }
 }

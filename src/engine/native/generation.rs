@@ -87,8 +87,9 @@ impl Backend<'_> {
             let count = self.program.procedure(version.procedure).parameter_count;
             let lent: String =
                 (0..count).filter(|&it| version.lent.has(it)).map(|it| format!(", borrowing v{it}")).collect();
+            let result = if version.result.is_some() { ", returning fields" } else { "" };
             text += &format!(
-                "; u0:{} is {}{lent}\n{function}\n",
+                "; u0:{} is {}{lent}{result}\n{function}\n",
                 id.as_u32(),
                 self.program.procedure_name(version.procedure)
             );

@@ -92,7 +92,7 @@ fn random_programs_survive_unwinding_and_stealing() {
 }
 
 #[test]
-fn totals_selects_and_written_constructors_change_no_result() {
+fn shapes_with_code_of_their_own_change_no_result() {
     let case = |seed| Case::new(seed, shapes::program(seed));
     check_all(16, case, &[STRESSED[0], STRESSED[2], UNSTRESSED], &["native functions", "shared drops"]);
 }

@@ -1,5 +1,6 @@
 //! Programs in the shapes that get code of their own: recursion under an operator, switches with like arms, sums of
-//! comparisons, constructors written as lambdas, and actions made of closures. Each runs often enough to be compiled.
+//! comparisons, constructors written as lambdas, actions made of closures, and constructors returned in registers. Each
+//! runs often enough to be compiled.
 
 use fastrand::Rng;
 
@@ -20,12 +21,13 @@ struct Generator(Rng);
 
 pub fn program(seed: u64) -> String {
     let mut generator = Generator(Rng::with_seed(seed));
-    let definitions = [generator.walk(), generator.count(), generator.written(), generator.action()].concat();
+    let definitions =
+        [generator.walk(), generator.count(), generator.written(), generator.action(), generator.results()].concat();
     format!(
         "{LIBRARY}{definitions}\
         Probe 0 t = 0
         Probe 1+n t = (^ (* (Walk (% (* n 37) 40) n t) (+ n 1)) (Probe n t))
-        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1)), (Key (Build (HVM.black_box 9) 1))]\n"
+        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1)), (Weigh (Make 10 1)), (Both (Halves 1200 1)), (Key (Build (HVM.black_box 9) 1))]\n"
     )
 }
 
@@ -100,6 +102,34 @@ impl Generator {
             Grow 0 x = match s = (% x 3) {{ 0: {empty}; 1+p: {one} }}
             Grow 1+d x = {two}
             Size v = (v λk k λx λk (* x k) λa λb λk (+ (Size a (+ k 1)) (Size b (* k 2))))\n"
+        )
+    }
+
+    /// Callers take apart what callees return, which is not always a new node of the usual kind.
+    fn results(&mut self) -> String {
+        let odd =
+            self.pick(&["Blank", "(Wrap x)", "(Same Blank)", "(Same (Duo x (Wrap x)))", "Kept", "(Quad x 1 Kept [x])"]);
+        let usual = self.pick(&["(Duo x Blank)", "(Wrap x)", "(Other x)", "(Quad x x Blank [])"]);
+        let joined = self.pick(&["(Duo (+ x y) (Duo y r))", "(Duo y q)", "(Quad x y r [y])", "(Make 0 (+ x y))", "q"]);
+        let fallback = self.pick(&["b", "(Duo d b)", "(Duo (Weigh a) (Wrap (Weigh b)))", "(Wrap d)", "(Duo d Kept)"]);
+        let halves =
+            self.pick(&["(b, (+ a x))", "(Same (a, (+ b n)))", "match s = (% a 3) { 0: (b, n); 1+p: (Halves 0 b) }"]);
+        format!(
+            "data Made = Blank | (Wrap x) | (Duo x rest) | (Quad x y rest list)
+            Kept = (Duo (Key (Build 2 0)) Blank)
+            Same v = (HVM.black_box v)
+            Other x = match s = (% x 2) {{ 0: (Duo x Kept); 1+p: (Make 0 (+ x 1)) }}
+            Make 0 x = match s = (% x 6) {{ 0: {odd}; 1+p: {usual} }}
+            Make 1+d x = (Join d (Make d (* x 2)) (Make d (+ x d)))
+            Join d (Duo x r) (Duo y q) = {joined}
+            Join d (Wrap x) b = (Duo x b)
+            Join d a b = {fallback}
+            Weigh Blank = 1
+            Weigh (Wrap x) = x
+            Weigh (Duo x rest) = (+ x (* 3 (Weigh rest)))
+            Weigh (Quad x y rest list) = (+ (^ x y) (* 5 (Weigh rest)))
+            Halves 0 x = (x, 1)
+            Halves 1+n x = let (a, b) = (Halves n (+ x 1)); {halves}\n"
         )
     }
 

@@ -1,7 +1,10 @@
 //! Switches on numbers and on constructors.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode, Value, types::I64};
+use cranelift_codegen::ir::{
+    self, InstBuilder, InstructionData, Opcode, Value,
+    types::{I16, I64},
+};
 use cranelift_frontend::Switch;
 
 use super::Lowering;
@@ -47,11 +50,25 @@ impl<'run> Lowering<'_, 'run> {
                 let kinds: Vec<&[KindId]> = cases.iter().map(|case| &case.kinds[..]).collect();
                 // Any function may turn up where written constructors are expected, which is not worth an exit.
                 let literal = self.backend.program.kinds.is_written(kinds[0][0]).then(|| self.builder.create_block());
+                let returned = match path[branch.subject].shape {
+                    Shape::Returned(returned)
+                        if let Some(case) = branch.test.case(returned.unbuilt.kind)
+                            && !case.is_subject_used =>
+                    {
+                        Some((case, self.split_off_fields(&mut path, branch.subject, returned)))
+                    }
+                    _ => None,
+                };
                 for (case, target) in cases.iter().zip(self.dispatch(&mut path, branch.subject, &kinds, literal, point))
                 {
                     self.builder.switch_to_block(target);
                     let mut path = path.clone();
-                    self.recognise(&mut path, branch.subject, &case.kinds, case.first_field);
+                    match returned {
+                        Some((unbuilt, apart)) if std::ptr::eq(unbuilt, case) => {
+                            self.rejoin_fields(&mut path, branch.subject, (&case.kinds, case.first_field), apart, point)
+                        }
+                        _ => self.recognise(&mut path, branch.subject, &case.kinds, case.first_field),
+                    }
                     self.block(&case.block, path);
                 }
                 if let Some(literal) = literal {
@@ -75,12 +92,21 @@ impl<'run> Lowering<'_, 'run> {
 
     pub(super) fn unpair(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) {
         let subject = step.operands[0].variable().expect("a constant is left to the general engine");
+        let apart = match (path[subject].shape, step.operands[0]) {
+            (Shape::Returned(returned), Operand::Move(_)) if returned.unbuilt.kind == KindId::PAIR => {
+                Some(self.split_off_fields(path, subject, returned))
+            }
+            _ => None,
+        };
         let target = self.dispatch(path, subject, &[&[KindId::PAIR]], None, point)[0];
         self.builder.switch_to_block(target);
-        self.recognise(path, subject, &[KindId::PAIR], step.result);
+        match apart {
+            Some(apart) => self.rejoin_fields(path, subject, (&[KindId::PAIR], step.result), apart, point),
+            None => self.recognise(path, subject, &[KindId::PAIR], step.result),
+        }
     }
 
-    fn recognise(&mut self, path: &mut Path, subject: Variable, kinds: &[KindId], first_field: Variable) {
+    pub(super) fn recognise(&mut self, path: &mut Path, subject: Variable, kinds: &[KindId], first_field: Variable) {
         let value = self.value(path, subject);
         let arity = self.backend.program.kinds[kinds[0]].arity();
 
@@ -173,6 +199,14 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.ins().brif(has_changed, again, &arguments(&[next]), exit, &[]);
     }
 
+    /// For comparing with those of a constructor. Unless there are thousands of kinds, that needs no mask.
+    fn tag_and_kind(&mut self, value: Value) -> Value {
+        if self.backend.program.kinds.count() <= 1 << (I16.bits() - KIND_SHIFT) {
+            return self.builder.ins().ireduce(I16, value);
+        }
+        self.builder.ins().band_imm_u(value, LOW_BITS as i64)
+    }
+
     fn test_kinds(&mut self, value: Value, groups: &[&[KindId]], targets: &[ir::Block], otherwise: ir::Block) {
         let kinds = &self.backend.program.kinds;
         let pairs =
@@ -194,7 +228,7 @@ impl<'run> Lowering<'_, 'run> {
                     (value, runtime::Value::from(Constant::Reference(written.lambda)).word())
                 }
                 (0, _) => (value, low_bits(Tag::Nullary, kind)),
-                _ => (self.builder.ins().band_imm_u(value, LOW_BITS as i64), low_bits(self.form_of(kind).0, kind)),
+                _ => (self.tag_and_kind(value), low_bits(self.form_of(kind).0, kind)),
             };
             let is_other = self.builder.ins().icmp_imm_u(IntCC::NotEqual, bits, expected as i64);
             let next = self.builder.create_block();

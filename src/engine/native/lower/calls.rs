@@ -7,11 +7,12 @@ use fixedbitset::FixedBitSet;
 
 use super::Lowering;
 use super::path::{Hold, Path, Point, Shape};
+use super::results::is_only_taken_apart;
 use super::scalars::known_kind;
-use crate::engine::directed::{Action, Constant, Operand, ProcedureId};
+use crate::engine::directed::{Action, Constant, Operand, ProcedureId, Step};
 use crate::engine::native::callbacks;
 use crate::engine::native::code::signature;
-use crate::engine::native::convention::{Convention, Parameters, Version};
+use crate::engine::native::convention::{Convention, Parameters, Unbuilt, Version};
 use crate::engine::native::gates::TRUSTED;
 use crate::engine::runtime::Registers;
 use crate::net::NumberKind;
@@ -38,26 +39,27 @@ fn known_arrays(path: &Path, operands: &[Operand]) -> Parameters {
 }
 
 impl<'run> Lowering<'_, 'run> {
+    /// Gives what was left unbuilt, if anything, and the words that were returned.
     pub(super) fn call(
         &mut self,
         path: &mut Path,
         procedure: ProcedureId,
-        operands: &[Operand],
+        step: &Step,
         point: Point<'_, 'run>,
-        kept: &FixedBitSet,
-    ) -> Value {
-        let (target, arguments) = self.prepare(path, procedure, operands, point, kept, Frame::Stays);
+        next: Point,
+    ) -> (Option<Unbuilt>, Vec<Value>) {
+        let (target, arguments) = self.prepare(path, procedure, &step.operands, point, next.live, Frame::Stays);
         match target {
-            Target::Version(version) => self.call_version(version, arguments),
-            _ => self.call_target(target, &arguments),
+            Target::Version(version) => (version.result, self.call_version(version, arguments)),
+            _ => (None, self.call_for_words(target, &arguments)),
         }
     }
 
-    pub(super) fn call_version(&mut self, version: Version, arguments: Vec<Value>) -> Value {
+    pub(super) fn call_version(&mut self, version: Version, arguments: Vec<Value>) -> Vec<Value> {
         if self.should_inline(version) {
             return self.inline(version, arguments);
         }
-        self.call_target(Target::Version(version), &arguments)
+        self.call_for_words(Target::Version(version), &arguments)
     }
 
     pub(super) fn tail_call(
@@ -83,7 +85,7 @@ impl<'run> Lowering<'_, 'run> {
     pub(super) fn descends(&mut self, path: &Path, procedure: ProcedureId, operands: &[Operand]) -> bool {
         let lent = self.version.lent;
         let first = lent.0.trailing_zeros() as usize;
-        self.version == Version { lent, ..Version::plain(procedure) }
+        self.version == Version { lent, result: self.version.result, ..Version::plain(procedure) }
             && operands.get(first).is_some_and(|&operand| path.is_below(operand, first))
             && known_arrays(path, operands) == Parameters::default()
             && self.backend.convention(procedure).is_some_and(|convention| {
@@ -111,6 +113,7 @@ impl<'run> Lowering<'_, 'run> {
         procedure: ProcedureId,
         operands: &[Operand],
         point: Point<'_, 'run>,
+        frame: Frame,
     ) -> Option<Convention> {
         let convention = self.backend.admit(procedure)?;
         let numbers = operands.iter().enumerate().filter(|&(index, _)| convention.numbers.has(index));
@@ -118,7 +121,10 @@ impl<'run> Lowering<'_, 'run> {
         if !self.require_numbers(path, &numbers, point) {
             return None;
         }
-        self.poll(path, point);
+        // The function that an inlined callee lies in has tested the limit, which leaves only the callee's loops.
+        if self.join.is_none() || frame == Frame::Ends {
+            self.poll(path, point);
+        }
         self.settle(path, point);
         Some(convention)
     }
@@ -132,7 +138,7 @@ impl<'run> Lowering<'_, 'run> {
         kept: &FixedBitSet,
         frame: Frame,
     ) -> (Target, Vec<Value>) {
-        let Some(convention) = self.approach(path, procedure, operands, point) else {
+        let Some(convention) = self.approach(path, procedure, operands, point, frame) else {
             self.transfer_operands(path, operands, point, kept);
             return (Target::Entry(self.entry(procedure)), Vec::new());
         };
@@ -142,7 +148,14 @@ impl<'run> Lowering<'_, 'run> {
             Parameters(known.fold(0, |bits, (index, _)| bits | 1 << index) & convention.mixed.0)
         };
         let (signed, floats) = (of_kind(NumberKind::Signed), of_kind(NumberKind::Float));
-        let wanted = Version { procedure, lent, signed, floats, arrays: known_arrays(path, operands) };
+        let result = convention.result.filter(|&unbuilt| match frame {
+            Frame::Stays => {
+                let variable = point.block.steps[point.position].result;
+                is_only_taken_apart(variable, unbuilt.kind, point.block, point.position + 1)
+            }
+            Frame::Ends => self.version.result == Some(unbuilt),
+        });
+        let wanted = Version { procedure, lent, signed, floats, arrays: known_arrays(path, operands), result };
         let version = self.backend.allow(wanted);
         (Target::Version(version), self.pass(path, operands, version, kept))
     }
@@ -212,7 +225,12 @@ impl<'run> Lowering<'_, 'run> {
         arguments
     }
 
+    /// For a target that leaves nothing unbuilt.
     pub(super) fn call_target(&mut self, target: Target, arguments: &[Value]) -> Value {
+        self.call_for_words(target, arguments)[0]
+    }
+
+    fn call_for_words(&mut self, target: Target, arguments: &[Value]) -> Vec<Value> {
         let call = match target {
             Target::Version(version) => {
                 let callee = self.import_version(version);
@@ -227,12 +245,19 @@ impl<'run> Lowering<'_, 'run> {
                 self.builder.ins().call_indirect(signature, entry, arguments)
             }
         };
-        self.builder.inst_results(call)[0]
+        self.builder.inst_results(call).to_vec()
     }
 
-    /// A tail call, unless this is an inlined callee or there is a hole to fill or a total to add afterwards.
+    /// A tail call, unless this is an inlined callee, the target returns in another way, or there is a hole to fill or
+    /// a total to add afterwards.
     pub(super) fn leave_through(&mut self, target: Target, arguments: &[Value]) {
-        if self.join.is_some() {
+        let leaves_unbuilt = matches!(target, Target::Version(version) if version.result.is_some());
+        if self.join.is_some() && leaves_unbuilt {
+            let words = self.call_for_words(target, arguments);
+            return self.give_words(&words);
+        }
+        // What the target jumps to returns as it does, so a loop keeps at most this one frame.
+        if self.join.is_some() || (self.version.result.is_some() && !leaves_unbuilt) {
             let result = self.call_target(target, arguments);
             return self.give(result);
         }
@@ -285,7 +310,7 @@ impl<'run> Lowering<'_, 'run> {
             return false;
         };
         let (Some(chain), &Action::Construct(kind)) = (self.chain, &construct.action) else { return false };
-        let Some(convention) = self.approach(path, procedure, &call.operands, point) else { return false };
+        let Some(convention) = self.approach(path, procedure, &call.operands, point, Frame::Ends) else { return false };
         if !lent.is_within(self.lendable(path, procedure, convention, &call.operands, Frame::Ends))
             || !self.version.arrays.is_within(known_arrays(path, &call.operands))
         {

@@ -104,11 +104,20 @@ impl<'run> Lowering<'_, 'run> {
 
     /// Ends the procedure with this value.
     pub(super) fn give(&mut self, result: Value) {
-        match (self.chain, self.total, self.join) {
-            (Some(chain), ..) => self.jump(chain.end, &[result, chain.hole]),
-            (_, Some(total), _) => self.jump(total.end, &[result, total.value, total.rounds]),
-            (.., Some(join)) => self.jump(join, &[result]),
-            _ => _ = self.builder.ins().return_(&[result]),
+        match (self.chain, self.total) {
+            (Some(chain), _) => self.jump(chain.end, &[result, chain.hole]),
+            (_, Some(total)) => self.jump(total.end, &[result, total.value, total.rounds]),
+            _ => {
+                let words = self.whole_words(result);
+                self.give_words(&words);
+            }
+        }
+    }
+
+    pub(super) fn give_words(&mut self, words: &[Value]) {
+        match self.join {
+            Some(join) => self.jump(join, words),
+            None => _ = self.builder.ins().return_(words),
         }
     }
 

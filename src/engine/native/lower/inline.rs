@@ -41,10 +41,10 @@ impl Lowering<'_, '_> {
         inlines
     }
 
-    pub(super) fn inline(&mut self, callee: Version, arguments: Vec<Value>) -> Value {
+    pub(super) fn inline(&mut self, callee: Version, arguments: Vec<Value>) -> Vec<Value> {
         let head = self.builder.create_block();
         let join = self.builder.create_block();
-        let result = self.builder.append_block_param(join, I64);
+        let words = (0..callee.result_count()).map(|_| self.builder.append_block_param(join, I64)).collect();
         let caller = (self.version, self.head, self.chain.take(), std::mem::take(&mut self.exits), self.usually_shared);
         let outer = (self.total.take(), self.join);
         (self.version, self.head, self.join) = (callee, head, Some(join));
@@ -54,6 +54,6 @@ impl Lowering<'_, '_> {
         (self.version, self.head, self.chain, self.exits, self.usually_shared) = caller;
         (self.total, self.join) = outer;
         self.builder.switch_to_block(join);
-        result
+        words
     }
 }

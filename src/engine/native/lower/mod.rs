@@ -18,6 +18,7 @@ mod nodes;
 mod orderings;
 mod ownership;
 mod path;
+mod results;
 mod scalars;
 mod selects;
 mod suspensions;
@@ -190,6 +191,9 @@ impl<'run> Lowering<'_, 'run> {
             if let Some(fold) = self.fold(block).filter(|fold| std::ptr::eq(fold.call, step)) {
                 return self.add_to_total(&mut path, fold.term, &step.operands, point(position));
             }
+            if self.is_left_unbuilt(block, position) {
+                return self.return_fields(&mut path, step, point(position));
+            }
             self.step(&mut path, step, point(position), point(position + 1));
         }
         let point = point(block.steps.len());
@@ -236,7 +240,10 @@ impl<'run> Lowering<'_, 'run> {
                 return self.construct(path, step, (Tag::Closure, kind), point, next);
             }
             Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
-            Action::Call(procedure) => self.call(path, procedure, &step.operands, point, next.live),
+            Action::Call(procedure) => match self.call(path, procedure, step, point, next) {
+                (Some(unbuilt), words) => return self.receive(path, step, (unbuilt, &words), next),
+                (None, words) => words[0],
+            },
             Action::Suspend(procedure) => return self.suspend(path, step, procedure, point, next),
             Action::Force if let Some(variable) = step.operands[0].variable() => {
                 return self.force_variable(path, step, variable, point, next);

@@ -23,6 +23,11 @@ impl Lowering<'_, '_> {
             path[variable] = Slot { float: Some(float), ..Slot::new(port, Hold::Owned) };
             return port;
         }
+        if let Shape::Returned(returned) = path[variable].shape {
+            let port = self.build_returned(returned);
+            path[variable] = Slot::new(port, Hold::Owned);
+            return port;
+        }
         let Hold::FieldOf(parent) = path[variable].hold else { unreachable!("only a field is loaded late") };
         let Shape::Matched { address, first_field, .. } = path[parent].shape else {
             unreachable!("a parent is matched")
@@ -46,7 +51,7 @@ impl Lowering<'_, '_> {
         match shape {
             Shape::Number | Shape::Signed | Shape::Float | Shape::Nullary => {}
             Shape::Built | Shape::Matched { .. } | Shape::Array(_) => count(self),
-            Shape::Unknown => {
+            Shape::Unknown | Shape::Returned(_) => {
                 let is_counted = self.builder.ins().band_imm_u(value, COUNTED_BIT as i64);
                 let block = self.builder.create_block();
                 self.when(is_counted, block, count);
@@ -177,7 +182,7 @@ impl Lowering<'_, '_> {
     /// Only a node of the same type is worth waiting for: others that happen to fit are seldom updates.
     fn wants_spare(&self, path: &Path, kind: KindId, point: Point) -> bool {
         let is_alike = |other: KindId| self.backend.program.kinds[kind].is_like(&self.backend.program.kinds[other]);
-        most_built(point.block, point.position, &is_alike)
+        most_built(point.block, point.position, self.version.result.map(|unbuilt| unbuilt.kind), &is_alike)
             > path.spares.iter().filter(|spare| is_alike(spare.kind)).count()
     }
 
@@ -212,7 +217,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A sole owner keeps the fields and frees the node. Otherwise the fields are shared and the node is let go.
-    fn open(&mut self, path: &mut Path, variable: Variable, address: Value, point: Point) {
+    pub(super) fn open(&mut self, path: &mut Path, variable: Variable, address: Value, point: Point) {
         let arity = path[variable].fields().count();
         let (adopted, unneeded) = self.adopt_fields(path, variable, point);
         let is_shared = self.is_shared(address, arity);

@@ -4,6 +4,7 @@ use cranelift_codegen::ir::Value;
 use fixedbitset::FixedBitSet;
 
 use super::orderings::ByOrder;
+use super::results::Returned;
 use crate::engine::directed::{Action, Block, Ending, KindId, Operand, Variable};
 use crate::net::NumberKind;
 
@@ -37,6 +38,8 @@ pub(super) enum Shape {
     Nullary,
     /// An array, with the address of its node.
     Array(Value),
+    /// A call's result, which may have come as its fields.
+    Returned(Returned),
     /// A node that this procedure built.
     Built,
     /// A node that this procedure matched.
@@ -169,10 +172,17 @@ impl std::ops::IndexMut<Variable> for Path {
     }
 }
 
-/// The most constructors of the counted kinds that any path builds from a step on.
-pub(super) fn most_built(block: &Block, position: usize, counts: &impl Fn(KindId) -> bool) -> usize {
-    let steps = block.steps[position..].iter();
+/// The most constructors of the counted kinds that any path builds from a step on, apart from a result of the kind
+/// that is left unbuilt.
+pub(super) fn most_built(
+    block: &Block,
+    position: usize,
+    unbuilt: Option<KindId>,
+    counts: &impl Fn(KindId) -> bool,
+) -> usize {
+    let is_spared = unbuilt.is_some() && block.returned_kind() == unbuilt;
+    let steps = block.steps[position..].iter().rev().skip(usize::from(is_spared));
     let here = steps.filter(|step| matches!(step.action, Action::Construct(kind) if counts(kind))).count();
     let Ending::Branch(branch) = &block.ending else { return here };
-    here + branch.test.blocks().into_iter().map(|block| most_built(block, 0, counts)).max().unwrap_or(0)
+    here + branch.test.blocks().into_iter().map(|block| most_built(block, 0, unbuilt, counts)).max().unwrap_or(0)
 }

@@ -119,7 +119,7 @@ impl<'run> Lowering<'_, 'run> {
         if numbers.is_some() {
             let misfit = self.non_number_bits(&tested.into_iter().map(|index| values[index]).collect::<Vec<_>>());
             self.leave_if(misfit, later);
-            let value = self.call_version(Version::plain(id), values.clone());
+            let value = self.call_version(Version::plain(id), values.clone())[0];
             self.jump(rest, &[value]);
         } else {
             self.jump(later, &[]);

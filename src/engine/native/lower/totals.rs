@@ -87,7 +87,10 @@ impl<'run> Lowering<'_, 'run> {
             && !program.is_hvm1
             && self.backend.numbers == Numbers::Wide
             && (!program.has_mixed_numbers || blocks.iter().all(|block| counts(block)));
-        let fold = blocks.into_iter().find_map(fold_of).filter(|_| is_exact && self.chain.is_none());
+        let fold = blocks
+            .into_iter()
+            .find_map(fold_of)
+            .filter(|_| is_exact && self.chain.is_none() && self.version.result.is_none());
         let Some(Fold { operator, block, .. }) = fold else { return };
         let identity = self.word(identity(operator).expect("a fold's operator has one"));
         arguments.extend([self.tagged(identity).0, self.word(0)]);
