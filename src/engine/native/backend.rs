@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 
 use super::callbacks::APPLIER_WIDTH;
 use super::code::Code;
-use super::convention::{Convention, Conventions, Version};
+use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
 use super::numbers::Numbers;
 use crate::engine::directed::{LambdaId, ProcedureId, Program};
@@ -120,6 +120,14 @@ impl<'run> Backend<'run> {
 
     pub(super) fn convention(&mut self, procedure: ProcedureId) -> Option<Convention> {
         self.conventions.of(self.program, procedure)
+    }
+
+    /// The parameters that a procedure takes apart, and has mostly found shared.
+    pub(super) fn shared_parameters(&mut self, procedure: ProcedureId) -> Parameters {
+        let profile = &self.program.procedure(procedure).profile;
+        let inspected = self.convention(procedure).unwrap_or_default().inspected;
+        let is_usual = profile.sharing.load(Ordering::Relaxed) > 0;
+        Parameters(if is_usual { profile.shared_parameters.load(Ordering::Relaxed) & inspected.0 } else { 0 })
     }
 
     /// The callee's convention, if it is to be called directly.

@@ -17,19 +17,17 @@ use crate::engine::directed::ProcedureId;
 impl Backend<'_> {
     /// The address of a procedure's entry. Nothing if it is unfit, or if the memory for code is full.
     pub(super) fn generate(&mut self, procedure: ProcedureId, threads: usize) -> Option<usize> {
-        let convention = self.convention(procedure).filter(|_| !self.is_broken)?;
+        self.convention(procedure).filter(|_| !self.is_broken)?;
         self.renew_budgets();
         let entry = self.module.declare(&signature(CallConv::Tail, 0, 1));
         let mut functions = vec![(entry, lower_entry(self, Version::plain(procedure)))];
         if std::mem::take(&mut self.lacks_force) {
             functions.push((self.force, lower_force(self, Version::plain(procedure))));
         }
-        let profile = &self.program.procedure(procedure).profile;
-        let shared = profile.shared_parameters.load(Ordering::Relaxed) & convention.inspected.0;
-        let is_worth_lending = shared != 0 && profile.sharing.load(Ordering::Relaxed) > 0;
+        let Parameters(shared) = self.shared_parameters(procedure);
         // A worker may pair this set with the entry of any edition, so it is chosen once.
         let lent = &self.program.procedure(procedure).lent_parameters;
-        let lent = if is_worth_lending { *lent.get_or_init(|| shared) } else { 0 };
+        let lent = if shared != 0 { *lent.get_or_init(|| shared) } else { 0 };
         let lending = self.allow(Version { lent: Parameters(lent), ..Version::plain(procedure) });
         let lending_entry = (lending.lent.0 != 0).then(|| {
             let id = self.module.declare(&signature(CallConv::Tail, 0, 1));

@@ -13,6 +13,7 @@
 //! itself. So nothing runs that the loop would not have run.
 
 mod builder;
+mod items;
 mod parts;
 mod rounds;
 
@@ -54,7 +55,7 @@ impl Program<'_> {
         if self.prints() && (lambdas.any(|it| self.traits(it).has_identity) || body.tree().iter().any(applies)) {
             return None;
         }
-        Loop::find(body, procedure.parameter_count)
+        Loop::find(body, procedure.parameter_count, self.is_lazy && !self.prints())
     }
 
     pub(super) fn part_of_loop(&self, of: ProcedureId, part: Part) -> Block {

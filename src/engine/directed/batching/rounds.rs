@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::items::forced_items;
 use crate::engine::directed::Variable;
 use crate::engine::directed::block::{Action, Block, Branch, Ending, Operand, ProcedureId, Step, Test};
 use crate::engine::directed::kinds::Record;
@@ -71,12 +72,15 @@ pub(super) struct Loop<'a> {
 }
 
 impl<'a> Loop<'a> {
-    pub(super) fn find(body: &'a Block, parameter_count: usize) -> Option<Loop<'a>> {
+    pub(super) fn find(body: &'a Block, parameter_count: usize, forces_items: bool) -> Option<Loop<'a>> {
         let id = body.procedure;
         let blocks = body.tree();
         let mut steps = blocks.iter().flat_map(|block| &block.steps);
-        let has_other_call = steps.any(|step| step.action.is_call() && step.action != Action::Call(id));
-        if !has_other_call || body.variable_count > MOST_VARIABLES || blocks.len() > MOST_BLOCKS {
+        if body.variable_count > MOST_VARIABLES || blocks.len() > MOST_BLOCKS {
+            return None;
+        }
+        let items = if forces_items { forced_items(&blocks, parameter_count) } else { Vec::new() };
+        if items.is_empty() && !steps.any(|step| step.action.is_call() && step.action != Action::Call(id)) {
             return None;
         }
         let mut roles = vec![Role::Fixed; parameter_count];
@@ -84,7 +88,7 @@ impl<'a> Loop<'a> {
             let mut phases: Vec<Phase> =
                 roles.iter().map(|&role| if role == Role::Carried { Phase::Late } else { Phase::Early }).collect();
             phases.resize(body.variable_count, Phase::Late);
-            let mut search = Search { id, roles: &roles, phases, path: Vec::new(), rounds: Vec::new() };
+            let mut search = Search { id, items: &items, roles: &roles, phases, path: Vec::new(), rounds: Vec::new() };
             let route = search.route(body);
             let rounds = search.rounds;
             let role_of = |index: usize| rounds.iter().map(|round| round.role_of(index)).fold(roles[index], Role::max);
@@ -98,7 +102,8 @@ impl<'a> Loop<'a> {
 
     fn is_useful(&self) -> bool {
         let steps = || self.rounds.iter().flat_map(|round| &round.steps);
-        steps().any(|&(step, phase)| phase == Phase::Parallel && step.action.is_call())
+        steps()
+            .any(|&(step, phase)| phase == Phase::Parallel && (step.action.is_call() || step.action == Action::Force))
             && (1..=Record::MOST_FIELDS).contains(&self.early().count())
             && self.rounds.len() <= Record::MOST_ROUNDS
             && self.rounds.iter().all(|round| round.width() < Record::MOST_FIELDS)
@@ -131,6 +136,7 @@ impl Round<'_> {
 
 struct Search<'a, 'roles> {
     id: ProcedureId,
+    items: &'roles [&'a Step],
     roles: &'roles [Role],
     /// Of the variables on the way to the current block.
     phases: Vec<Phase>,
@@ -151,6 +157,7 @@ impl<'a> Search<'a, '_> {
         for step in &block.steps {
             let least = match step.action {
                 Action::Call(callee) if callee == self.id => Phase::Late,
+                _ if self.items.iter().any(|&item| std::ptr::eq(item, step)) => Phase::Parallel,
                 Action::Predecessor | Action::Unpair | Action::Force => Phase::Early,
                 _ if step.action.is_cheap() => Phase::Early,
                 _ => Phase::Parallel,

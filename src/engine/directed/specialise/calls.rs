@@ -38,7 +38,20 @@ impl Specialiser<'_> {
                 let arguments = labels.zip(held.items.iter().cloned()).chain(arguments).collect();
                 self.call(*lambda, arguments, position)
             }
-            _ => self.apply_literally(&function, arguments, position),
+            _ => self.apply_unknown(&function, arguments, position),
+        }
+    }
+
+    /// A match on the result stays here, where it can be a branch.
+    fn apply_unknown(&mut self, function: &Known, mut arguments: Vec<Argument>, position: Position) -> Flow {
+        let passed = arguments.iter().take_while(|(label, _)| *label == Label::FUNCTION).count();
+        if passed == 0 || passed == arguments.len() || self.candidates(&arguments[passed..]).is_none() {
+            return self.apply_literally(function, arguments, position);
+        }
+        let arms = arguments.split_off(passed);
+        match self.apply_literally(function, arguments, Position::Inner) {
+            Flow::Value(result) => self.apply(result, arms, position),
+            ended @ Flow::Ended(_) => ended,
         }
     }
 

@@ -28,8 +28,10 @@ pub(super) enum Target {
 
 /// Whether this frame will still be there to keep a lent value alive.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Frame {
+pub(super) enum Frame {
     Stays,
+    /// It stays for no other reason than its loans.
+    Lingers,
     Ends,
 }
 
@@ -69,6 +71,7 @@ impl<'run> Lowering<'_, 'run> {
         operands: &[Operand],
         point: Point<'_, 'run>,
     ) {
+        self.lend_if_shared(path, procedure, operands, point);
         path.has_polled |= self.descends(path, procedure, operands);
         let (target, mut arguments) = self.prepare(path, procedure, operands, point, &FixedBitSet::new(), Frame::Ends);
         self.clean_up(path, point);
@@ -129,7 +132,7 @@ impl<'run> Lowering<'_, 'run> {
         Some(convention)
     }
 
-    fn prepare(
+    pub(super) fn prepare(
         &mut self,
         path: &mut Path,
         procedure: ProcedureId,
@@ -153,6 +156,7 @@ impl<'run> Lowering<'_, 'run> {
                 let variable = point.block.steps[point.position].result;
                 is_only_taken_apart(variable, unbuilt.kind, point.block, point.position + 1)
             }
+            Frame::Lingers => false,
             Frame::Ends => self.version.result == Some(unbuilt),
         });
         let wanted = Version { procedure, lent, signed, floats, arrays: known_arrays(path, operands), result };
@@ -172,7 +176,7 @@ impl<'run> Lowering<'_, 'run> {
 
     /// The parameters worth lending whose arguments outlive the call anyway.
     fn lendable(
-        &self,
+        &mut self,
         path: &Path,
         procedure: ProcedureId,
         convention: Convention,
@@ -180,6 +184,7 @@ impl<'run> Lowering<'_, 'run> {
         frame: Frame,
     ) -> Parameters {
         let mut lent = Parameters::default();
+        let shared = self.backend.shared_parameters(procedure);
         for (index, &operand) in operands
             .iter()
             .enumerate()
@@ -197,6 +202,7 @@ impl<'run> Lowering<'_, 'run> {
                     if procedure == self.version.procedure { self.version.lent.has(index) } else { is_constant }
                 }
                 Some((_, Hold::Lent)) => true,
+                Some(_) if frame == Frame::Lingers => shared.has(index),
                 Some((Hold::Owned, _)) => frame == Frame::Stays && matches!(operand, Operand::Copy(_)),
                 Some(_) => frame == Frame::Stays,
             };

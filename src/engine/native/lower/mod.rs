@@ -13,6 +13,7 @@ mod floats;
 mod hvm1;
 mod inline;
 mod layout;
+mod loans;
 mod mixed;
 mod nodes;
 mod orderings;

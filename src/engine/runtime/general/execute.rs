@@ -358,8 +358,7 @@ impl<'run> Worker<'run> {
 
     #[inline]
     fn open_case(&mut self, case: &'run Case, slot: usize, base: usize) -> &'run Block {
-        // A longer loan than the caller needs would keep the cells of a lazy list that the callee has passed.
-        if self.run.compiler.is_some() && !self.program.is_lazy {
+        if self.run.compiler.is_some() {
             self.note_sharing(case, &self.stack[slot], slot - base);
         }
         let subject = if case.is_subject_used { self.memory.share(&self.stack[slot]) } else { self.stack[slot].take() };
