@@ -46,6 +46,13 @@ fn the_machine_stage_names_each_function() {
 }
 
 #[test]
+fn a_match_on_the_result_of_an_unknown_function_is_a_branch() {
+    let source = "data Reply = (Ok value) | No\nmain f = match (f 1) { (Ok value): (+ value 1); No: 0 }";
+    let text = stage("procedures", source);
+    assert!(text.contains("= apply v0(1)") && text.contains("match v1:"), "{text}");
+}
+
+#[test]
 fn a_pair_is_returned_in_registers_only_to_a_caller_that_takes_it_apart() {
     let halves = "Halves 0 = (0, 0)  Halves 1+n = let (a, b) = (Halves n); (b, (+ a 1))  main n = (Halves n)";
     assert!(stage("machine", halves).contains("returning fields"));

@@ -49,7 +49,7 @@ impl Program<'_> {
         let Some(captures) = normaliser.normalise(lambda, &held) else { return Fusion::Unfinished };
         let size = normaliser.size();
         let is_free = captures.is_empty() && size <= normaliser.size_met && self.derived_count() < FREE_LAMBDAS;
-        if normaliser.steps < GAIN * size && !is_free && self.improving != Improving::Always {
+        if normaliser.saved_steps < GAIN * size && !is_free && self.improving != Improving::Always {
             return Fusion::Useless;
         }
         let values: HashMap<Variable, Value> = normaliser.opaque.iter().map(|(&value, &name)| (name, value)).collect();
@@ -100,6 +100,8 @@ struct Normaliser<'a, Value> {
     met: HashSet<LambdaId>,
     size_met: usize,
     steps: usize,
+    /// Those that were not undone, and that the new lambda will not have to take.
+    saved_steps: usize,
     /// The compositions whose normal forms are being made.
     enclosing: Vec<LambdaId>,
 }
@@ -118,6 +120,7 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
             met: HashSet::new(),
             size_met: 0,
             steps: 0,
+            saved_steps: 0,
             enclosing,
         }
     }
@@ -135,6 +138,7 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
 
     fn spend(&mut self, steps: usize) -> Option<()> {
         self.steps += steps;
+        self.saved_steps += steps;
         (self.steps <= FUEL + FUEL_PER_UNIT * self.size_met).then_some(())
     }
 

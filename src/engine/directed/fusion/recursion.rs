@@ -67,6 +67,7 @@ impl<Value: Held> Normaliser<'_, Value> {
         let traits = self.program.traits(lambda);
         if traits.fuses {
             let (statements, forms) = (self.statements.len(), self.forms.len());
+            let saved = self.saved_steps;
             let result = self.run(lambda, held.clone())?;
             let allocates =
                 |it: &Statement| matches!(it.operation, Operation::Close(_) | Operation::Suspend(_) | Operation::Pair);
@@ -78,6 +79,7 @@ impl<Value: Held> Normaliser<'_, Value> {
             }
             self.statements.truncate(statements);
             self.forms.truncate(forms);
+            self.saved_steps = saved;
         }
         Some(Term::Atom(Atom::Variable(self.stuck(Operation::Suspend(lambda), &held, location)?)))
     }

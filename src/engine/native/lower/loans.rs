@@ -13,8 +13,7 @@ use super::calls::Frame;
 use super::path::{Hold, Path, Point, Shape};
 use crate::engine::directed::{Operand, ProcedureId, Variable};
 use crate::engine::native::gates::{TRUSTED, node_address};
-use crate::engine::runtime::Tag;
-use crate::engine::runtime::layout::ONE_REFERENCE;
+use crate::engine::runtime::layout::{COUNTED_BIT, ONE_REFERENCE};
 
 impl<'run> Lowering<'_, 'run> {
     fn worth_lending(&mut self, path: &Path, procedure: ProcedureId, operands: &[Operand]) -> Option<Variable> {
@@ -39,7 +38,9 @@ impl<'run> Lowering<'_, 'run> {
         let Some(variable) = self.worth_lending(path, procedure, operands) else { return };
         let value = self.value(path, variable);
         let rest = self.builder.create_block();
-        self.expect_tag(value, Tag::Data, rest);
+        let counted = self.builder.ins().band_imm_u(value, COUNTED_BIT as i64);
+        let has_no_node = self.builder.ins().icmp_imm_u(IntCC::Equal, counted, 0);
+        self.leave_if(has_no_node, rest);
         let node = node_address(&mut self.builder, value);
         let header = self.builder.ins().atomic_load(I64, TRUSTED, node);
         let is_own = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, header, ONE_REFERENCE as i64);

@@ -43,6 +43,7 @@ impl Worker<'_> {
         while !labels.is_empty() {
             function = self.demand(function);
             if let Some(better) = self.improve(&function, labels) {
+                self.ask_for_applier(&function, labels);
                 self.memory.release(std::mem::replace(&mut function, better));
                 continue;
             }
@@ -119,6 +120,14 @@ impl Worker<'_> {
         let fits = taken == missing && !extra.is_empty() && extra.iter().all(|&label| label == Label::FUNCTION);
         let is_hot = || self.program.procedure(self.program.procedure_of(lambda)).has_code();
         (fits && is_hot()).then(|| self.program.procedure_with_extra(lambda, extra.len()))?
+    }
+
+    /// An improved closure never runs its own lambda, but machine code gets to its cell through that lambda's applier.
+    fn ask_for_applier(&mut self, closure: &Value, labels: &[Label]) {
+        let Some(lambda) = closure.lambda() else { return };
+        if self.program.lambda(lambda).parameters[closure.fields().len()..] == *labels {
+            self.machine_code(self.applied(self.program.procedure_of(lambda), labels.len()));
+        }
     }
 
     /// Notes that a lambda's procedure has just been given its last `count` arguments.

@@ -157,13 +157,16 @@ impl Memory<'_> {
     /// An equal constructor, or closure without a cell, that has one owner and no marks.
     pub(crate) fn unshare(&mut self, value: Value) -> Value {
         assert!(value.is(Tag::Data) || (value.is(Tag::Closure) && !value.is_improvable()));
-        let tag = value.tag();
-        let kind = value.detail();
-        let mut fields = SmallVec::<[Value; 8]>::new();
-        fields.extend(value.lambda().map(|lambda| Value::from_number(lambda.0.into())));
         self.release_deferred(&value);
-        self.unpack(value, |_, field| fields.push(field));
-        self.pack(tag, kind, fields.into_iter())
+        let is_alone = self.is_alone();
+        let parts = value.parts().iter().map(|part| {
+            part.header().inspect(|header| header.share(is_alone));
+            // SAFETY: the new value owns the reference just added, or needs none.
+            unsafe { Value::from_word(part.word()) }
+        });
+        let copy = self.pack(value.tag(), value.detail(), parts);
+        self.release(value);
+        copy
     }
 
     /// Whether no future, no superposition and nothing that `is_open` lies in a value. The nodes on the way remember it.
