@@ -274,6 +274,19 @@ impl Block {
         self.tree().iter().any(|block| block.hole.is_some())
     }
 
+    /// For a body: whether it makes no other tail call, forcing aside.
+    pub(crate) fn jumps_only_to_itself(&self) -> bool {
+        self.tree().into_iter().all(|block| match &block.ending {
+            Ending::Jump { procedure, .. } => *procedure == self.procedure,
+            Ending::Apply { labels, .. } => labels.is_empty(),
+            Ending::Return(_) | Ending::Branch(_) => true,
+        })
+    }
+
+    pub(crate) fn ends_by_forcing(&self) -> bool {
+        self.tree().into_iter().any(|block| matches!(&block.ending, Ending::Apply { labels, .. } if labels.is_empty()))
+    }
+
     /// The field for the result of the step at `position`, if that is the call which a node can be built ahead of.
     pub(crate) fn hole_at(&self, position: usize) -> Option<usize> {
         self.hole.filter(|_| position + 2 == self.steps.len())

@@ -82,7 +82,7 @@ unsafe fn application(worker: &mut Worker, registers: &Registers, labels: &[Labe
 
 callbacks! {
     REFILL = |worker, _, class| {
-        worker.memory.refill(class as usize);
+        worker.refill(class as usize);
         0
     }
 

@@ -93,13 +93,27 @@ pub(super) struct Version {
     pub(super) arrays: Parameters,
     /// See `lower::results`.
     pub(super) result: Option<Unbuilt>,
+    /// It may return a suspension, which its caller forces once it has ended a loan.
+    pub(super) leaves_unforced: bool,
 }
 
 impl Version {
     /// The one that owns all its parameters, as ports.
     pub(super) fn plain(procedure: ProcedureId) -> Version {
         let none = Parameters::default();
-        Version { procedure, lent: none, signed: none, floats: none, arrays: none, result: None }
+        Version {
+            procedure,
+            lent: none,
+            signed: none,
+            floats: none,
+            arrays: none,
+            result: None,
+            leaves_unforced: false,
+        }
+    }
+
+    pub(super) fn returns_plainly(self) -> bool {
+        self.result.is_none() && !self.leaves_unforced
     }
 
     pub(super) fn result_count(self) -> usize {

@@ -25,9 +25,12 @@ impl Backend<'_> {
             functions.push((self.force, lower_force(self, Version::plain(procedure))));
         }
         let Parameters(shared) = self.shared_parameters(procedure);
+        // In a lazy run, a tail call may go on to anything, and the loan would outlast its use.
+        let body = self.program.body(procedure);
+        let ends_in_time = !self.program.is_lazy || (body.jumps_only_to_itself() && !body.ends_by_forcing());
         // A worker may pair this set with the entry of any edition, so it is chosen once.
         let lent = &self.program.procedure(procedure).lent_parameters;
-        let lent = if shared != 0 { *lent.get_or_init(|| shared) } else { 0 };
+        let lent = if shared != 0 && ends_in_time { *lent.get_or_init(|| shared) } else { 0 };
         let lending = self.allow(Version { lent: Parameters(lent), ..Version::plain(procedure) });
         let lending_entry = (lending.lent.0 != 0).then(|| {
             let id = self.module.declare(&signature(CallConv::Tail, 0, 1));

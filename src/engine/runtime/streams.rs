@@ -8,8 +8,8 @@
 //! consumer when it ends or is postponed, and never has to be waited for in the middle.
 //!
 //! A loan would keep the cells that the consumer has passed. So borrowing code does not run a postponed job: it
-//! unwinds, which ends every loan, and the owner runs the job. It does the same after starting an allowance's worth of
-//! suspensions.
+//! unwinds, which ends every loan, and the owner runs the job. Anything may force the cells of a lazy list, so a lazy
+//! run unwinds whenever its heap has grown by some stretches' worth.
 
 use std::cell::Cell;
 use std::mem::offset_of;
@@ -52,7 +52,6 @@ impl Allowance {
 pub(crate) struct Streams {
     full: Cell<u64>,
     next: Cell<u64>,
-    started_on_loan: Cell<u64>,
 }
 
 impl Streams {
@@ -61,16 +60,7 @@ impl Streams {
     pub(super) const NEXT: usize = offset_of!(Streams, next);
 
     pub(super) fn new() -> Streams {
-        let full = Cell::new(FULL_ALLOWANCE.into());
-        Streams { next: full.clone(), full, started_on_loan: Cell::new(0) }
-    }
-
-    /// Counts a suspension that borrowing code is about to start, and says whether the loans should end first.
-    pub(super) fn has_grown_on_loan(&self) -> bool {
-        let started = self.started_on_loan.get();
-        let is_due = started >= self.full.get();
-        self.started_on_loan.set(if is_due { 0 } else { started + 1 });
-        is_due
+        Streams { full: Cell::new(FULL_ALLOWANCE.into()), next: Cell::new(FULL_ALLOWANCE.into()) }
     }
 
     pub(super) fn set_full_allowance(&self, cells: u32) {

@@ -88,7 +88,13 @@ impl<'run> Lowering<'_, 'run> {
     pub(super) fn descends(&mut self, path: &Path, procedure: ProcedureId, operands: &[Operand]) -> bool {
         let lent = self.version.lent;
         let first = lent.0.trailing_zeros() as usize;
-        self.version == Version { lent, result: self.version.result, ..Version::plain(procedure) }
+        self.version
+            == Version {
+                lent,
+                result: self.version.result,
+                leaves_unforced: self.version.leaves_unforced,
+                ..Version::plain(procedure)
+            }
             && operands.get(first).is_some_and(|&operand| path.is_below(operand, first))
             && known_arrays(path, operands) == Parameters::default()
             && self.backend.convention(procedure).is_some_and(|convention| {
@@ -159,7 +165,13 @@ impl<'run> Lowering<'_, 'run> {
             Frame::Lingers => false,
             Frame::Ends => self.version.result == Some(unbuilt),
         });
-        let wanted = Version { procedure, lent, signed, floats, arrays: known_arrays(path, operands), result };
+        let leaves_unforced = match frame {
+            Frame::Stays => false,
+            Frame::Lingers => self.backend.program.body(procedure).ends_by_forcing(),
+            Frame::Ends => self.version.leaves_unforced,
+        };
+        let arrays = known_arrays(path, operands);
+        let wanted = Version { procedure, lent, signed, floats, arrays, result, leaves_unforced };
         let version = self.backend.allow(wanted);
         (Target::Version(version), self.pass(path, operands, version, kept))
     }

@@ -1,8 +1,8 @@
 //! Tail calls that lend what they own, as `Worker::enter` does for the general engine.
 //!
-//! A procedure that owns shared data counts every node that it walks, and threads then fight over the counts. So where
+//! A suspension owns all that it holds, and a procedure that owns shared data counts every node that it walks. So where
 //! the callee has mostly met shared data, and this argument is shared too, the caller stays to give it up afterwards.
-//! Nothing else is left for it to do, so unwinding ends the loan and leaves no job.
+//! Only forcing the result is left for it to do, so unwinding ends the loan and leaves no job.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, types::I64};
@@ -11,13 +11,16 @@ use fixedbitset::FixedBitSet;
 use super::Lowering;
 use super::calls::Frame;
 use super::path::{Hold, Path, Point, Shape};
-use crate::engine::directed::{Operand, ProcedureId, Variable};
+use crate::engine::directed::{Block, Operand, ProcedureId, Variable};
 use crate::engine::native::gates::{TRUSTED, node_address};
 use crate::engine::runtime::layout::{COUNTED_BIT, ONE_REFERENCE};
 
 impl<'run> Lowering<'_, 'run> {
     fn worth_lending(&mut self, path: &Path, procedure: ProcedureId, operands: &[Operand]) -> Option<Variable> {
-        if procedure == self.version.procedure || self.chain.is_some() || self.backend.admit(procedure).is_none() {
+        let fits = self.backend.program.is_lazy && procedure != self.version.procedure && self.chain.is_none();
+        // Any other tail call might lead back here, and each round of that loop would keep its loan.
+        let can_borrow = |body: &Block| body.jumps_only_to_itself() && !body.has_holes();
+        if !fits || self.backend.admit(procedure).is_none() || !can_borrow(self.backend.program.body(procedure)) {
             return None;
         }
         let shared = self.backend.shared_parameters(procedure);
@@ -51,7 +54,7 @@ impl<'run> Lowering<'_, 'run> {
             self.prepare(&mut lending, procedure, operands, point, &FixedBitSet::new(), Frame::Lingers);
         let result = self.call_target(target, &arguments);
         self.clean_up(&mut lending, point);
-        self.give(result);
+        self.give_forced(result);
         self.builder.switch_to_block(rest);
     }
 }

@@ -195,6 +195,13 @@ impl<'run> Lowering<'_, 'run> {
         self.settle(path, point);
         let port = self.take(path, ending.operands(), &FixedBitSet::new())[0];
         self.clean_up(path, point);
+        if self.version.leaves_unforced {
+            return self.give(port);
+        }
+        self.give_forced(port);
+    }
+
+    pub(super) fn give_forced(&mut self, port: Value) {
         let suspended = self.builder.create_block();
         let is_suspension = self.has_tag(port, Tag::Promise);
         self.leave_if(is_suspension, suspended);

@@ -90,7 +90,7 @@ impl<'run> Lowering<'_, 'run> {
         let fold = blocks
             .into_iter()
             .find_map(fold_of)
-            .filter(|_| is_exact && self.chain.is_none() && self.version.result.is_none());
+            .filter(|_| is_exact && self.chain.is_none() && self.version.returns_plainly());
         let Some(Fold { operator, block, .. }) = fold else { return };
         let identity = self.word(identity(operator).expect("a fold's operator has one"));
         arguments.extend([self.tagged(identity).0, self.word(0)]);

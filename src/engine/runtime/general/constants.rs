@@ -76,10 +76,6 @@ impl Worker<'_> {
                 if !value.is_unstarted() {
                     break;
                 }
-                if self.registers.streams.has_grown_on_loan() && !self.limit.is_deep() {
-                    self.limit.begin_unwinding();
-                    break;
-                }
                 self.start_suspension(&value);
             } else if matches!(value.state(), Some(FutureState::Postponed(_))) && !self.limit.is_deep() {
                 // This ends the loan. Under a deep stack, the list is the lesser cost.

@@ -10,6 +10,9 @@ use crate::engine::runtime::Tag;
 use crate::engine::runtime::tally::Shortcut;
 use crate::engine::runtime::{Activity, Allowance, Gates, Value, Worker};
 
+/// A lazy run ends its loans each time that its heap has grown by this many words.
+const GROWTH_ON_LOAN: usize = 1 << 17;
+
 impl<'run> Worker<'run> {
     /// The entry to a procedure's machine code, which is generated here once the procedure has run often enough.
     #[inline]
@@ -60,6 +63,16 @@ impl<'run> Worker<'run> {
         let result = self.run_code(lending_entry, base);
         loans.into_iter().for_each(|loan| self.memory.release(loan));
         result
+    }
+
+    /// Makes a free list not empty, for machine code.
+    pub(crate) fn refill(&mut self, class: usize) {
+        let before = self.memory.heap.carved_words();
+        self.memory.refill(class);
+        let has_grown = before / GROWTH_ON_LOAN != self.memory.heap.carved_words() / GROWTH_ON_LOAN;
+        if has_grown && self.program.is_lazy && !self.limit.is_deep() {
+            self.limit.begin_unwinding();
+        }
     }
 
     fn run_code(&mut self, entry: usize, base: usize) -> Value {
