@@ -242,6 +242,5 @@ fn pairs_that_pass_through_calls_stay_plain_values() {
         @next = ($([+1] r) r)";
     let finished = run(&["--engine", "general", "--stats", "--check-leaks"], book);
     assert!(finished.result().starts_with("Result: 2000"));
-    let count = |kind: &str| finished.stderr.lines().find_map(|line| line.trim().strip_prefix(kind)).unwrap().trim();
-    assert_eq!(count("annihilate:"), "0");
+    assert_eq!(finished.statistic("annihilate"), Some(0));
 }

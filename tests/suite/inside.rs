@@ -96,6 +96,6 @@ fn the_profile_finds_the_definition_and_the_engine() {
 fn a_computed_constant_does_not_leave_machine_code_at_every_use() {
     let program = include_str!("../programs/engines/constant_where_a_number_is_needed.hvm");
     let finished = run(&["-s", "-1", "--engine", "native"], program);
-    let exits = finished.says(0, &[]).stderr.lines().find_map(|line| line.strip_prefix("exits:")).unwrap();
-    assert!(exits.trim().parse::<u32>().unwrap() < 20, "{}", finished.stderr);
+    let exits = finished.says(0, &[]).statistic("exits").unwrap();
+    assert!(exits < 20, "{}", finished.stderr);
 }

@@ -56,17 +56,13 @@ fn a_term_may_use_the_definitions_of_a_net() {
     assert_eq!(folder.netc(&["run", "a.net", "--eval", "(+ 1 (Head (From 5)))"]).result(), "6");
 }
 
-fn statistic(table: &str, name: &str) -> u64 {
-    table.lines().find_map(|row| row.strip_prefix(name)?.trim().parse().ok()).unwrap_or(0)
-}
-
 #[test]
 fn the_items_that_a_sum_forces_run_in_batches() {
     let source = "Fib 0 = 0  Fib 1 = 1  Fib 2+n = (+ (Fib n) (Fib (+ n 1)))
                   main = (List.sum (List.map λk (Fib (% k 10)) (List.range 0 2000)))";
     let finished = run(&["-L", "-s", "-t", "3", "--stress-seed", "1", "--check-leaks"], source);
     assert_eq!(finished.result(), "17600");
-    assert!(statistic(&finished.stderr, "batches:") > 0, "{}", finished.stderr);
+    assert!(finished.statistic("batches").unwrap_or(0) > 0, "{}", finished.stderr);
 }
 
 #[test]
@@ -76,5 +72,5 @@ fn a_composition_that_gains_nothing_is_not_fused_again_and_again() {
                   main = (List.sum (List.map Pipeline (List.range 0 1000)))";
     let finished = run(&["-L", "-s", "-1"], source);
     assert_eq!(finished.result(), "5449500");
-    assert!(statistic(&finished.stderr, "closures fused:") < 200, "{}", finished.stderr);
+    assert!(finished.statistic("closures fused").unwrap_or(0) < 200, "{}", finished.stderr);
 }

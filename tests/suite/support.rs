@@ -36,6 +36,11 @@ impl Finished {
         }
         self
     }
+
+    /// A count from `--stats`, which leaves out some rows that would be zero.
+    pub fn statistic(&self, name: &str) -> Option<u64> {
+        self.stderr.lines().find_map(|row| row.trim().strip_prefix(name)?.strip_prefix(':')?.trim().parse().ok())
+    }
 }
 
 impl From<Output> for Finished {

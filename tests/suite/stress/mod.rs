@@ -41,8 +41,7 @@ impl Case {
         Some(Case { seed, expected: evaluate::main(&source, MOST_STEPS)?, source })
     }
 
-    /// Gives the statistics.
-    fn check(&self, setup: &str) -> String {
+    fn check(&self, setup: &str) -> Finished {
         let finished = run_seeded(setup, self.seed, &self.source);
         let Case { seed, source, expected } = self;
         assert!(
@@ -51,7 +50,7 @@ impl Case {
                 && !finished.stderr.contains("--exact"),
             "seed {seed}, {setup} on\n{source}\nshould give {expected}, but {finished:?}"
         );
-        finished.stderr
+        finished
     }
 }
 
@@ -75,10 +74,11 @@ fn program_count(usual: usize) -> usize {
 fn check_all(usual_count: usize, case: impl Fn(u64) -> Option<Case>, setups: &[&str], events: &[&str]) {
     let count = program_count(usual_count);
     let cases: Vec<Case> = (0..).filter_map(case).take(count).collect();
-    let tables: Vec<String> = cases.par_iter().map(|case| setups.iter().map(|it| case.check(it)).collect()).collect();
+    let runs: Vec<Vec<Finished>> =
+        cases.par_iter().map(|case| setups.iter().map(|it| case.check(it)).collect()).collect();
     for event in events {
-        let count_in = |row: &str| row.strip_prefix(event)?.strip_prefix(':')?.trim().parse::<u64>().ok();
-        let totals: Vec<u64> = tables.iter().map(|table| table.lines().filter_map(count_in).sum()).collect();
+        let totals: Vec<u64> =
+            runs.iter().map(|runs| runs.iter().filter_map(|run| run.statistic(event)).sum()).collect();
         let having = totals.iter().filter(|&&total| total > 0).count();
         println!("{event}: {} in {having} of {count} programs", totals.iter().sum::<u64>());
         assert!(having * 4 >= count, "only {having} of {count} programs had {event}");
@@ -135,8 +135,7 @@ fn the_stress_mode_does_make_workers_steal() {
     let finished =
         run(&["--stress-seed", "1", "--threads", "4", "--engine", "general", "--check-leaks", "-s"], program);
     assert_eq!(finished.result(), "1048576");
-    let steals = finished.stderr.lines().find_map(|line| line.strip_prefix("steals:")).unwrap();
-    assert_ne!(steals.trim(), "0");
+    assert_ne!(finished.statistic("steals").unwrap(), 0);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use super::Lowering;
 use super::path::{Hold, Path, Point, Shape};
 use super::results::is_only_taken_apart;
 use super::scalars::known_kind;
-use crate::engine::directed::{Action, Constant, Operand, ProcedureId, Step};
+use crate::engine::directed::{Action, Constant, Operand, ProcedureId};
 use crate::engine::native::callbacks;
 use crate::engine::native::code::signature;
 use crate::engine::native::convention::{Convention, Parameters, Unbuilt, Version};
@@ -46,11 +46,11 @@ impl<'run> Lowering<'_, 'run> {
         &mut self,
         path: &mut Path,
         procedure: ProcedureId,
-        step: &Step,
+        operands: &[Operand],
         point: Point<'_, 'run>,
-        next: Point,
+        kept: &FixedBitSet,
     ) -> (Option<Unbuilt>, Vec<Value>) {
-        let (target, arguments) = self.prepare(path, procedure, &step.operands, point, next.live, Frame::Stays);
+        let (target, arguments) = self.prepare(path, procedure, operands, point, kept, Frame::Stays);
         match target {
             Target::Version(version) => (version.result, self.call_version(version, arguments)),
             _ => (None, self.call_for_words(target, &arguments)),
@@ -196,7 +196,6 @@ impl<'run> Lowering<'_, 'run> {
         frame: Frame,
     ) -> Parameters {
         let mut lent = Parameters::default();
-        let shared = self.backend.shared_parameters(procedure);
         for (index, &operand) in operands
             .iter()
             .enumerate()
@@ -214,7 +213,7 @@ impl<'run> Lowering<'_, 'run> {
                     if procedure == self.version.procedure { self.version.lent.has(index) } else { is_constant }
                 }
                 Some((_, Hold::Lent)) => true,
-                Some(_) if frame == Frame::Lingers => shared.has(index),
+                Some(_) if frame == Frame::Lingers => self.backend.shared_parameters(procedure).has(index),
                 Some((Hold::Owned, _)) => frame == Frame::Stays && matches!(operand, Operand::Copy(_)),
                 Some(_) => frame == Frame::Stays,
             };

@@ -22,12 +22,10 @@ impl Lowering<'_, '_> {
         if self.inline_depth >= DEEPEST || size > LARGEST.min(self.inline_budget) {
             return false;
         }
-        let is_leaf = |block: &&Block| {
-            let jumps_away = matches!(block.ending, Ending::Jump { procedure, .. } if procedure != callee.procedure);
-            let calls = block.steps.iter().any(|step| step.action.is_call());
-            !jumps_away && !calls && !matches!(&block.ending, Ending::Apply { labels, .. } if !labels.is_empty())
-        };
-        let blocks = self.backend.program.body(callee.procedure).tree();
+        let body = self.backend.program.body(callee.procedure);
+        let blocks = body.tree();
+        let calls = blocks.iter().flat_map(|block| &block.steps).any(|step| step.action.is_call());
+        let is_leaf = !calls && body.jumps_only_to_itself();
         let stays = |block: &&Block| match block.ending {
             Ending::Jump { procedure, .. } => procedure == callee.procedure,
             Ending::Apply { .. } => false,
@@ -35,8 +33,7 @@ impl Lowering<'_, '_> {
         };
         let is_plain_recursion = callee == self.version && blocks.iter().all(stays);
         let is_match = self.backend.program.procedure(callee.procedure).is_match();
-        let inlines = blocks.iter().all(|block| block.hole.is_none())
-            && (is_plain_recursion || is_match || blocks.iter().all(is_leaf));
+        let inlines = !body.has_holes() && (is_plain_recursion || is_match || is_leaf);
         self.inline_budget -= if inlines { size } else { 0 };
         inlines
     }

@@ -241,7 +241,7 @@ impl<'run> Lowering<'_, 'run> {
                 return self.construct(path, step, (Tag::Closure, kind), point, next);
             }
             Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
-            Action::Call(procedure) => match self.call(path, procedure, step, point, next) {
+            Action::Call(procedure) => match self.call(path, procedure, &step.operands, point, next.live) {
                 (Some(unbuilt), words) => return self.receive(path, step, (unbuilt, &words), next),
                 (None, words) => words[0],
             },

@@ -9,14 +9,19 @@ use super::cells::{FutureCell, FutureState, Header, Mark};
 use super::port::{Address, Port, Tag, Value};
 use crate::engine::directed::KindId;
 
+#[inline]
+fn new_reference(value: &Value, is_alone: bool) -> Value {
+    if let Some(header) = value.header() {
+        header.share(is_alone);
+    }
+    // SAFETY: the new value owns the reference just added, or needs none.
+    unsafe { Value::from_word(value.word()) }
+}
+
 impl Memory<'_> {
     #[inline]
     pub(crate) fn share(&self, value: &Value) -> Value {
-        if let Some(header) = value.header() {
-            header.share(self.is_alone());
-        }
-        // SAFETY: the new value owns the reference just added, or needs none.
-        unsafe { Value::from_word(value.word()) }
+        new_reference(value, self.is_alone())
     }
 
     #[inline]
@@ -159,11 +164,7 @@ impl Memory<'_> {
         assert!(value.is(Tag::Data) || (value.is(Tag::Closure) && !value.is_improvable()));
         self.release_deferred(&value);
         let is_alone = self.is_alone();
-        let parts = value.parts().iter().map(|part| {
-            part.header().inspect(|header| header.share(is_alone));
-            // SAFETY: the new value owns the reference just added, or needs none.
-            unsafe { Value::from_word(part.word()) }
-        });
+        let parts = value.parts().iter().map(|part| new_reference(part, is_alone));
         let copy = self.pack(value.tag(), value.detail(), parts);
         self.release(value);
         copy
