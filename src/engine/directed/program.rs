@@ -53,6 +53,7 @@ pub(crate) struct Program<'book> {
     procedures: boxcar::Vec<Procedure>,
     requests: Mutex<Requests>,
     may_fork: AtomicBool,
+    has_folded_numbers: AtomicBool,
 }
 
 #[derive(Default)]
@@ -117,6 +118,7 @@ impl<'book> Program<'book> {
             procedures: boxcar::Vec::new(),
             requests: Mutex::default(),
             may_fork: AtomicBool::new(false),
+            has_folded_numbers: AtomicBool::new(false),
         }
     }
 
@@ -305,6 +307,15 @@ impl<'book> Program<'book> {
     #[inline]
     pub(crate) fn may_fork(&self) -> bool {
         self.may_fork.load(Ordering::Relaxed)
+    }
+
+    /// Whether a reference has been found to stand for a number. Until then machine code does not look for one.
+    pub(crate) fn has_folded_numbers(&self) -> bool {
+        self.has_folded_numbers.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn note_folded_number(&self) {
+        self.has_folded_numbers.store(true, Ordering::Relaxed);
     }
 
     pub(crate) fn note_fork(&self) {

@@ -12,7 +12,7 @@ use super::code::Code;
 use super::convention::{Convention, Conventions, Parameters, Version};
 use super::gates::{Stubs, build_gates};
 use super::numbers::Numbers;
-use crate::engine::directed::{LambdaId, ProcedureId, Program};
+use crate::engine::directed::{ProcedureId, Program};
 use crate::engine::runtime::{Exit, Gates};
 
 /// How many steps one generation takes on for callees that have run, and for those that have not.
@@ -34,8 +34,6 @@ pub(super) struct Backend<'run> {
     pub(super) force: FuncId,
     pub(super) lacks_force: bool,
     pub(super) numbers: Numbers,
-    /// Whether a reference may turn up that stands for a number.
-    pub(super) has_constants: bool,
     pub(super) workers: usize,
     /// Machine code holds their addresses.
     pub(super) exits: boxcar::Vec<Exit<'run>>,
@@ -72,10 +70,6 @@ impl<'run> Backend<'run> {
             stubs,
             gates,
             numbers: Numbers::of(program.book),
-            has_constants: !program.is_lazy
-                && (0..program.lambda_count() as u32)
-                    .map(LambdaId)
-                    .any(|id| program.is_remembered(id) && program.traits(id).mentions > 0),
             workers,
             exits: boxcar::Vec::new(),
             appliers: (0..(program.lambda_count() + DERIVED_APPLIERS + 1) * APPLIER_WIDTH)

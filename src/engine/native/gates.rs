@@ -1,7 +1,7 @@
 //! The few functions that every run's machine code needs: the ways in from Rust and out to it.
 
 use cranelift_codegen::ir::{
-    Block, BlockArg, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64,
+    Block, BlockArg, FuncRef, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -15,10 +15,11 @@ use crate::engine::runtime::{Gates, Registers};
 
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// These preserve every register, so that a rare call costs the code around it nothing.
+/// These preserve every register and take their operand in memory. A parameter would claim a register, and the moves
+/// that free it would land in the usual path.
 #[derive(Clone, Copy)]
 pub(super) struct Stubs {
-    /// Takes a callback and its one argument, and leaves the result in [`Registers::answer`].
+    /// Calls [`Registers::callback`], and leaves the result in [`Registers::answer`].
     pub(super) callback: FuncId,
     /// These take a counted value. A worker that is alone does not need `share`.
     pub(super) share: FuncId,
@@ -73,6 +74,28 @@ pub(super) fn call_back(builder: &mut FunctionBuilder, host: CallConv, address: 
     builder.inst_results(call)[0]
 }
 
+pub(super) fn register(builder: &mut FunctionBuilder, offset: i32) -> Value {
+    let registers = builder.ins().get_pinned_reg(I64);
+    builder.ins().load(I64, TRUSTED, registers, offset)
+}
+
+pub(super) fn set_register(builder: &mut FunctionBuilder, offset: i32, value: Value) {
+    let registers = builder.ins().get_pinned_reg(I64);
+    builder.ins().store(TRUSTED, value, registers, offset);
+}
+
+pub(super) fn call_stub(builder: &mut FunctionBuilder, stub: FuncRef, operand: Value) {
+    set_register(builder, Registers::OPERAND, operand);
+    builder.ins().call(stub, &[]);
+}
+
+/// `stub` is [`Stubs::callback`].
+pub(super) fn call_through_stub(builder: &mut FunctionBuilder, stub: FuncRef, callback: Callback<1>, word: Value) {
+    let address = address_of(builder, callback);
+    set_register(builder, Registers::CALLBACK, address);
+    call_stub(builder, stub, word);
+}
+
 pub(super) fn node_address(builder: &mut FunctionBuilder, port: Value) -> Value {
     let shifted = builder.ins().ushr_imm_u(port, i64::from(ADDRESS_SHIFT));
     builder.ins().band_imm_s(shifted, !7)
@@ -91,32 +114,31 @@ pub(super) fn build_gates(code: &mut Code, workers: usize) -> Result<(Gates, Stu
         builder.ins().return_(&[result]);
     });
     let interpret = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
-        let registers = builder.ins().get_pinned_reg(I64);
         let address = address_of(builder, callbacks::INTERPRET);
-        let procedure = builder.ins().load(I64, TRUSTED, registers, Registers::CALLEE);
+        let procedure = register(builder, Registers::CALLEE);
         let result = call_back(builder, host, address, &[procedure]);
         builder.ins().return_(&[result]);
     });
     let identity = build(code, signature(CallConv::Tail, 0, 1), |_, builder, _| {
-        let registers = builder.ins().get_pinned_reg(I64);
-        let argument = builder.ins().load(I64, TRUSTED, registers, Registers::TRANSFER);
+        let argument = register(builder, Registers::TRANSFER);
         builder.ins().return_(&[argument]);
     });
-    let callback = build(code, signature(CallConv::PreserveAll, 2, 0), |_, builder, parameters| {
-        let result = call_back(builder, host, parameters[0], &parameters[1..]);
-        let registers = builder.ins().get_pinned_reg(I64);
-        builder.ins().store(TRUSTED, result, registers, Registers::ANSWER);
+    let callback = build(code, signature(CallConv::PreserveAll, 0, 0), |_, builder, _| {
+        let [address, word] = [Registers::CALLBACK, Registers::OPERAND].map(|offset| register(builder, offset));
+        let result = call_back(builder, host, address, &[word]);
+        set_register(builder, Registers::ANSWER, result);
         builder.ins().return_(&[]);
     });
-    let release = build(code, signature(CallConv::PreserveAll, 1, 0), |code, builder, parameters| {
-        let destroy = code.jit().declare_func_in_func(callback.0, builder.func);
-        let dead = counts::release(builder, parameters[0], workers > 1);
-        let address = address_of(builder, callbacks::DESTROY);
-        builder.ins().call(destroy, &[address, dead]);
+    let release = build(code, signature(CallConv::PreserveAll, 0, 0), |code, builder, _| {
+        let stub = code.jit().declare_func_in_func(callback.0, builder.func);
+        let value = register(builder, Registers::OPERAND);
+        let dead = counts::release(builder, value, workers > 1);
+        call_through_stub(builder, stub, callbacks::DESTROY, dead);
         builder.ins().return_(&[]);
     });
-    let share = build(code, signature(CallConv::PreserveAll, 1, 0), |_, builder, parameters| {
-        counts::count_up(builder, parameters[0])
+    let share = build(code, signature(CallConv::PreserveAll, 0, 0), |_, builder, _| {
+        let value = register(builder, Registers::OPERAND);
+        counts::count_up(builder, value)
     });
     let entries = [enter.0, interpret.0, identity.0];
     let stubs = Stubs { callback: callback.0, share: share.0, release: release.0 };

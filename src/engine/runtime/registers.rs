@@ -20,6 +20,9 @@ pub(crate) struct Registers {
     pub(crate) worker: Cell<*mut ()>,
     /// The procedure that the entry without machine code is to run.
     pub(crate) callee: Cell<u64>,
+    /// What a stub is given: a word and, for the stub of callbacks, the one to call.
+    operand: Cell<u64>,
+    callback: Cell<u64>,
     /// What a callback gives back.
     pub(crate) answer: Cell<u64>,
     pub(super) memory: Local,
@@ -44,6 +47,8 @@ impl Registers {
     pub(crate) const DEFERRED: i32 = offset_of!(Registers, memory.deferred) as i32;
     pub(crate) const CONSTANTS: i32 = offset_of!(Registers, constants) as i32;
     pub(crate) const CALLEE: i32 = offset_of!(Registers, callee) as i32;
+    pub(crate) const OPERAND: i32 = offset_of!(Registers, operand) as i32;
+    pub(crate) const CALLBACK: i32 = offset_of!(Registers, callback) as i32;
     pub(crate) const ANSWER: i32 = offset_of!(Registers, answer) as i32;
     pub(crate) const TRANSFER: i32 = offset_of!(Registers, transfer) as i32;
 
@@ -54,6 +59,8 @@ impl Registers {
             constants: Cell::new(0),
             worker: Cell::new(std::ptr::null_mut()),
             callee: Cell::new(0),
+            operand: Cell::new(0),
+            callback: Cell::new(0),
             answer: Cell::new(0),
             memory: Local::new(),
             transfer: [const { Cell::new(0) }; Registers::TRANSFER_WORDS],

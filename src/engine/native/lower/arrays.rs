@@ -55,7 +55,7 @@ impl<'run> Lowering<'_, 'run> {
         let position = match known_kind(path, index) {
             Some(NumberKind::Unsigned) => self.builder.ins().ushr_imm_u(port, i64::from(NUMBER_SHIFT)),
             _ => {
-                let port = if self.backend.has_constants { self.number_behind(port) } else { port };
+                let port = if self.backend.program.has_folded_numbers() { self.number_behind(port) } else { port };
                 let is_signed = self.has_tag(port, Tag::Signed);
                 let bits = self.builder.ins().iadd_imm_s(port, -(Tag::Signed as i64));
                 let bits = self.builder.ins().select(is_signed, bits, port);

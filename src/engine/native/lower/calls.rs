@@ -130,8 +130,8 @@ impl<'run> Lowering<'_, 'run> {
         if !self.require_numbers(path, &numbers, point) {
             return None;
         }
-        // The function that an inlined callee lies in has tested the limit, which leaves only the callee's loops.
-        if self.join.is_none() || frame == Frame::Ends {
+        // The function that an inlined callee lies in has tested the limit. A tail call may yet turn out to be a loop.
+        if self.join.is_none() && frame != Frame::Ends {
             self.poll(path, point);
         }
         self.settle(path, point);
@@ -173,6 +173,11 @@ impl<'run> Lowering<'_, 'run> {
         let arrays = known_arrays(path, operands);
         let wanted = Version { procedure, lent, signed, floats, arrays, result, leaves_unforced };
         let version = self.backend.allow(wanted);
+        match frame {
+            Frame::Ends if version == self.version => self.poll_loop(path, point),
+            Frame::Ends => self.poll(path, point),
+            Frame::Stays | Frame::Lingers => {}
+        }
         (Target::Version(version), self.pass(path, operands, version, kept))
     }
 
@@ -314,7 +319,7 @@ impl<'run> Lowering<'_, 'run> {
     }
 
     /// Ends a block whose last two steps are a call of this procedure and a node around its result, by building the
-    /// node first and looping. Says whether it could.
+    /// node first and looping. The allowance ends that loop, so it need not test the stack limit. Says whether it could.
     pub(super) fn build_ahead(
         &mut self,
         path: &mut Path,

@@ -47,7 +47,7 @@ impl Lowering<'_, '_> {
     /// Goes on with the numbers that the values are or refer to, or goes to `otherwise`.
     pub(super) fn numbers_or_leave(&mut self, values: &[Value], otherwise: Block) -> Vec<Value> {
         let misfit = self.non_number_bits(values);
-        if !self.backend.has_constants {
+        if !self.backend.program.has_folded_numbers() {
             self.leave_if(misfit, otherwise);
             return values.to_vec();
         }

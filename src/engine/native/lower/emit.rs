@@ -7,7 +7,7 @@ use cranelift_module::{FuncId, Module};
 use super::Lowering;
 use crate::engine::native::callbacks::Callback;
 use crate::engine::native::convention::Version;
-use crate::engine::native::gates::{TRUSTED, address_of, arguments, call_back, leave_if};
+use crate::engine::native::gates::{TRUSTED, address_of, arguments, call_back, call_through_stub, leave_if, register, set_register};
 use crate::engine::runtime::layout::TAG_MASK;
 use crate::engine::runtime::{Registers, Tag};
 
@@ -30,13 +30,11 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn register(&mut self, offset: i32) -> Value {
-        let registers = self.builder.ins().get_pinned_reg(I64);
-        self.load(registers, offset)
+        register(&mut self.builder, offset)
     }
 
     pub(super) fn set_register(&mut self, offset: i32, value: Value) {
-        let registers = self.builder.ins().get_pinned_reg(I64);
-        self.store(value, registers, offset);
+        set_register(&mut self.builder, offset, value);
     }
 
     pub(super) fn transfer(&mut self, values: &[Value]) {
@@ -118,8 +116,7 @@ impl Lowering<'_, '_> {
     /// Like [`Self::call_back`], but slower, and at no cost to the code around it.
     pub(super) fn call_back_rarely(&mut self, callback: Callback<1>, [word]: [Value; 1]) -> Value {
         let stub = self.import(self.backend.stubs.callback);
-        let address = address_of(&mut self.builder, callback);
-        self.builder.ins().call(stub, &[address, word]);
+        call_through_stub(&mut self.builder, stub, callback, word);
         self.register(Registers::ANSWER)
     }
 }

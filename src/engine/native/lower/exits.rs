@@ -50,10 +50,23 @@ impl<'run> Lowering<'_, 'run> {
         }
     }
 
-    pub(super) fn is_past_limit(&mut self) -> Value {
+    /// The same before a jump, which takes no stack. So only a raised limit matters, and that has its top bit set.
+    pub(super) fn poll_loop(&mut self, path: &Path, point: Point<'_, 'run>) {
+        if !path.has_polled {
+            let limit = self.limit();
+            let is_raised = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, limit, 0);
+            self.exit_if(is_raised, path, point, &[]);
+        }
+    }
+
+    fn limit(&mut self) -> Value {
         // The limit is the first of the registers.
         let registers = self.builder.ins().get_pinned_reg(I64);
-        let limit = self.builder.ins().atomic_load(I64, TRUSTED, registers);
+        self.builder.ins().atomic_load(I64, TRUSTED, registers)
+    }
+
+    pub(super) fn is_past_limit(&mut self) -> Value {
+        let limit = self.limit();
         let stack = self.builder.ins().get_stack_pointer(I64);
         self.builder.ins().icmp(IntCC::UnsignedLessThan, stack, limit)
     }

@@ -34,7 +34,7 @@ impl Lowering<'_, '_> {
         let bits = self.unless(misfit, usual, |this| {
             let found = this.builder.create_block();
             let bits = this.builder.append_block_param(found, I64);
-            if this.backend.has_constants {
+            if this.backend.program.has_folded_numbers() {
                 let behind = this.number_behind(port);
                 let misfit = this.misfit_as_float(behind);
                 let is_float = this.builder.ins().icmp_imm_u(IntCC::Equal, misfit, 0);

@@ -120,7 +120,7 @@ impl<'run> Lowering<'_, 'run> {
                 self.assume_number(path, variable, port);
             }
             NumberKind::Signed => {
-                if self.backend.has_constants {
+                if self.backend.program.has_folded_numbers() {
                     let is_reference = self.has_tag(port, Tag::Reference);
                     port = self.unless(is_reference, port, |this| this.number_behind(port));
                 }

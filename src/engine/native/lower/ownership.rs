@@ -9,7 +9,7 @@ use super::path::Slot;
 use super::path::{Hold, Path, Point, Shape, Spare, most_built};
 use crate::engine::directed::{Action, KindId, Operand, Variable};
 use crate::engine::native::callbacks;
-use crate::engine::native::gates::{TRUSTED, node_address};
+use crate::engine::native::gates::{TRUSTED, call_stub, node_address};
 use crate::engine::runtime::layout::{COUNTED_BIT, ONE_REFERENCE, header_word};
 use crate::engine::runtime::{self, Registers};
 
@@ -70,7 +70,7 @@ impl Lowering<'_, '_> {
                 this.builder.ins().brif(is_alone, plain, &[], atomic, &[]);
                 this.builder.switch_to_block(atomic);
                 let stub = this.import(this.backend.stubs.share);
-                this.builder.ins().call(stub, &[value]);
+                call_stub(&mut this.builder, stub, value);
                 this.jump(rest, &[]);
                 this.builder.switch_to_block(plain);
             }
@@ -85,7 +85,7 @@ impl Lowering<'_, '_> {
     pub(super) fn release(&mut self, value: Value, shape: Shape) {
         self.if_counted(value, shape, |this| {
             let stub = this.import(this.backend.stubs.release);
-            this.builder.ins().call(stub, &[value]);
+            call_stub(&mut this.builder, stub, value);
         });
     }
 

@@ -117,6 +117,9 @@ impl Worker<'_> {
         }
         let value = self.call(self.program.procedure_of(lambda), self.stack.len());
         if remembers {
+            if value.is_number() {
+                self.program.note_folded_number();
+            }
             let kept = self.memory.share(&value);
             if !cell.remember(kept.word()) {
                 self.memory.release(kept);

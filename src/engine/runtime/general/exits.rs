@@ -3,7 +3,6 @@
 use crate::engine::directed::{Block, Origin, ProcedureId, Variable};
 use crate::engine::runtime::memory::FutureState;
 use crate::engine::runtime::{Activity, Allowance, ExitReason, Tag, Value, Worker};
-use std::sync::atomic::Ordering;
 
 /// A place where machine code hands the rest of its procedure to the general engine.
 pub(crate) struct Exit<'run> {
@@ -79,11 +78,8 @@ impl<'run> Worker<'run> {
             let reason = suspects.map(|it| self.surprise(it)).min().unwrap_or(ExitReason::OtherValue);
             self.count_exit(procedure.origin, if procedure.has_code() { reason } else { ExitReason::NoCode });
         }
-        if self.program.has_mixed_numbers && procedure.has_code() {
-            self.note_mixed_parameters(id, base);
-            if procedure.profile.mixed_parameters.load(Ordering::Relaxed) != 0 {
-                self.note_misfit(None);
-            }
+        if procedure.has_code() {
+            self.note_refused_arguments(id, base);
         }
         self.interpret(id, base, self.registers.streams.take())
     }

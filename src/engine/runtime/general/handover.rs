@@ -98,6 +98,16 @@ impl<'run> Worker<'run> {
         }
     }
 
+    /// For arguments, from `base` up, that a procedure's entry would not take.
+    pub(super) fn note_refused_arguments(&mut self, id: ProcedureId, base: usize) {
+        self.note_mixed_parameters(id, base);
+        let is_mixed = self.program.procedure(id).profile.mixed_parameters.load(Ordering::Relaxed) != 0;
+        let is_folded_number = |argument: &Value| !argument.is_number() && self.look_through(argument).is_number();
+        if is_mixed || self.stack[base..].iter().any(is_folded_number) {
+            self.note_misfit(None);
+        }
+    }
+
     /// The remembered value of a constant, or else the value itself. It is only to be looked at.
     pub(super) fn look_through(&self, value: &Value) -> Value {
         let remembered = self.folded(value).and_then(|lambda| self.run.constants.get(lambda.index())?.value());
@@ -105,10 +115,11 @@ impl<'run> Worker<'run> {
         unsafe { Value::from_word(remembered.unwrap_or(value.word())) }
     }
 
-    /// For machine code of this `edition` that met a kind of number which it was not made for. When that keeps
+    /// For machine code of this `edition` that met a form of number which it was not made for. When that keeps
     /// happening, all code is made again, for the kinds that the general engine has noted meanwhile.
     pub(super) fn note_misfit(&mut self, edition: Option<u32>) {
-        let Some(compiler) = self.run.compiler.filter(|_| self.program.has_mixed_numbers) else { return };
+        let has_other_forms = self.program.has_mixed_numbers || self.program.has_folded_numbers();
+        let Some(compiler) = self.run.compiler.filter(|_| has_other_forms) else { return };
         if edition.is_some_and(|edition| edition < compiler.edition()) {
             // Old code calls old code, so its frames have to go.
             self.limit.begin_unwinding();
