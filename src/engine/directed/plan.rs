@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::block::ProcedureId;
 use super::request::Part;
 
-const MOST_ROUNDS: u32 = 2048;
+const MOST_ROUNDS: u32 = 4096;
 const FIRST_REFUSAL: Duration = Duration::from_millis(40);
 const MOST_DOUBLINGS: u32 = 5;
 
@@ -41,9 +41,20 @@ impl Plan {
         self.rounds_per_batch.load(Ordering::Relaxed)
     }
 
-    /// What a batch is expected to take.
-    pub(crate) fn batch_time(&self) -> Duration {
-        Duration::from_nanos(self.round_nanos.load(Ordering::Relaxed)) * self.rounds_per_batch()
+    /// What so many rounds are expected to take.
+    pub(crate) fn time_of(&self, rounds: u32) -> Duration {
+        Duration::from_nanos(self.round_nanos.load(Ordering::Relaxed)) * rounds
+    }
+
+    /// Up to this many batches as one, as far as they fit in that time.
+    pub(crate) fn rounds_of_batches(&self, batches: u32, time: Duration) -> u32 {
+        let fitting = time.as_nanos() / self.time_of(1).as_nanos().max(1);
+        let least = self.rounds_per_batch();
+        fitting.clamp(least.into(), (least * batches).min(MOST_ROUNDS).into()) as u32
+    }
+
+    pub(crate) fn has_been_refused(&self) -> bool {
+        self.refusals.load(Ordering::Relaxed) > 0
     }
 
     pub(crate) fn is_worthwhile(&self, now: Duration) -> bool {
@@ -90,6 +101,14 @@ mod tests {
         assert_eq!(after_batches(Duration::from_micros(1)).rounds_per_batch(), 50);
         assert_eq!(after_batches(Duration::from_millis(1)).rounds_per_batch(), 1);
         assert!(after_batches(Duration::from_micros(1)).is_worthwhile(Duration::ZERO));
+    }
+
+    #[test]
+    fn batches_are_joined_only_as_far_as_they_fit() {
+        let time = Duration::from_micros(200);
+        assert_eq!(after_batches(Duration::from_micros(1)).rounds_of_batches(4, time), 200);
+        assert_eq!(after_batches(Duration::from_micros(1)).rounds_of_batches(2, time), 100);
+        assert_eq!(after_batches(Duration::from_millis(1)).rounds_of_batches(4, time), 1);
     }
 
     #[test]

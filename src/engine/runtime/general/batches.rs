@@ -16,11 +16,11 @@ use crate::engine::runtime::{Tag, Value, Worker};
 const BATCHES_PER_WORKER: usize = 4;
 const SPARE_BATCHES: usize = 4;
 /// Long enough to hide the cost of moving a batch, and short enough to leave no worker waiting at the loop's end. One
-/// worker hands out all batches, so they are that much longer for each so many workers.
+/// worker hands out all batches, so as a loop goes on they get that much longer for each so many workers.
 const BATCH_TIME: Duration = Duration::from_micros(100);
-const WORKERS_PER_BATCH_TIME: u32 = 16;
+const WORKERS_PER_BATCH_TIME: usize = 4;
 /// A round that is any quicker gains less than its record costs. Allowing for what the general engine adds finds that
-/// out before code is generated for the plan.
+/// out before code is generated for the plan. A loop that outlasts that refusal is worth the code.
 const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
 const INTERPRETED_ROUND: Duration = Duration::from_nanos(150);
 
@@ -32,14 +32,21 @@ struct Queue {
     /// When the last results were given to the loop, if they were ready.
     consuming_since: Option<Duration>,
     slow_batches: u64,
+    handed_out: u64,
 }
 
 impl Queue {
+    fn rounds_per_batch(&self, plan: &Plan, workers: usize) -> u32 {
+        let turns = self.handed_out as usize / (BATCHES_PER_WORKER * workers);
+        let joined = (1 + turns).min(workers.div_ceil(WORKERS_PER_BATCH_TIME)) as u32;
+        plan.rounds_of_batches(joined, BATCH_TIME * joined)
+    }
+
     /// Whether results keep taking over half as long to consume as to compute. Little can be gained then, and what is
     /// computed ahead only grows cold.
-    fn is_held_up(&mut self, plan: &Plan, now: Duration) -> bool {
+    fn is_held_up(&mut self, batch_time: Duration, now: Duration) -> bool {
         if let Some(since) = self.consuming_since {
-            let is_slow = now.saturating_sub(since) > plan.batch_time().max(BATCH_TIME / 4) / 2;
+            let is_slow = now.saturating_sub(since) > batch_time.max(BATCH_TIME / 4) / 2;
             self.slow_batches = if is_slow { self.slow_batches + 1 } else { 0 };
         }
         self.slow_batches >= MOST_SLOW_BATCHES
@@ -85,17 +92,18 @@ impl<'run> Worker<'run> {
     pub(super) fn advance(&mut self, step: &'run Step, id: ProcedureId, base: usize) -> Value {
         let plan = self.program.plan(id).expect("only a plan's own procedure advances");
         let now = self.run.signals.now();
-        self.limit.refuse_until(now + self.batch_time());
+        self.limit.refuse_until(now + BATCH_TIME);
         let packed = self.stack[base + 1].take();
         let mut queue = self.open_queue(packed);
-        if queue.is_held_up(plan, now) {
+        let rounds = queue.rounds_per_batch(plan, self.run.crew.size());
+        if queue.is_held_up(plan.time_of(rounds), now) {
             plan.refuse(now);
         }
         let state = self.stack[base].take();
-        let state = self.hand_out(id, plan, state, &mut queue.batches, base + 2);
+        let state = self.hand_out(id, plan, state, &mut queue, base + 2);
         let next = queue.batches.pop_front().map(|batch| self.help_with(batch));
         let ready = next.as_ref().filter(|results| !results.is(Tag::Promise));
-        ready.inspect(|results| results.prefetch_list(plan.rounds_per_batch()));
+        ready.inspect(|results| results.prefetch_list(rounds));
         queue.consuming_since = ready.map(|_| self.run.signals.now());
         let queue = self.pack_queue(queue);
         let fields = match next {
@@ -118,13 +126,14 @@ impl<'run> Worker<'run> {
         let mut number = || batches.pop_front().and_then(|field| field.number());
         let consuming_since = number().map(Duration::from_nanos);
         let slow_batches = number().unwrap_or(0);
-        Queue { batches, consuming_since, slow_batches }
+        let handed_out = number().unwrap_or(0);
+        Queue { batches, consuming_since, slow_batches, handed_out }
     }
 
     fn pack_queue(&mut self, queue: Queue) -> Value {
         let base = self.stack.len();
         self.stack.push(queue.consuming_since.map_or(Value::ERASER, |time| Value::from_number(time.as_nanos() as u64)));
-        self.stack.push(Value::from_number(queue.slow_batches));
+        self.stack.extend([queue.slow_batches, queue.handed_out].map(Value::from_number));
         self.stack.extend(queue.batches);
         self.pack(Tag::Data, self.program.kinds.record(Record::Queue, 1).0, base)
     }
@@ -134,14 +143,7 @@ impl<'run> Worker<'run> {
     }
 
     /// Gathers batches until the queue is full, the loop has stopped, or gathering has to wait. Gives the state.
-    fn hand_out(
-        &mut self,
-        id: ProcedureId,
-        plan: &Plan,
-        mut state: Value,
-        queue: &mut VecDeque<Value>,
-        fixed: usize,
-    ) -> Value {
+    fn hand_out(&mut self, id: ProcedureId, plan: &Plan, mut state: Value, queue: &mut Queue, fixed: usize) -> Value {
         let top = self.stack.len();
         loop {
             state = self.demand(state);
@@ -152,12 +154,13 @@ impl<'run> Worker<'run> {
                 if rounds > 0 {
                     self.stack.push(self.end_of_records());
                     (fixed..top).for_each(|slot| self.stack.push(self.memory.share(&self.stack[slot])));
-                    queue.push_back(self.offer_job(Task::Batch(id, rounds), top));
+                    queue.batches.push_back(self.offer_job(Task::Batch(id, rounds), top));
+                    queue.handed_out += 1;
                 }
                 self.stack.truncate(top);
             }
             if !self.is_record(&state, Record::Going)
-                || queue.len() >= BATCHES_PER_WORKER * self.run.crew.size() + SPARE_BATCHES
+                || queue.batches.len() >= BATCHES_PER_WORKER * self.run.crew.size() + SPARE_BATCHES
             {
                 return state;
             }
@@ -167,17 +170,13 @@ impl<'run> Worker<'run> {
                 return self.pack(Tag::Data, stopped.0, top);
             }
             let rounds = if self.run.pace.batches_everything {
-                1 + queue.len() as u64 % 3
+                1 + queue.batches.len() as u64 % 3
             } else {
-                plan.rounds_per_batch().into()
+                queue.rounds_per_batch(plan, self.run.crew.size()).into()
             };
             self.stack.extend([Value::from_number(rounds), Value::from_number(0), self.end_of_records()]);
             state = self.call(plan.part(Part::Gather), top);
         }
-    }
-
-    fn batch_time(&self) -> Duration {
-        BATCH_TIME * (self.run.crew.size() as u32).div_ceil(WORKERS_PER_BATCH_TIME)
     }
 
     fn end_of_records(&self) -> Value {
@@ -196,10 +195,10 @@ impl<'run> Worker<'run> {
     pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
         let plan = self.program.plan(id).expect("a batch comes from a plan");
         self.tally.note(Shortcut::Batch);
-        let has_code = self.program.procedure(plan.part(Part::Run)).has_code();
-        let least = if has_code { WORTHWHILE_ROUND } else { WORTHWHILE_ROUND + INTERPRETED_ROUND };
+        let is_judged_exactly = self.program.procedure(plan.part(Part::Run)).has_code() || plan.has_been_refused();
+        let least = if is_judged_exactly { WORTHWHILE_ROUND } else { WORTHWHILE_ROUND + INTERPRETED_ROUND };
         let started = self.run.signals.now();
-        let target = self.batch_time();
+        let target = if rounds > 1 { plan.time_of(rounds).max(BATCH_TIME) } else { BATCH_TIME };
         // Splitting a batch that is on time would only hold up all those behind it.
         self.limit.refuse_until(started + 2 * target);
         self.stack[base].prefetch_list(rounds);
@@ -207,7 +206,7 @@ impl<'run> Worker<'run> {
         let now = self.run.signals.now();
         // An interrupted batch has only shown the least that it takes.
         if !results.is(Tag::Promise) || now - started > target {
-            plan.note_batch(rounds, now - started, target);
+            plan.note_batch(rounds, now - started, BATCH_TIME);
         }
         if !results.is(Tag::Promise) && now - started < least * rounds {
             plan.refuse(now);
