@@ -99,3 +99,17 @@ fn a_computed_constant_does_not_leave_machine_code_at_every_use() {
     let exits = finished.says(0, &[]).statistic("exits").unwrap();
     assert!(exits < 20, "{}", finished.stderr);
 }
+
+#[test]
+fn a_constant_that_turns_up_after_code_was_made_does_not_leave_it_at_every_use() {
+    let program = "Fib 0 = 0  Fib 1 = 1  Fib 2+n = (+ (Fib n) (Fib (+ n 1)))
+                   Step = (Fib 10)
+                   Sum [] total = total
+                   Sum [x | rest] total = (Sum rest (+ total x))
+                   Repeat 0 _ = []
+                   Repeat 1+n x = [x | (Repeat n x)]
+                   main = (Sum (Repeat 20000 Step) (Sum (Repeat 20000 1) Step))";
+    let finished = run(&["-s", "-1", "-O", "no-pre-reduce"], program);
+    assert_eq!(finished.result(), "1120055");
+    assert!(finished.statistic("exits").unwrap() < 500, "{}", finished.stderr);
+}

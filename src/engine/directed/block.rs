@@ -131,7 +131,7 @@ impl Action {
     }
 
     /// Whether it takes a few instructions at most, and runs no other code.
-    pub(super) fn is_cheap(&self) -> bool {
+    pub(crate) fn is_cheap(&self) -> bool {
         matches!(
             self,
             Action::Operate(_)

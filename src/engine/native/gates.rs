@@ -1,7 +1,8 @@
 //! The few functions that every run's machine code needs: the ways in from Rust and out to it.
 
 use cranelift_codegen::ir::{
-    Block, BlockArg, FuncRef, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value, types::I64,
+    Block, BlockArg, FuncRef, Function, InstBuilder, MemFlagsData, Signature, UserFuncName, Value,
+    types::{I32, I64},
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -84,16 +85,23 @@ pub(super) fn set_register(builder: &mut FunctionBuilder, offset: i32, value: Va
     builder.ins().store(TRUSTED, value, registers, offset);
 }
 
+/// In two halves, which need no register. Cranelift would load a whole one ahead of any loop, however seldom it is used.
+pub(super) fn set_register_to_address(builder: &mut FunctionBuilder, offset: i32, address: u64) {
+    for (offset, half) in [(offset, address as u32), (offset + 4, (address >> u32::BITS) as u32)] {
+        let half = builder.ins().iconst(I32, i64::from(half));
+        set_register(builder, offset, half);
+    }
+}
+
 pub(super) fn call_stub(builder: &mut FunctionBuilder, stub: FuncRef, operand: Value) {
     set_register(builder, Registers::OPERAND, operand);
     builder.ins().call(stub, &[]);
 }
 
-/// `stub` is [`Stubs::callback`].
-pub(super) fn call_through_stub(builder: &mut FunctionBuilder, stub: FuncRef, callback: Callback<1>, word: Value) {
-    let address = address_of(builder, callback);
-    set_register(builder, Registers::CALLBACK, address);
-    call_stub(builder, stub, word);
+/// `stub` is [`Stubs::callback`], and the operand has been set.
+pub(super) fn call_through_stub(builder: &mut FunctionBuilder, stub: FuncRef, callback: Callback<1>) {
+    set_register_to_address(builder, Registers::CALLBACK, callback.0.expose_provenance() as u64);
+    builder.ins().call(stub, &[]);
 }
 
 pub(super) fn node_address(builder: &mut FunctionBuilder, port: Value) -> Value {
@@ -133,7 +141,8 @@ pub(super) fn build_gates(code: &mut Code, workers: usize) -> Result<(Gates, Stu
         let stub = code.jit().declare_func_in_func(callback.0, builder.func);
         let value = register(builder, Registers::OPERAND);
         let dead = counts::release(builder, value, workers > 1);
-        call_through_stub(builder, stub, callbacks::DESTROY, dead);
+        set_register(builder, Registers::OPERAND, dead);
+        call_through_stub(builder, stub, callbacks::DESTROY);
         builder.ins().return_(&[]);
     });
     let share = build(code, signature(CallConv::PreserveAll, 0, 0), |_, builder, _| {

@@ -43,10 +43,16 @@ impl<'run> Lowering<'_, 'run> {
         }
     }
 
+    pub(super) fn is_known_number(&self, path: &Path, operand: Operand) -> bool {
+        match operand {
+            Operand::Move(variable) | Operand::Copy(variable) => matches!(path[variable].shape, Shape::Number),
+            Operand::Constant(it) => runtime::Value::from(it).word() & self.backend.numbers.forbidden_bits() == 0,
+        }
+    }
+
     /// Exits unless the operands are numbers. Does nothing, and says so, if one is a constant that is not.
     pub(super) fn require_numbers(&mut self, path: &mut Path, operands: &[Operand], point: Point<'_, 'run>) -> bool {
-        let forbidden = self.backend.numbers.forbidden_bits();
-        let is_misfit = |operand: &&Operand| matches!(**operand, Operand::Constant(constant) if runtime::Value::from(constant).word() & forbidden != 0);
+        let is_misfit = |operand: &&Operand| operand.variable().is_none() && !self.is_known_number(path, **operand);
         let misfits: Vec<Operand> = operands.iter().filter(is_misfit).copied().collect();
         if misfits.iter().any(|&operand| self.remembered(operand).is_none()) {
             return false;

@@ -53,7 +53,8 @@ impl<'run> Lowering<'_, 'run> {
     fn element(&mut self, path: &mut Path, node: Value, index: Operand, point: Point<'_, 'run>) -> Value {
         let port = self.look(path, index);
         let position = match known_kind(path, index) {
-            Some(NumberKind::Unsigned) => self.builder.ins().ushr_imm_u(port, i64::from(NUMBER_SHIFT)),
+            // On x86-64 a rotation, unlike a shift, need not copy its operand first.
+            Some(NumberKind::Unsigned) => self.builder.ins().rotr_imm_u(port, i64::from(NUMBER_SHIFT)),
             _ => {
                 let port = if self.backend.program.has_folded_numbers() { self.number_behind(port) } else { port };
                 let is_signed = self.has_tag(port, Tag::Signed);

@@ -127,7 +127,8 @@ impl<'run> Lowering<'_, 'run> {
         } else {
             node_address(&mut self.builder, value)
         };
-        path[subject].shape = Shape::Matched { address, kind: kinds[0], first_field, arity };
+        path[subject].shape =
+            Shape::Matched { address, kind: kinds[0], is_exact: kinds.len() == 1, first_field, arity };
         for field in path[subject].fields() {
             path[field] = Slot { hold: Hold::FieldOf(subject), ..Slot::UNDEFINED };
         }

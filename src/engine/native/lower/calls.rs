@@ -9,10 +9,10 @@ use super::Lowering;
 use super::path::{Hold, Path, Point, Shape};
 use super::results::is_only_taken_apart;
 use super::scalars::known_kind;
-use crate::engine::directed::{Action, Constant, Operand, ProcedureId};
+use crate::engine::directed::{Action, Constant, Operand, ProcedureId, Step};
 use crate::engine::native::callbacks;
 use crate::engine::native::code::signature;
-use crate::engine::native::convention::{Convention, Parameters, Unbuilt, Version};
+use crate::engine::native::convention::{Convention, Parameters, Version};
 use crate::engine::native::gates::TRUSTED;
 use crate::engine::runtime::Registers;
 use crate::net::NumberKind;
@@ -41,27 +41,35 @@ fn known_arrays(path: &Path, operands: &[Operand]) -> Parameters {
 }
 
 impl<'run> Lowering<'_, 'run> {
-    /// Gives what was left unbuilt, if anything, and the words that were returned.
+    /// Gives the result, unless it has defined the step's variable itself.
     pub(super) fn call(
         &mut self,
         path: &mut Path,
         procedure: ProcedureId,
-        operands: &[Operand],
+        step: &Step,
         point: Point<'_, 'run>,
-        kept: &FixedBitSet,
-    ) -> (Option<Unbuilt>, Vec<Value>) {
-        let (target, arguments) = self.prepare(path, procedure, operands, point, kept, Frame::Stays);
-        match target {
-            Target::Version(version) => (version.result, self.call_version(version, arguments)),
-            _ => (None, self.call_for_words(target, &arguments)),
+        next: Point<'_, 'run>,
+    ) -> Option<Value> {
+        let (target, arguments) = self.prepare(path, procedure, &step.operands, point, next.live, Frame::Stays);
+        let Target::Version(version) = target else { return Some(self.call_target(target, &arguments)) };
+        if let Some(unbuilt) = version.result {
+            let words = self.call_version(version, arguments);
+            self.receive(path, step, (unbuilt, &words), next);
+        } else if self.must_be_number(step.result, next)
+            && let Some(extent) = self.extent_to_inline(version)
+        {
+            self.inline_for_number(path, step.result, (version, extent, arguments), next);
+        } else {
+            return Some(self.call_version(version, arguments)[0]);
         }
+        None
     }
 
     pub(super) fn call_version(&mut self, version: Version, arguments: Vec<Value>) -> Vec<Value> {
-        if self.should_inline(version) {
-            return self.inline(version, arguments);
+        match self.extent_to_inline(version) {
+            Some(extent) => self.inline(version, extent, arguments),
+            None => self.call_for_words(Target::Version(version), &arguments),
         }
-        self.call_for_words(Target::Version(version), &arguments)
     }
 
     pub(super) fn tail_call(
@@ -229,7 +237,13 @@ impl<'run> Lowering<'_, 'run> {
         lent
     }
 
-    fn pass(&mut self, path: &mut Path, operands: &[Operand], version: Version, kept: &FixedBitSet) -> Vec<Value> {
+    pub(super) fn pass(
+        &mut self,
+        path: &mut Path,
+        operands: &[Operand],
+        version: Version,
+        kept: &FixedBitSet,
+    ) -> Vec<Value> {
         let mut kept = kept.clone();
         let mut owned = Vec::new();
         for (index, &operand) in operands.iter().enumerate() {
@@ -252,7 +266,7 @@ impl<'run> Lowering<'_, 'run> {
         self.call_for_words(target, arguments)[0]
     }
 
-    fn call_for_words(&mut self, target: Target, arguments: &[Value]) -> Vec<Value> {
+    pub(super) fn call_for_words(&mut self, target: Target, arguments: &[Value]) -> Vec<Value> {
         let call = match target {
             Target::Version(version) => {
                 let callee = self.import_version(version);

@@ -7,7 +7,9 @@ use cranelift_module::{FuncId, Module};
 use super::Lowering;
 use crate::engine::native::callbacks::Callback;
 use crate::engine::native::convention::Version;
-use crate::engine::native::gates::{TRUSTED, address_of, arguments, call_back, call_through_stub, leave_if, register, set_register};
+use crate::engine::native::gates::{
+    TRUSTED, address_of, arguments, call_back, call_through_stub, leave_if, register, set_register,
+};
 use crate::engine::runtime::layout::TAG_MASK;
 use crate::engine::runtime::{Registers, Tag};
 
@@ -81,15 +83,24 @@ impl Lowering<'_, '_> {
 
     /// Gives `usual`, or if the condition holds, what `rare` makes.
     pub(super) fn unless(&mut self, condition: Value, usual: Value, rare: impl FnOnce(&mut Self) -> Value) -> Value {
+        self.all_unless(condition, [usual], |this| [rare(this)])[0]
+    }
+
+    pub(super) fn all_unless<const COUNT: usize>(
+        &mut self,
+        condition: Value,
+        usual: [Value; COUNT],
+        rare: impl FnOnce(&mut Self) -> [Value; COUNT],
+    ) -> [Value; COUNT] {
         let detour = self.cold_block();
         let rest = self.builder.create_block();
-        let result = self.builder.append_block_param(rest, I64);
-        self.builder.ins().brif(condition, detour, &[], rest, &arguments(&[usual]));
+        let results = usual.map(|_| self.builder.append_block_param(rest, I64));
+        self.builder.ins().brif(condition, detour, &[], rest, &arguments(&usual));
         self.builder.switch_to_block(detour);
         let made = rare(self);
-        self.jump(rest, &[made]);
+        self.jump(rest, &made);
         self.builder.switch_to_block(rest);
-        result
+        results
     }
 
     pub(super) fn import(&mut self, id: FuncId) -> FuncRef {
@@ -115,8 +126,14 @@ impl Lowering<'_, '_> {
 
     /// Like [`Self::call_back`], but slower, and at no cost to the code around it.
     pub(super) fn call_back_rarely(&mut self, callback: Callback<1>, [word]: [Value; 1]) -> Value {
+        self.set_register(Registers::OPERAND, word);
+        self.call_back_on_operand(callback)
+    }
+
+    /// The same, once the operand has been set.
+    pub(super) fn call_back_on_operand(&mut self, callback: Callback<1>) -> Value {
         let stub = self.import(self.backend.stubs.callback);
-        call_through_stub(&mut self.builder, stub, callback, word);
+        call_through_stub(&mut self.builder, stub, callback);
         self.register(Registers::ANSWER)
     }
 }

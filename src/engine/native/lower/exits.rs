@@ -5,11 +5,12 @@ use cranelift_codegen::ir::{self, InstBuilder, Value, types::I64};
 use fixedbitset::FixedBitSet;
 
 use super::Lowering;
+use super::emit::address;
 use super::path::{Hold, Path, Point};
 use crate::engine::directed::{Block, Operand, Variable};
 use crate::engine::native::callbacks;
-use crate::engine::native::gates::TRUSTED;
-use crate::engine::runtime::{Exit, Handover, Tag};
+use crate::engine::native::gates::{TRUSTED, set_register_to_address};
+use crate::engine::runtime::{Exit, Handover, Registers, Tag};
 
 /// An exit whose code is emitted after all the usual paths.
 pub(super) struct PendingExit<'run> {
@@ -76,7 +77,6 @@ impl<'run> Lowering<'_, 'run> {
             return;
         }
         let common = self.cold_block();
-        let descriptor = self.builder.append_block_param(common, I64);
         for PendingExit { entry, mut path, block, position, live, tested } in std::mem::take(&mut self.exits) {
             self.builder.switch_to_block(entry);
             let mut words: Vec<_> =
@@ -95,16 +95,17 @@ impl<'run> Lowering<'_, 'run> {
             let (words, values): (Vec<Handover>, Vec<Value>) = words.into_iter().unzip();
             self.transfer(&values);
             let exits = &self.backend.exits;
-            let address = std::ptr::from_ref(
-                &exits[exits.push(Exit { block, position, words, tested, edition: self.backend.edition })],
-            )
-            .expose_provenance();
-            let address = self.word(address as u64);
-            self.jump(common, &[address]);
+            let exit = &exits[exits.push(Exit { block, position, words, tested, edition: self.backend.edition })];
+            set_register_to_address(&mut self.builder, Registers::OPERAND, address(exit));
+            self.jump(common, &[]);
         }
         self.builder.switch_to_block(common);
-        let call = if self.join.is_some() { Self::call_back_rarely } else { Self::call_back };
-        let result = call(self, callbacks::EXIT, [descriptor]);
+        let result = if self.join.is_some() {
+            self.call_back_on_operand(callbacks::EXIT)
+        } else {
+            let exit = self.register(Registers::OPERAND);
+            self.call_back(callbacks::EXIT, [exit])
+        };
         self.give(result);
     }
 
@@ -112,7 +113,21 @@ impl<'run> Lowering<'_, 'run> {
         self.settle(path, point);
         let result = self.take(path, &[operand], &FixedBitSet::new())[0];
         self.clean_up(path, point);
-        self.give(result);
+        if self.is_known_number(path, operand) { self.give_number(result) } else { self.give(result) }
+    }
+
+    /// Like [`Self::give`], for the port of an unsigned number, which then need not be tested.
+    pub(super) fn give_number(&mut self, mut number: Value) {
+        if self.chain.is_some() || self.version.result.is_some() {
+            return self.give(number);
+        }
+        if let Some(total) = self.total {
+            number = self.with_total(total, number);
+        }
+        match self.join {
+            Some(join) => self.jump(join.number, &[number]),
+            None => self.give_words(&[number]),
+        }
     }
 
     /// Ends the procedure with this value.
@@ -129,7 +144,7 @@ impl<'run> Lowering<'_, 'run> {
 
     pub(super) fn give_words(&mut self, words: &[Value]) {
         match self.join {
-            Some(join) => self.jump(join, words),
+            Some(join) => self.jump(join.other, words),
             None => _ = self.builder.ins().return_(words),
         }
     }

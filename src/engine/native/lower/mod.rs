@@ -23,7 +23,9 @@ mod results;
 mod scalars;
 mod selects;
 mod suspensions;
+mod swaps;
 mod totals;
+mod uses;
 
 use std::sync::atomic::Ordering;
 
@@ -41,13 +43,14 @@ pub(super) use suspensions::lower_force;
 
 use self::emit::address;
 use self::exits::PendingExit;
+use self::inline::Join;
 use self::path::{Hold, Path, Point, Shape, Slot};
 use self::totals::Total;
 use super::backend::Backend;
 use super::callbacks;
 use super::convention::Version;
 use super::gates::{TRUSTED, begin};
-use crate::engine::directed::{Action, Block, Ending, Operand, ProcedureId, Step, Variable, Work};
+use crate::engine::directed::{Action, Block, Ending, Step, Variable, Work};
 use crate::engine::runtime::{Registers, Tag};
 use crate::net::Builtin;
 
@@ -59,8 +62,8 @@ struct Lowering<'a, 'run> {
     head: ir::Block,
     chain: Option<Chain>,
     total: Option<Total<'run>>,
-    /// Takes the result, while a callee is being lowered in place.
-    join: Option<ir::Block>,
+    /// While a callee is being lowered in place.
+    join: Option<Join>,
     inline_budget: usize,
     inline_depth: usize,
     /// How many of the first variables are expected to have other owners: the parameters, or none.
@@ -160,13 +163,16 @@ impl<'run> Lowering<'_, 'run> {
                 _ => Slot::new(value, Hold::Owned),
             };
         }
-        if body.has_holes() {
+        let loops = !self.lowers_only_base_cases();
+        if loops && body.has_holes() {
             let first = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
             arguments.extend([self.builder.ins().stack_addr(I64, first, 0), self.take_allowance()]);
             let [hole, allowance] = [(); 2].map(|()| self.builder.append_block_param(self.head, I64));
             self.chain = Some(Chain { first, hole, allowance, end: self.builder.create_block() });
         }
-        self.start_total(body, &mut arguments);
+        if loops {
+            self.start_total(body, &mut arguments);
+        }
         self.jump(self.head, &arguments);
         self.builder.switch_to_block(self.head);
         let arrays = self.version.arrays;
@@ -182,6 +188,9 @@ impl<'run> Lowering<'_, 'run> {
     fn block(&mut self, block: &'run Block, mut path: Path) {
         let lives = live_sets(block, path.slots.len());
         let point = |position: usize| Point { block, position, live: &lives[position] };
+        if self.call_after_all(&mut path, point(0)) {
+            return;
+        }
         self.free_unwanted_spares(&mut path, point(0));
         for (position, step) in block.steps.iter().enumerate() {
             if let Some(field) = block.hole_at(position)
@@ -192,10 +201,15 @@ impl<'run> Lowering<'_, 'run> {
             if let Some(fold) = self.fold(block).filter(|fold| std::ptr::eq(fold.call, step)) {
                 return self.add_to_total(&mut path, fold.term, &step.operands, point(position));
             }
+            self.keep_leaves_in_place(&mut path, step, point(position));
             if self.is_left_unbuilt(block, position) {
                 return self.return_fields(&mut path, step, point(position));
             }
             self.step(&mut path, step, point(position), point(position + 1));
+            if step.action.is_call() {
+                // Making a port again is cheaper than keeping it across a call.
+                path.spares.iter_mut().for_each(|spare| spare.port = None);
+            }
         }
         let point = point(block.steps.len());
         match &block.ending {
@@ -241,9 +255,9 @@ impl<'run> Lowering<'_, 'run> {
                 return self.construct(path, step, (Tag::Closure, kind), point, next);
             }
             Action::Close(lambda) => self.close_improvable(path, step, lambda, point, next.live),
-            Action::Call(procedure) => match self.call(path, procedure, &step.operands, point, next.live) {
-                (Some(unbuilt), words) => return self.receive(path, step, (unbuilt, &words), next),
-                (None, words) => words[0],
+            Action::Call(procedure) => match self.call(path, procedure, step, point, next) {
+                Some(result) => result,
+                None => return,
             },
             Action::Suspend(procedure) => return self.suspend(path, step, procedure, point, next),
             Action::Force if let Some(variable) = step.operands[0].variable() => {
@@ -283,27 +297,6 @@ impl<'run> Lowering<'_, 'run> {
         if next.live[step.result.index()] && !self.is_tested_before_use(step.result, next) {
             let is_promise = self.has_tag(result, Tag::Promise);
             self.exit_if(is_promise, path, next, &[step.result]);
-        }
-    }
-
-    /// Whether a promise in this variable would be noticed anyway, before it is stored or passed on.
-    fn is_tested_before_use(&mut self, variable: Variable, point: Point) -> bool {
-        let mut later = point.block.steps[point.position..].iter();
-        let is_it = |operand: &Operand| operand.variable() == Some(variable);
-        let mut is_checked_for = |callee: ProcedureId, operands: &[Operand]| {
-            let numbers = self.backend.admit(callee).unwrap_or_default().numbers;
-            operands.iter().position(is_it).is_some_and(|index| numbers.has(index))
-        };
-        if let Some(step) = later.find(|step| step.operands.iter().any(is_it)) {
-            return match step.action {
-                Action::Call(callee) => is_checked_for(callee, &step.operands),
-                ref action => matches!(action, Action::Operate(_) | Action::OperateWith(_) | Action::Unpair),
-            };
-        }
-        match &point.block.ending {
-            Ending::Branch(branch) => branch.subject == variable,
-            Ending::Jump { procedure, operands } => is_checked_for(*procedure, operands),
-            ending => matches!(ending, Ending::Return(_)),
         }
     }
 }

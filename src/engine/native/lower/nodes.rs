@@ -67,6 +67,9 @@ impl Lowering<'_, '_> {
                 self.store(part, address, 8 * (index as i32 + 1));
             }
         }
+        if let Some(port) = spare.filter(|spare| self.form_of(spare.kind) == (tag, kind)).and_then(|spare| spare.port) {
+            return (address, port);
+        }
         let shifted = self.builder.ins().ishl_imm_u(address, i64::from(ADDRESS_SHIFT));
         (address, self.builder.ins().iadd_imm_u(shifted, low_bits(tag, kind) as i64))
     }

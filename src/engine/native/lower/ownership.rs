@@ -187,7 +187,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Whether a node has another owner, or marks that would be wrong for new contents.
-    fn is_shared(&mut self, address: Value, arity: usize) -> Value {
+    pub(super) fn is_shared(&mut self, address: Value, arity: usize) -> Value {
         let header = self.builder.ins().atomic_load(I64, TRUSTED, address);
         self.builder.ins().icmp_imm_u(IntCC::NotEqual, header, header_word(arity + 1) as i64)
     }
@@ -245,11 +245,12 @@ impl Lowering<'_, '_> {
         let contents: Vec<Option<Value>> = path[variable].fields().map(|field| path[field].value).collect();
         let is_shared = self.is_shared(address, contents.len());
         let value = self.value(path, variable);
-        let address = self.unless(is_shared, address, |this| {
+        let [port, address] = self.all_unless(is_shared, [value, address], |this| {
             let copy = this.call_back_rarely(callbacks::UNSHARE, [value]);
-            node_address(&mut this.builder, copy)
+            [copy, node_address(&mut this.builder, copy)]
         });
+        let port = matches!(path[variable].shape, Shape::Matched { is_exact: true, .. }).then_some(port);
         self.release_fields(address, &unneeded);
-        path.spares.push(Spare { address, kind, contents });
+        path.spares.push(Spare { address, port, kind, contents });
     }
 }

@@ -46,6 +46,8 @@ pub(super) enum Shape {
     Matched {
         address: Value,
         kind: KindId,
+        /// Otherwise the node may be of another kind with the same shape.
+        is_exact: bool,
         first_field: Variable,
         arity: usize,
     },
@@ -117,6 +119,8 @@ impl Slot {
 #[derive(Clone)]
 pub(super) struct Spare {
     pub(super) address: Value,
+    /// Its port as a node of that kind, while that is at hand.
+    pub(super) port: Option<Value>,
     pub(super) kind: KindId,
     /// What each field still holds, where that was loaded.
     pub(super) contents: Vec<Option<Value>>,

@@ -128,6 +128,10 @@ impl<'run> Lowering<'_, 'run> {
         self.total = Some(before);
     }
 
+    pub(super) fn with_total(&mut self, total: Total, number: Value) -> Value {
+        self.operate(total.operator, (total.value, None), (number, None)).0
+    }
+
     pub(super) fn emit_total_end(&mut self) {
         let Some(total) = self.total.take() else { return };
         let [last, value, rounds] = [(); 3].map(|()| self.builder.append_block_param(total.end, I64));
@@ -135,8 +139,8 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.switch_to_block(total.end);
         let misfit = self.builder.ins().band_imm_u(last, TAG_MASK as i64);
         self.leave_if(misfit, other);
-        let (result, _) = self.operate(total.operator, (value, None), (last, None));
-        self.give(result);
+        let result = self.with_total(Total { value, ..total }, last);
+        self.give_number(result);
 
         self.builder.switch_to_block(other);
         let result = self.unless(rounds, last, |this| {
