@@ -29,3 +29,8 @@ pub(crate) fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     temporary.as_file().sync_data()?;
     temporary.persist(&path).map(drop).map_err(|failure| failure.error)
 }
+
+/// Creates the file if there is none.
+pub(crate) fn append(path: &Path, contents: &[u8]) -> io::Result<()> {
+    File::options().append(true).create(true).open(path)?.write_all(contents)
+}

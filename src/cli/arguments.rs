@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::bench::Bench;
@@ -9,6 +10,8 @@ use super::compile::{Check, Compile, Desugar, Explain};
 use super::console::MessageFormat;
 use super::pictures::{Graph, Trace};
 use super::run::Run;
+use super::script;
+use crate::net::Number;
 
 /// Compiles pattern-matching rules to interaction nets and reduces them natively, in parallel
 #[derive(Parser)]
@@ -84,10 +87,29 @@ pub(super) enum Command {
 impl Arguments {
     /// Parses the process's arguments, or exits with help or a usage error.
     pub(super) fn from_process() -> Arguments {
-        let parser = Arguments::command().mut_subcommands(|command| command.args_override_self(true));
-        let words = command_first(std::env::args_os().collect(), &parser);
-        Arguments::from_arg_matches(&parser.get_matches_from(words)).unwrap_or_else(|error| error.exit())
+        let mut parser = Arguments::command().mut_subcommands(|command| command.args_override_self(true));
+        let words: Vec<OsString> = std::env::args_os().collect();
+        let words = command_first(script::command_line(&words).unwrap_or(words), &parser);
+        let matches = parser.try_get_matches_from_mut(&words).unwrap_or_else(|error| {
+            match number_read_as_flags(&error, &words) {
+                Some(number) => {
+                    let message =
+                        format!("'{number}' is read as flags; to pass it as an argument, write '-- {number}'\n");
+                    clap::Error::raw(ErrorKind::UnknownArgument, message).exit()
+                }
+                None => error.exit(),
+            }
+        });
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
+}
+
+/// The negative number that an unknown flag is a part of. `-1` is a flag, so the parser takes `-1.5` for `-1 -. -5`.
+fn number_read_as_flags<'a>(error: &clap::Error, words: &'a [OsString]) -> Option<&'a str> {
+    let flag = error.get(ContextKind::InvalidArg).filter(|_| error.kind() == ErrorKind::UnknownArgument)?.to_string();
+    let letter = flag.strip_prefix('-')?;
+    let words = words.iter().filter_map(|word| word.to_str()).take_while(|&word| word != "--");
+    words.filter(|word| word.starts_with('-') && word.contains(letter)).find(|word| Number::from_input(word).is_some())
 }
 
 /// hvm-lang takes flags before the command as well as after it, so `netc -e Start run` means `netc run -e Start`.

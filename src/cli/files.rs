@@ -55,6 +55,13 @@ fn is_same_file(first: &Path, second: &Path) -> bool {
     fs::canonicalize(first).is_ok_and(|first| Some(first) == fs::canonicalize(second).ok())
 }
 
+/// Makes a write past `ulimit -f` fail like any other. Its signal would end the process, and leave a temporary file.
+pub(super) fn survive_size_limit() {
+    // If this is refused, the signal does as before.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+}
+
 /// Writes to the file, or to standard output if there is none.
 pub(super) fn write(output: Option<&Path>, contents: impl AsRef<[u8]>) -> Result<(), Failure> {
     match output.filter(|&path| path != STANDARD_STREAM) {

@@ -13,6 +13,7 @@ mod pictures;
 mod profile;
 mod progress;
 mod run;
+mod script;
 mod shortage;
 mod statistics;
 mod steps;
@@ -31,6 +32,7 @@ use failure::Failure;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     crate::engine::runtime::spare_address_space();
+    files::survive_size_limit();
     let Arguments { command, color, message_format } = Arguments::from_process();
     let console = Console::new(color, message_format);
     let status = match dispatch(command, console) {

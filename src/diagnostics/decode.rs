@@ -6,9 +6,15 @@ pub(crate) struct Decoded {
     pub(crate) damage: Vec<u32>,
 }
 
+/// By its byte-order mark, which may start like that of UTF-16.
+pub(crate) fn is_utf32(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..])
+}
+
 pub(crate) fn decode(bytes: &[u8]) -> Decoded {
     let mut decoded = Decoded { text: String::with_capacity(bytes.len()), damage: Vec::new() };
     match bytes {
+        _ if is_utf32(bytes) => decoded.push_damage(),
         [0xEF, 0xBB, 0xBF, rest @ ..] => decoded.push_utf8(rest),
         [0xFF, 0xFE, rest @ ..] => decoded.push_utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => decoded.push_utf16(rest, u16::from_be_bytes),

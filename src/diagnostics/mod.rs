@@ -10,7 +10,7 @@ mod suggest;
 mod tests;
 mod warning;
 
-pub(crate) use decode::{Decoded, decode};
+pub(crate) use decode::{Decoded, decode, is_utf32};
 pub(crate) use levels::{Level, Levels};
 pub(crate) use message::{Diagnostic, Severity, counted};
 pub(crate) use source::{Position, Source, Span};

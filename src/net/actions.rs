@@ -18,8 +18,11 @@ pub(crate) enum Effect {
     PrintError,
     ReadInput,
     ReadLine,
+    /// Gives a list of one line, or of none at the end of the input.
+    NextLine,
     ReadFile,
     WriteFile,
+    AppendFile,
     Arguments,
     Now,
     Exit,
@@ -27,7 +30,7 @@ pub(crate) enum Effect {
 }
 
 /// Each constructor's name, and how many fields it has.
-const CONSTRUCTORS: [(Effect, &str, usize); 16] = [
+const CONSTRUCTORS: [(Effect, &str, usize); 18] = [
     (Effect::Pure, "IO.pure", 1),
     (Effect::Bind, "IO.bind", 2),
     (Effect::Step, "IO._step", 2),
@@ -38,8 +41,10 @@ const CONSTRUCTORS: [(Effect, &str, usize); 16] = [
     (Effect::PrintError, "IO.print_error", 1),
     (Effect::ReadInput, "IO.read_input", 0),
     (Effect::ReadLine, "IO.read_line", 0),
+    (Effect::NextLine, "IO.next_line", 0),
     (Effect::ReadFile, "IO.read_file", 1),
     (Effect::WriteFile, "IO.write_file", 2),
+    (Effect::AppendFile, "IO.append_file", 2),
     (Effect::Arguments, "IO.arguments", 0),
     (Effect::Now, "IO.now", 0),
     (Effect::Exit, "IO.exit", 1),

@@ -75,8 +75,8 @@ impl Operator {
 
     /// Whether it gives a float, whatever its operands.
     pub(crate) fn is_real(self) -> bool {
-        use Operator::{Angle, Cosine, Exponential, Logarithm, Sine, SquareRoot, Tangent, ToFloat};
-        matches!(self, SquareRoot | Exponential | Logarithm | Sine | Cosine | Tangent | Angle | ToFloat)
+        (Operator::Exponential as u8..=Operator::ArcCosine as u8).contains(&(self as u8))
+            || matches!(self, Operator::SquareRoot | Operator::Angle | Operator::ToFloat)
     }
 
     /// Both kinds of whole number fit in 64 signed bits. The caller wraps the result.
@@ -112,6 +112,9 @@ impl Operator {
             Operator::Sine => first.sin(),
             Operator::Cosine => first.cos(),
             Operator::Tangent => first.tan(),
+            Operator::DecimalLogarithm => first.log10(),
+            Operator::ArcSine => first.asin(),
+            Operator::ArcCosine => first.acos(),
             Operator::Power => first.powf(second),
             Operator::Angle => first.atan2(second),
             // Rust's own `min` and `max` may give either zero.

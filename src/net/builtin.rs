@@ -21,6 +21,8 @@ pub(crate) enum Builtin {
     Compare,
     /// Gives the text that a value prints as.
     Show,
+    /// Takes a count of decimals and a number, and gives its text.
+    ShowFixed,
     /// Takes a string, and gives the number that it spells, or else the string.
     ReadNumber,
     /// Takes an action, and gives it together with the place of this call.
@@ -102,6 +104,7 @@ const TABLE: &[Row] = &[
     row(Builtin::Fail, "HVM.fail", "fail", 1, Version::One, Access::Private),
     row(Builtin::Compare, "Data.compare", "compare", 2, Version::Two, Access::Public),
     row(Builtin::Show, "String.show", "show", 1, Version::Two, Access::Public),
+    row(Builtin::ShowFixed, "String.show_fixed", "show-fixed", 2, Version::Two, Access::Public),
     row(Builtin::ReadNumber, "String._read_number", "read-number", 1, Version::Two, Access::Private),
     row(Builtin::Locate, "IO._locate", "locate", 1, Version::Two, Access::Private),
     row(Builtin::ArrayNew, "Array.new", "array-new", 2, Version::Two, Access::Public),

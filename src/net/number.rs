@@ -150,6 +150,17 @@ impl Number {
         self.compare(other).unwrap_or_else(|| self.to_float().is_nan().cmp(&other.to_float().is_nan()))
     }
 
+    /// The nearest decimal with that many digits after the dot. A whole number keeps all its digits, as no float would.
+    pub(crate) fn with_decimals(self, decimals: usize) -> String {
+        match self.value() {
+            Numeric::Float(number) if number.is_finite() => format!("{number:.decimals$}"),
+            Numeric::Unsigned(_) | Numeric::Signed(_) if decimals > 0 => {
+                format!("{}.{}", self.without_plus(), "0".repeat(decimals))
+            }
+            _ => self.without_plus().to_string(),
+        }
+    }
+
     /// The same value, as it is shown to people who need not know its kind.
     pub(crate) fn without_plus(self) -> Number {
         if self.kind == NumberKind::Signed { self.count().map_or(self, Number::unsigned) } else { self }

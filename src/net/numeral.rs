@@ -1,4 +1,4 @@
-//! Reads a number of any kind. Source text, `.net` files and `String.to_number?` share the spelling.
+//! Reads a number of any kind. Source text and `.net` files share the spelling, and `String.to_number?` takes a little more.
 
 use std::num::IntErrorKind;
 use std::str::FromStr;
@@ -23,6 +23,12 @@ impl Number {
             [b'+' | b'-', b'0'..=b'9', ..] if has_exponent => length + 1 + word(&text[length + 1..]),
             _ => length,
         }
+    }
+
+    /// Reads what source text allows, and a float with digits on only one side of its dot, as other programs write.
+    pub(crate) fn from_input(text: &str) -> Option<Number> {
+        let loose_float = || text.parse().ok().filter(|number: &f64| text.contains('.') && number.is_finite());
+        text.parse().ok().or_else(|| loose_float().map(Number::float))
     }
 }
 

@@ -34,6 +34,9 @@ pub(crate) enum Operator {
     Sine,
     Cosine,
     Tangent,
+    DecimalLogarithm,
+    ArcSine,
+    ArcCosine,
     ToUnsigned,
     ToSigned,
     ToFloat,
@@ -46,7 +49,7 @@ pub(crate) enum Operator {
 }
 
 /// In order of declaration, with their spellings in source text.
-const TABLE: [(Operator, &str); 36] = [
+const TABLE: [(Operator, &str); 39] = [
     (Operator::Add, "+"),
     (Operator::Subtract, "-"),
     (Operator::Multiply, "*"),
@@ -75,6 +78,9 @@ const TABLE: [(Operator, &str); 36] = [
     (Operator::Sine, "Num.sin"),
     (Operator::Cosine, "Num.cos"),
     (Operator::Tangent, "Num.tan"),
+    (Operator::DecimalLogarithm, "Num.log10"),
+    (Operator::ArcSine, "Num.asin"),
+    (Operator::ArcCosine, "Num.acos"),
     (Operator::ToUnsigned, "Num.unsigned"),
     (Operator::ToSigned, "Num.signed"),
     (Operator::ToFloat, "Num.float"),

@@ -76,7 +76,8 @@ fn find_uses(globals: &Globals, bodies: &[(Symbol, Linear)]) -> (FixedBitSet, Fi
     // The runtime makes strings and lists for these.
     let makes_text = |symbol: Symbol| {
         globals.effect(symbol).is_some()
-            || matches!(globals[symbol].meaning, Meaning::Builtin(it) if it == Builtin::Show || it.is_errand())
+            || matches!(globals[symbol].meaning, Meaning::Builtin(Builtin::Show | Builtin::ShowFixed))
+            || matches!(globals[symbol].meaning, Meaning::Builtin(it) if it.is_errand())
     };
     if symbols.ones().any(|index| makes_text(Symbol(index as u32))) {
         symbols.extend(["List.nil", "String.nil"].map(|name| globals.of_prelude(name).0 as usize));

@@ -21,13 +21,12 @@ const MOST_DEFAULT_ARMS: u64 = 4_000_000;
 
 pub(super) struct Flattener<'a> {
     source: &'a Body<Resolved>,
-    planner: Planner<'a>,
+    pub(super) planner: Planner<'a>,
     pub(super) output: Body<Flat>,
     /// The occurrence that a pattern's variable is another name for.
     aliases: HashMap<Variable, Variable>,
     jumps: Vec<TermId>,
     default_arms: u64,
-    pub(super) numbers: Numbers,
     /// The subjects that can only be 0 or 1.
     pub(super) truths: HashSet<Variable>,
 }
@@ -75,7 +74,7 @@ pub(crate) fn flatten(
     numbers: Numbers,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Body<Flat> {
-    let planner = Planner { patterns, globals, strategy, owner: &globals[symbol].name, diagnostics };
+    let planner = Planner { patterns, globals, strategy, numbers, owner: &globals[symbol].name, diagnostics };
     let output = Body { variable_names: source.variable_names.clone(), ..Body::default() };
     let mut flattener = Flattener {
         source,
@@ -84,7 +83,6 @@ pub(crate) fn flatten(
         aliases: HashMap::new(),
         jumps: Vec::new(),
         default_arms: 0,
-        numbers,
         truths: HashSet::new(),
     };
     let roots = source.roots.iter().map(|root| Root { term: flattener.term(root.term), ..root.clone() }).collect();
@@ -160,7 +158,7 @@ impl Flattener<'_> {
             _ => {
                 let value = Some(self.term(id));
                 let variable = self.output.variable(None);
-                if self.numbers == Numbers::Mixed && self.is_truth(id) {
+                if self.planner.numbers == Numbers::Mixed && self.is_truth(id) {
                     self.truths.insert(variable);
                 }
                 Subject { value, variable }
@@ -182,7 +180,7 @@ impl Flattener<'_> {
     fn plan(&mut self, form: &Match) -> Option<Plan> {
         let Planner { patterns, globals, .. } = self.planner;
         let plan = self.planner.plan(matrix_of(form, patterns, globals, Numbers::Unsigned), form.span, Some(form))?;
-        if self.numbers == Numbers::Unsigned
+        if self.planner.numbers == Numbers::Unsigned
             || !plan.matrix.columns.iter().any(|it| it.kind.is_some_and(ColumnKind::is_number))
         {
             return Some(plan);
@@ -251,7 +249,7 @@ impl Flattener<'_> {
                 [(&[pattern][..], false)].into_iter(),
                 self.planner.patterns,
                 self.planner.globals,
-                self.numbers,
+                self.planner.numbers,
             );
             self.planner.plan(matrix, premise.span, None)
         });

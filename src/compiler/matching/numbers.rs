@@ -45,7 +45,7 @@ impl Flattener<'_> {
 
     /// Any number but zero is true.
     pub(super) fn test_condition(&mut self, condition: Variable, no: TermId, yes: TermId) -> TermId {
-        if self.numbers == Numbers::Unsigned || self.truths.contains(&condition) {
+        if self.planner.numbers == Numbers::Unsigned || self.truths.contains(&condition) {
             return self.branch(condition, no, yes);
         }
         let case = self.output.variable(None);

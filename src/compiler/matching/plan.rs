@@ -38,6 +38,7 @@ pub(super) struct Planner<'a> {
     pub(super) patterns: &'a Patterns,
     pub(super) globals: &'a Globals,
     pub(super) strategy: Strategy,
+    pub(super) numbers: Numbers,
     /// The name of the definition.
     pub(super) owner: &'a str,
     pub(super) diagnostics: &'a mut Vec<Diagnostic>,
@@ -84,7 +85,7 @@ impl Planner<'_> {
         }
         let Coverage { missing, unreachable, is_complete } =
             coverage::check(matrix, self.globals, tree, form.otherwise.is_none());
-        for row in unreachable {
+        for row in self.unreachable_by_any_number(form, unreachable) {
             let reason = match matrix.rows[row as usize].needs {
                 Some(_) => "the rows above cover all that it matches",
                 None => "no value matches it",
@@ -105,6 +106,16 @@ impl Planner<'_> {
             Some(_) => {}
         }
         missing.is_some()
+    }
+
+    /// Of the rows that no count reaches, those that no negative number or fraction reaches either.
+    fn unreachable_by_any_number(&self, form: &Match, by_counts: Vec<u32>) -> Vec<u32> {
+        if self.numbers == Numbers::Unsigned || by_counts.is_empty() {
+            return by_counts;
+        }
+        let Ok(matrix) = matrix_of(form, self.patterns, self.globals, Numbers::Mixed) else { return by_counts };
+        let tree = tree::build(&matrix, self.globals, Budget::usual(&matrix)).ok();
+        coverage::check(&matrix, self.globals, tree.as_ref(), false).unreachable
     }
 
     fn missing_cases(&self, form: &Match, matrix: &Matrix, witnesses: &[Witness]) -> Diagnostic {

@@ -16,12 +16,12 @@ mod rewriter;
 mod signatures;
 mod uses;
 
-use crate::compiler::syntax::{Pattern, Program};
+use crate::compiler::syntax::Program;
 use crate::diagnostics::Diagnostic;
 
 /// `entry` is the entry point, if it is not `main`.
 pub(super) fn rewrite(program: &mut Program, entry: Option<&str>, diagnostics: &mut Vec<Diagnostic>) {
-    if !program.pattern_ids().any(|id| matches!(program[id], Pattern::Name(name) if program[name].ends_with('?'))) {
+    if !program.pattern_ids().any(|id| uses::names_slot(program, id)) {
         return;
     }
     let uses = uses::find(program, entry);

@@ -1,9 +1,9 @@
-//! Finds the slots, and every mention of a slot or of one of the program's definitions.
+//! Finds the slots, and every mention of a slot or of a definition that matters to strategies.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::compiler::syntax::parts::Part;
-use crate::compiler::syntax::{Arm, Identifier, Name, Origin, Pattern, PatternId, Program, Term, TermId};
+use crate::compiler::syntax::{Arm, Identifier, Name, Origin, Pattern, PatternId, Program, Rule, Term, TermId};
 use crate::stack::deeper;
 
 /// An index into [`Uses::slots`].
@@ -82,11 +82,14 @@ struct Walk<'a> {
 
 pub(super) fn find(program: &Program, entry: Option<&str>) -> Uses {
     let mut walk = Walk { program, uses: Uses::default(), locals: Vec::new(), meanings: HashMap::new() };
-    let rules = || program.rules.iter().filter(|rule| rule.origin == Origin::User);
-    rules().for_each(|rule| walk.declare(rule.name.name, &rule.arm.patterns, entry));
-    for rule in rules() {
+    let rules = relevant_rules(program);
+    rules.iter().for_each(|rule| walk.declare(rule.name.name, &rule.arm.patterns, entry));
+    for rule in rules {
         let slots = walk.uses.definitions[&rule.name.name].parameters.clone();
-        walk.arm(&rule.arm, &slots);
+        // The names in the library mean its own definitions, so a rule of it that takes a strategy calls only itself.
+        if rule.origin == Origin::User || slots.iter().any(Option::is_some) {
+            walk.arm(&rule.arm, &slots);
+        }
     }
     for function in &program.pattern_functions {
         walk.scoped(|walk| {
@@ -104,6 +107,25 @@ pub(super) fn find(program: &Program, entry: Option<&str>) -> Uses {
         }
     }
     walk.uses
+}
+
+/// The program's rules, and those of the library's definitions that it can name and that may fail or take a strategy.
+fn relevant_rules(program: &Program) -> Vec<&Rule> {
+    let rules_of = |origin| program.rules.iter().filter(move |rule| rule.origin == origin);
+    let is_relevant = |rule: &&Rule| {
+        program[rule.name.name].ends_with('?') || rule.arm.patterns.iter().any(|&pattern| names_slot(program, pattern))
+    };
+    let mut names: HashSet<Name> = rules_of(Origin::Prelude).filter(is_relevant).map(|rule| rule.name.name).collect();
+    let types = program.types.iter().filter(|declaration| declaration.origin == Origin::User);
+    let constructors = types.flat_map(|declaration| &declaration.constructors).map(|constructor| constructor.name);
+    for own in rules_of(Origin::User).map(|rule| rule.name).chain(constructors) {
+        names.remove(&own.name);
+    }
+    rules_of(Origin::User).chain(rules_of(Origin::Prelude).filter(|rule| names.contains(&rule.name.name))).collect()
+}
+
+pub(super) fn names_slot(program: &Program, pattern: PatternId) -> bool {
+    matches!(program[pattern], Pattern::Name(name) if program[name].ends_with('?'))
 }
 
 impl Walk<'_> {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant, SystemTime};
 use super::input;
 use crate::engine::World;
 use crate::engine::runtime::{Handle, Session, Spot, Stop};
-use crate::files::{describe, replace};
+use crate::files::{append, describe, replace};
 use crate::net::{Effect, Number};
 
 /// Why an action has no outcome.
@@ -75,8 +75,9 @@ impl<'a> Effects<'a> {
         spot: Spot,
     ) -> Result<Handle, Interruption> {
         let may_wait_or_show = match effect {
-            Effect::ReadLine => self.input.buffer().is_empty(),
-            _ => matches!(effect, Effect::PrintError | Effect::ReadInput | Effect::ReadFile | Effect::WriteFile),
+            Effect::ReadLine | Effect::NextLine => self.input.buffer().is_empty(),
+            Effect::PrintError | Effect::ReadInput | Effect::ReadFile | Effect::WriteFile | Effect::AppendFile => true,
+            _ => false,
         };
         if may_wait_or_show {
             self.flush().map_err(|(message, spot)| session.fail(message, spot))?;
@@ -89,18 +90,27 @@ impl<'a> Effects<'a> {
             }
             Effect::PrintError => return write(session, field(), "\n", self.errors, "write to standard error", spot),
             Effect::ReadInput => input::read_all(&mut self.input, session.room()).map_err(failed(READ_INPUT))?,
-            Effect::ReadLine => input::read_line(&mut self.input, session.room()).map_err(failed(READ_INPUT))?,
+            Effect::ReadLine => {
+                let line = input::read_line(&mut self.input, session.room()).map_err(failed(READ_INPUT))?;
+                line.ok_or_else(|| Interruption::Error(format!("cannot {READ_INPUT}: the input has ended")))?
+            }
+            Effect::NextLine => {
+                let line = input::read_line(&mut self.input, session.room()).map_err(failed(READ_INPUT))?;
+                let lines = line.iter().map(|line| session.string(line)).collect();
+                return Ok(session.list(lines));
+            }
             Effect::ReadFile => {
                 let path = whole_text(session, field(), spot)?;
                 let text = World::may_touch_files(self.allows_files)
                     .and_then(|()| input::read_all(&mut File::open(&path)?, session.room()));
                 text.map_err(failed(&format!("read {path}")))?
             }
-            Effect::WriteFile => {
+            Effect::WriteFile | Effect::AppendFile => {
+                let store = if effect == Effect::WriteFile { replace } else { append };
                 let path = whole_text(session, field(), spot)?;
                 let text = whole_text(session, field(), spot)?;
                 let written =
-                    World::may_touch_files(self.allows_files).and_then(|()| replace(Path::new(&path), text.as_bytes()));
+                    World::may_touch_files(self.allows_files).and_then(|()| store(Path::new(&path), text.as_bytes()));
                 return written.map(|()| session.number(0)).map_err(failed(&format!("write {path}")));
             }
             Effect::Arguments => {

@@ -1,7 +1,7 @@
 //! The input and the files of HVM1's rules, which take UTF-8 as it is.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use super::effects::{READ_INPUT, cannot};
@@ -40,7 +40,7 @@ impl<'a> Errands<'a> {
 
     /// The end of the input reads as an empty line.
     fn read_line(&mut self, room: usize) -> io::Result<String> {
-        if self.input.fill_buf()?.is_empty() { Ok(String::new()) } else { input::read_line(&mut self.input, room) }
+        input::read_line(&mut self.input, room).map(Option::unwrap_or_default)
     }
 }
 

@@ -7,7 +7,7 @@ use std::fmt::{self, Write};
 use super::names::Names;
 use super::sugar::{Dynamic, Sequence, Sugar, character};
 use super::term::{FanLabel, Split, SplitKind, Term, TermId, Terms, VariableId};
-use crate::net::{Book, ConstructorId, Label};
+use crate::net::{Book, ConstructorId, Label, write_quoted};
 
 /// A term, ready for display.
 pub(crate) struct Printed<'a> {
@@ -81,6 +81,12 @@ enum Piece {
         next: TermId,
         count: u32,
     },
+    /// A key of a map and its value.
+    Entry {
+        key: TermId,
+        value: TermId,
+        is_first: bool,
+    },
     ZeroArm(TermId),
     SuccessorArm(TermId),
     Arm(ConstructorId, TermId),
@@ -110,6 +116,10 @@ impl Printer<'_> {
             Piece::Elements { count: 0, .. } => {}
             Piece::Elements { next, count } => {
                 self.pending.extend([Piece::Elements { next: next.offset(1), count: count - 1 }, Piece::Second(next)]);
+            }
+            Piece::Entry { key, value, is_first } => {
+                self.pending.extend([Piece::Character(')'), Piece::Second(value)]);
+                self.prefixed(if is_first { "(" } else { ", (" }, key);
             }
             Piece::ZeroArm(id) => self.prefixed(" { 0: ", id),
             Piece::SuccessorArm(id) => {
@@ -287,6 +297,12 @@ impl Printer<'_> {
         } else if let Some(dynamic) = self.sugar.dynamic(self.terms, id) {
             self.text.push(':');
             self.dynamic(dynamic)?;
+        } else if let Some(entries) = self.sugar.entries(self.terms, id) {
+            self.open();
+            self.text.push_str("Map.from_list [");
+            self.pending.push(Piece::Character(']'));
+            let entries = entries.into_iter().enumerate().rev();
+            self.pending.extend(entries.map(|(index, (key, value))| Piece::Entry { key, value, is_first: index == 0 }));
         } else {
             let fields = 0..self.book[constructor].fields.len();
             if !fields.is_empty() {
@@ -322,14 +338,8 @@ impl Printer<'_> {
     }
 
     fn string_literal(&mut self, string: Sequence, id: TermId) {
-        self.text.push('"');
-        for character in string.items(self.terms, id).filter_map(|head| character(self.terms[head])) {
-            match character {
-                '\'' => self.text.push(character),
-                _ => self.text.extend(character.escape_debug()),
-            }
-        }
-        self.text.push('"');
+        let characters = string.items(self.terms, id).filter_map(|head| character(self.terms[head]));
+        write_quoted(characters, &mut self.text);
     }
 
     fn list_literal(&mut self, id: TermId, is_quoted: bool) {

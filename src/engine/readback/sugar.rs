@@ -1,4 +1,4 @@
-//! The built-in types that have literals: lists, strings and dynamic values.
+//! The built-in types that have literals: lists, strings and dynamic values; and maps, which print as their entries.
 
 use super::term::{Term, TermId, Terms};
 use crate::net::Number;
@@ -55,6 +55,7 @@ pub(crate) struct Sugar {
     pub(crate) list: Option<Sequence>,
     pub(super) string: Option<Sequence>,
     value_type: Option<u32>,
+    map_node: Option<ConstructorId>,
 }
 
 impl Sugar {
@@ -64,13 +65,34 @@ impl Sugar {
             Some(Sequence { cons: ConstructorId { data_type, index: 0 }, nil: ConstructorId { data_type, index: 1 } })
         };
         let value_type = find_type(book, "Value", &VALUE_CONSTRUCTORS);
-        Sugar { list: sequence("List"), string: sequence("String"), value_type }
+        Sugar { list: sequence("List"), string: sequence("String"), value_type, map_node: book.map_node() }
     }
 
     /// The characters of a well-formed string.
     pub(crate) fn text(self, terms: &Terms, id: TermId) -> Option<String> {
         let string = self.string.filter(|string| string.is_proper(terms, id))?;
         string.items(terms, id).map(|head| character(terms[head])).collect()
+    }
+
+    /// The keys and values of a well-formed map, in order.
+    pub(super) fn entries(self, terms: &Terms, mut id: TermId) -> Option<Vec<(TermId, TermId)>> {
+        let node = self.map_node?;
+        let mut entries = Vec::new();
+        let mut above = Vec::new();
+        loop {
+            let Term::Constructor { constructor, first_field } = terms[id] else { return None };
+            if constructor == node {
+                let [key, value, left, right] = [1, 2, 3, 4].map(|index| first_field.offset(index));
+                above.push(((key, value), right));
+                id = left;
+            } else if constructor.data_type == node.data_type {
+                let Some((entry, right)) = above.pop() else { return Some(entries) };
+                entries.push(entry);
+                id = right;
+            } else {
+                return None;
+            }
+        }
     }
 
     pub(super) fn dynamic(self, terms: &Terms, id: TermId) -> Option<Dynamic> {

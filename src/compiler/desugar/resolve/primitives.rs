@@ -11,15 +11,31 @@ impl Resolver<'_> {
         match self.globals.effect(symbol) {
             Some(Effect::Step) => self.step(symbol, arguments),
             Some(effect) if effect.needs_place() && self.origin != Origin::Prelude => self.located(symbol, arguments),
-            _ => self.number_function(symbol, arguments),
+            _ => self.number_function(symbol, arguments).or_else(|| self.line_reader(symbol, arguments)),
         }
+    }
+
+    fn library_name(&self, symbol: Symbol) -> Option<&str> {
+        let global = &self.globals[symbol];
+        (global.origin == Origin::Prelude).then(|| global.name.trim_end_matches("$builtin"))
+    }
+
+    /// These read by themselves, so an error in the input has no other place than their call.
+    fn line_reader(&mut self, symbol: Symbol, arguments: &[syntax::TermId]) -> Option<TermId> {
+        let reads = matches!((self.library_name(symbol)?, arguments.len()), ("IO.each_line", 1) | ("IO.fold_lines", 2));
+        if !reads || self.origin == Origin::Prelude {
+            return None;
+        }
+        let arguments = self.terms(arguments);
+        let function = self.body.add(Term::Global(symbol));
+        let action = self.body.apply(function, arguments);
+        Some(self.call_prelude(Builtin::Locate.name(), vec![action]))
     }
 
     /// A function of `Num` that has its arguments is an operator.
     fn number_function(&mut self, symbol: Symbol, arguments: &[syntax::TermId]) -> Option<TermId> {
-        let global = &self.globals[symbol];
-        let name = (global.origin == Origin::Prelude).then(|| global.name.trim_end_matches("$builtin"))?;
-        let operator = Operator::named(name).filter(|operator| operator.arity() == arguments.len())?;
+        let operator =
+            Operator::named(self.library_name(symbol)?).filter(|operator| operator.arity() == arguments.len())?;
         let operands = self.terms(arguments);
         let right = operands.get(1).copied().unwrap_or_else(|| self.body.add(Term::Number(Number::ZERO)));
         Some(self.body.add(Term::Operate { operator, left: operands[0], right }))

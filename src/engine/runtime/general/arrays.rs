@@ -76,6 +76,16 @@ impl Worker<'_> {
                 "the slice from index {low} to {high} is out of range for an array of length {length}"
             ));
         }
+        // A much shorter slice is copied, so that the room of the rest is given back.
+        if low == 0 && high >= length / 2 {
+            match self.memory.own_array(self.stack[base + 2].take()) {
+                Ok(mut array) => {
+                    self.memory.truncate(&mut array, high);
+                    return Ok(array);
+                }
+                Err(shared) => self.stack[base + 2] = shared,
+            }
+        }
         let mut slice = self.new_array(high - low)?;
         slice.extend(self.stack[base + 2].elements()[low..high].iter().map(|element| self.memory.share(element)));
         Ok(slice)
@@ -121,8 +131,10 @@ impl Worker<'_> {
         array.into_value()
     }
 
-    fn wrong_operand(&self, builtin: Builtin, wanted: &str, slot: usize) -> String {
-        format!("`{}` needs {wanted}, but met {}", builtin.name(), self.describe_value(&self.stack[slot]))
+    pub(super) fn wrong_operand(&self, builtin: Builtin, wanted: &str, slot: usize) -> String {
+        // Only there does a program choose how much to reserve.
+        let name = if builtin == Builtin::ArrayReserve { "Array.build" } else { builtin.name() };
+        format!("`{name}` needs {wanted}, but met {}", self.describe_value(&self.stack[slot]))
     }
 
     fn length_at(&self, builtin: Builtin, slot: usize) -> Outcome<usize> {

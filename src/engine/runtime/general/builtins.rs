@@ -5,10 +5,7 @@ use crate::engine::directed::{Constant, Origin};
 use crate::engine::runtime::memory::{Binary, Class, Head, Port};
 use crate::engine::runtime::shared::Request;
 use crate::engine::runtime::{Tag, Value, Worker};
-use crate::net::{Builtin, Number};
-
-/// No longer text is tried as a number.
-const LONGEST_NUMERAL: usize = 4096;
+use crate::net::Builtin;
 
 impl Value {
     /// Whether a value that has been demanded still cannot be looked at as one value.
@@ -51,6 +48,7 @@ impl Worker<'_> {
                 self.request(builtin, term, result, origin)
             }
             Builtin::ReadNumber => self.read_number(base, origin),
+            Builtin::ShowFixed => self.show_fixed(base, origin),
             Builtin::Locate => {
                 let Some(kind) = self.program.kinds.located else { return self.pop() };
                 self.stack.insert(base, Value::from_number(origin.0.into()));
@@ -75,37 +73,6 @@ impl Worker<'_> {
             Some(cells) => self.memory.string(text, cells),
             None => self.fail("this net has no type `String` to make a string of".to_owned(), Some(origin)),
         }
-    }
-
-    /// Gives the pair of 1 and the number, or of two zeros.
-    fn read_number(&mut self, base: usize, origin: Origin) -> Value {
-        let mut text = String::new();
-        let mut rest = self.memory.share(&self.stack[base]);
-        let cells = self.program.kinds.string;
-        let is_whole = loop {
-            rest = self.demand(rest);
-            if rest.is_unsettled() {
-                return self.retry(rest, Builtin::ReadNumber, base, origin);
-            }
-            if rest.kind().is_none() || rest.kind() != cells.map(|cells| cells.cons) || text.len() > LONGEST_NUMERAL {
-                break cells.is_some_and(|cells| rest.word() == Value::from(Constant::Nullary(cells.nil)).word());
-            }
-            self.unpack(rest);
-            let [head, tail] = self.pop_operands();
-            rest = tail;
-            let head = self.demand(head);
-            if head.is_unsettled() {
-                self.memory.release(rest);
-                return self.retry(head, Builtin::ReadNumber, base, origin);
-            }
-            text.push(head.any_number().and_then(Number::as_character).unwrap_or(char::REPLACEMENT_CHARACTER));
-            self.memory.release(head);
-        };
-        self.memory.release(rest);
-        self.discard_from(base);
-        let number = text.parse().ok().filter(|_| is_whole);
-        let value = self.memory.number(number.unwrap_or(Number::ZERO));
-        self.memory.pair(Value::from_number(number.is_some().into()), value)
     }
 
     /// Applies a built-in to the operands from `base` up once a part of them, which [is

@@ -1,4 +1,4 @@
-//! Structural equality over numbers, constructors, pairs and arrays.
+//! Structural equality over numbers, constructors, pairs, maps and arrays.
 
 use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
@@ -37,7 +37,7 @@ impl Worker<'_> {
         for _ in 0..LENT_COMPARISONS {
             let Some((one, other)) = next.take().or_else(|| pending.pop()) else { return Value::from_number(1) };
             let is_plain = |value: &Value| value.is(Tag::Number) || value.kind().is_some();
-            if !is_plain(one) || !is_plain(other) {
+            if !is_plain(one) || !is_plain(other) || (self.is_map_node(one) && self.is_map_node(other)) {
                 break;
             }
             if one.is(Tag::Data) && one.kind() == other.kind() {
@@ -63,10 +63,12 @@ impl Worker<'_> {
                 return self.abandoned();
             }
             self.count(Interaction::Operate);
-            let first = self.demand(first);
-            let second = self.demand(second);
-            if first.is(Tag::Promise) || second.is(Tag::Promise) {
-                let promise = self.memory.share(if first.is(Tag::Promise) { &first } else { &second });
+            let first = self.demand_comparable(first);
+            let second = self.demand_comparable(second);
+            let promise =
+                [self.foremost(&first), self.foremost(&second)].into_iter().find(|part| part.is(Tag::Promise));
+            if let Some(promise) = promise {
+                let promise = self.memory.share(promise);
                 stuck.extend(pending);
                 return self.compare_later(promise, stuck.into_iter().chain([(first, second)]), origin);
             }

@@ -17,6 +17,8 @@ mod holes;
 mod hvm1;
 mod improvement;
 mod jobs;
+mod maps;
+mod numerals;
 mod operands;
 mod order;
 mod rules;

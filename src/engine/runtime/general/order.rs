@@ -82,6 +82,7 @@ impl Worker<'_> {
         for _ in 0..LENT_COMPARISONS {
             let Some((one, other)) = next.take().or_else(|| pending.pop()) else { return answer(Ordering::Equal) };
             match self.order_of_tops(one, other).filter(|_| !one.is(Tag::Array)) {
+                Some(Ordering::Equal) if self.is_map_node(one) => break,
                 Some(Ordering::Equal) if one.is(Tag::Data) => {
                     for pair in one.parts().iter().zip(other.parts()).rev() {
                         if let Some(later) = next.replace(pair) {
@@ -105,10 +106,12 @@ impl Worker<'_> {
                 return self.abandoned();
             }
             self.count(Interaction::Operate);
-            let first = self.demand(first);
-            let second = self.demand(second);
-            if first.is_unsettled() || second.is_unsettled() {
-                let part = self.memory.share(if first.is_unsettled() { &first } else { &second });
+            let first = self.demand_comparable(first);
+            let second = self.demand_comparable(second);
+            let unsettled =
+                [self.foremost(&first), self.foremost(&second)].into_iter().find(|part| part.is_unsettled());
+            if let Some(part) = unsettled {
+                let part = self.memory.share(part);
                 let base = self.stack.len();
                 self.push_nests(pending.into_iter().chain([(first, second)]));
                 return self.retry(part, Builtin::Compare, base, origin);

@@ -106,6 +106,13 @@ impl Memory<'_> {
         Some(array)
     }
 
+    /// Gives up the elements from `length` on.
+    pub(in crate::engine::runtime) fn truncate(&mut self, array: &mut OwnArray, length: usize) {
+        array.elements()[length..].iter_mut().for_each(|element| self.release(element.take()));
+        // SAFETY: we own the node, and the slicing has shown that it holds that many.
+        unsafe { array.0.word(ARRAY_LENGTH).write(length as u64) };
+    }
+
     /// Gives the array back if it has another owner.
     pub(in crate::engine::runtime) fn own_array(&mut self, array: Value) -> Result<OwnArray, Value> {
         assert!(array.is(Tag::Array));

@@ -6,3 +6,4 @@ mod errands;
 mod export;
 mod normalise;
 mod requests;
+mod strings;

@@ -25,13 +25,25 @@ impl Worker<'_> {
     /// Says whether there was one.
     pub(super) fn serve_request(&mut self) -> bool {
         let Some(request) = self.run.next_request().filter(|_| !self.has_stopped()) else { return false };
-        let Request { builtin, term, result, fill, origin } = request;
+        let Request { builtin, mut term, result, fill, origin } = request;
         if builtin.is_errand() {
             if let Some(value) = self.run_errand(builtin, term, result, origin) {
                 self.fill(fill, Agent::Value(value));
             }
             self.quiesce();
             return true;
+        }
+        if builtin == Builtin::Show {
+            match self.show_string(term, origin) {
+                Ok(_) if self.has_stopped() => return true,
+                Ok(text) => {
+                    self.fill(fill, Agent::Value(text));
+                    self.quiesce();
+                    return true;
+                }
+                Err(other) => term = other,
+            }
+            self.quiesce();
         }
         let Some(mut form) = self.extract(term.into(), false) else { return false };
         let host = self.run.host;
