@@ -86,6 +86,8 @@ pub(crate) struct Kinds {
     pub(crate) string: Option<Cells>,
     /// The kind of an action that has its place with it.
     pub(crate) located: Option<KindId>,
+    /// The kind of a map that is not empty.
+    pub(crate) map_node: Option<KindId>,
     kinds: Vec<DataKind>,
     /// The first kind of each type that there was room for, by its index.
     firsts: HashMap<u32, KindId>,
@@ -107,6 +109,7 @@ impl Kinds {
             list: None,
             string: None,
             located: None,
+            map_node: None,
             kinds: vec![pair],
             firsts: HashMap::new(),
             tagged: HashMap::new(),
@@ -146,6 +149,7 @@ impl Kinds {
                 Encoding::NumScott => table.num_scott.extend(ids),
             }
         }
+        table.map_node = book.map_node().and_then(|node| table.of(node));
         if table.kinds.len() + Record::COUNT <= KindId::LIMIT {
             table.first_record = Some(table.kinds.len());
             let record = |index| DataKind {

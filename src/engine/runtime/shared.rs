@@ -11,7 +11,7 @@ use super::memory::{ConstantCell, Fill, Pool, Value};
 use super::registers::Registers;
 use super::schedule::{Agenda, Crew, Pace, Redex, Signals};
 use super::settings::{Engine, Host, Limit, Settings, Stop};
-use crate::engine::directed::{KindId, Origin, ProcedureId, Program};
+use crate::engine::directed::{Origin, ProcedureId, Program};
 use crate::net::Builtin;
 
 /// Stack is only address space until it is used, but that too may be limited.
@@ -64,8 +64,6 @@ pub(super) struct Shared<'run> {
     pub(super) host: &'run dyn Host,
     pub(super) compiler: Option<&'run dyn Compiler>,
     pub(super) pace: Pace,
-    /// The kind of a map that is not empty, if the program has maps.
-    pub(super) map_node: Option<KindId>,
     pub(super) signals: Arc<Signals>,
     pub(super) crew: CachePadded<Crew<Redex>>,
     pub(super) pool: CachePadded<Pool>,
@@ -109,7 +107,6 @@ impl<'run> Shared<'run> {
             host,
             compiler,
             pace,
-            map_node: program.book.map_node().and_then(|node| program.kinds.of(node)),
             signals,
             crew: CachePadded::new(Crew::new(agendas.iter().map(Agenda::stealers).collect())),
             pool: CachePadded::new(pool),

@@ -20,14 +20,14 @@ const LEFT: usize = 3;
 impl Worker<'_> {
     #[inline]
     pub(super) fn is_map_node(&self, value: &Value) -> bool {
-        self.run.map_node.is_some_and(|node| value.kind() == Some(node))
+        self.program.kinds.map_node.is_some_and(|node| value.kind() == Some(node))
     }
 
     /// Like [`Self::demand`], but a map gets its least entry at the root, unless a part on the way there is unsettled.
     #[inline]
     pub(super) fn demand_comparable(&mut self, value: Value) -> Value {
         let value = self.demand(value);
-        match self.run.map_node {
+        match self.program.kinds.map_node {
             Some(node) if value.kind() == Some(node) => self.raise_least(node, value),
             _ => value,
         }
