@@ -9,6 +9,7 @@
 //! rules into tests. [`symbols`] tells functions from constructors, and declares a type for each.
 
 mod dispatch;
+mod globals;
 mod nesting;
 mod parser;
 mod patterns;
@@ -39,7 +40,7 @@ pub(super) fn parse(source: &Source, options: &Options) -> Result<Parse, Vec<Dia
     let Parser { mut tree, mut symbols, mut patterns, rules, warnings, .. } = parser;
     let rules = [dispatch::supplied_rules(&mut tree, &mut patterns, &mut symbols), rules].concat();
     symbols.resolve_mentions(&mut tree);
-    for function in nesting::split(rules, &mut tree, &mut patterns, &mut symbols) {
+    for function in nesting::split(rules, &mut tree, &mut patterns, &mut symbols).map_err(|error| vec![*error])? {
         dispatch::define(&function, &mut tree, &patterns, &symbols);
     }
     symbols.declare_constructors(&mut tree);

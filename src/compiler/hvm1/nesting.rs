@@ -12,7 +12,9 @@ use hashbrown::HashMap;
 use super::rule::{Function, Head, Pattern, PatternId, Patterns, Rule};
 use super::symbols::Symbols;
 use super::tree::Tree;
+use super::words::Parsed;
 use crate::compiler::syntax::{Name, Term};
+use crate::diagnostics::Diagnostic;
 
 struct Splitter<'a> {
     tree: &'a mut Tree,
@@ -29,7 +31,7 @@ pub(super) fn split(
     tree: &mut Tree,
     patterns: &mut Patterns,
     symbols: &mut Symbols,
-) -> Vec<Function> {
+) -> Parsed<Vec<Function>> {
     let mut pending: VecDeque<(Name, Vec<Rule>)> = VecDeque::new();
     let mut positions = HashMap::new();
     for rule in rules {
@@ -39,10 +41,20 @@ pub(super) fn split(
     }
     let mut splitter = Splitter { tree, patterns, symbols, pending, count: 0 };
     let mut functions = Vec::new();
+    let mut labels: HashMap<Name, usize> = HashMap::new();
     while let Some((written, rules)) = splitter.pending.pop_front() {
+        // Each function has a type for its stuck calls, which takes a label, as each of its fields does.
+        let taken = labels.entry(written).or_default();
+        *taken += 1 + rules[0].patterns.len();
+        if *taken > usize::from(u16::MAX) {
+            let name = &splitter.tree.program[written];
+            let error = Diagnostic::error(format!("the nested patterns of `{name}` split it into too many functions"));
+            let note = "rules that nest in different arguments multiply; match some in a function of their own";
+            return Err(error.at(rules[0].span).note(note).into());
+        }
         functions.push(splitter.function(written, rules));
     }
-    functions
+    Ok(functions)
 }
 
 impl Splitter<'_> {

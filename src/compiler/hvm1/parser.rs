@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
+use super::globals::Global;
 use super::rule::{Patterns, Rule};
 use super::symbols::Symbols;
 use super::tree::Tree;
-use super::words::{Parsed, Words, error, is_symbol, is_variable};
+use super::words::{Parsed, Words, is_symbol, is_variable};
 use crate::compiler::syntax::{Name, TermId};
 use crate::diagnostics::{Diagnostic, Source, Span, Warning, closest};
-use crate::net::Builtin;
 
 /// How often a variable may be used.
 #[derive(Clone, Copy)]
@@ -19,12 +19,6 @@ pub(super) enum Uses {
     Once,
     /// It was one for a single use, and that was here.
     Spent(Span),
-}
-
-#[derive(Default)]
-struct Global {
-    binder: Option<Span>,
-    used: Option<Span>,
 }
 
 pub(super) struct Parser<'text> {
@@ -37,7 +31,7 @@ pub(super) struct Parser<'text> {
     pub(super) warnings: Vec<Diagnostic>,
     /// For each name, its binders from the outermost in.
     scope: HashMap<&'text str, Vec<Uses>>,
-    globals: BTreeMap<&'text str, Global>,
+    pub(super) globals: BTreeMap<&'text str, Global>,
     /// In a rule that HVM1 ignores, nothing is checked but the syntax.
     pub(super) is_skipping: bool,
 }
@@ -100,18 +94,9 @@ impl<'text> Parser<'text> {
 
     /// A term that ends all scopes, inside the global variables that it has.
     fn body(&mut self) -> Parsed<TermId> {
-        let mut body = self.term()?;
+        let body = self.term()?;
         self.scope.clear();
-        for (name, global) in std::mem::take(&mut self.globals) {
-            if let (None, Some(span), false) = (global.binder, global.used, self.is_skipping) {
-                let error = Diagnostic::error(format!("unbound global variable `{name}`")).at(span);
-                return Err(error.note(format!("the same rule needs a `λ{name}`")).into());
-            }
-            let variable = self.tree.bare_builtin(Builtin::Variable);
-            let name = self.variable_name(name);
-            body = self.tree.bind(name, variable, body);
-        }
-        Ok(body)
+        self.end_globals(body)
     }
 
     /// In the syntax tree, `_` is no variable, `$` is the library's, and a capital may be a constructor's.
@@ -144,26 +129,9 @@ impl<'text> Parser<'text> {
         let name = self.variable_name(name);
         Ok(self.tree.named(name))
     }
-
-    pub(super) fn use_global(&mut self, name: &'text str, span: Span) -> Parsed<TermId> {
-        if let Some(first) = self.globals.entry(name).or_default().used.replace(span) {
-            return used_twice(name, "a global variable", first, span);
-        }
-        let name = self.variable_name(name);
-        Ok(self.tree.named(name))
-    }
-
-    /// Gives a global variable its value when `body` is needed.
-    pub(super) fn bind_global(&mut self, name: &'text str, span: Span, value: Name, body: TermId) -> Parsed<TermId> {
-        if self.globals.entry(name).or_default().binder.replace(span).is_some() {
-            return error(format!("`{name}` is bound twice in one rule"), span);
-        }
-        let [variable, value] = [self.variable_name(name), value].map(|name| self.tree.named(name));
-        Ok(self.tree.builtin(Builtin::Bind, vec![variable, value, body], span))
-    }
 }
 
-fn used_twice<T>(name: &str, what: &str, first: Span, second: Span) -> Parsed<T> {
+pub(super) fn used_twice<T>(name: &str, what: &str, first: Span, second: Span) -> Parsed<T> {
     let error = Diagnostic::error(format!("`{name}` is {what}, so it may be used only once"));
     Err(error.at(second).label(first, "also used here").into())
 }

@@ -94,14 +94,14 @@ impl<'text> Parser<'text> {
 
     /// The body of a function whose parameter has been read.
     fn function(&mut self, name: &'text str, span: Span) -> Parsed<TermId> {
-        if name.starts_with('$') {
-            let parameter = self.tree.fresh();
-            let body = self.term()?;
-            let body = self.bind_global(name, span, parameter, body)?;
-            return Ok(self.tree.lambda(Some(parameter), body));
+        let start = self.words.here();
+        let is_global = name.starts_with('$');
+        let parameter = if is_global || name.is_empty() { self.tree.fresh() } else { self.variable_name(name) };
+        let mut body = self.within(&[name], Uses::Any)?;
+        if is_global {
+            body = self.bind_global(name, span, parameter, body, start)?;
         }
-        let body = self.within(&[name], Uses::Any)?;
-        let parameter = (!name.is_empty()).then(|| self.variable_name(name));
+        let body = self.make_globals(body, start.start, Some(parameter));
         Ok(self.tree.lambda(parameter, body))
     }
 
@@ -138,10 +138,11 @@ impl<'text> Parser<'text> {
         let copies = [self.bound_name()?, self.bound_name()?];
         let value = self.bound_value()?;
         let whole = self.tree.fresh();
+        let start = self.words.here();
         let mut body = self.within(&copies.map(|(name, _)| name), Uses::Once)?;
         for (name, span) in copies.into_iter().rev() {
             body = if name.starts_with('$') {
-                self.bind_global(name, span, whole, body)?
+                self.bind_global(name, span, whole, body, start)?
             } else {
                 let (name, copy) = (self.variable_name(name), self.tree.named(whole));
                 self.tree.bind(name, copy, body)

@@ -52,8 +52,8 @@ impl Tree {
         self.builtin(builtin, vec![nothing], Span::NOWHERE)
     }
 
-    pub(super) fn lambda(&mut self, parameter: Option<Name>, body: TermId) -> TermId {
-        let parameter = parameter.map(|name| Identifier { name, span: Span::NOWHERE });
+    pub(super) fn lambda(&mut self, name: Name, body: TermId) -> TermId {
+        let parameter = Some(Identifier { name, span: Span::NOWHERE });
         self.add(Term::Lambda { tag: None, parameter, body })
     }
 

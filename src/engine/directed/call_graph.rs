@@ -20,7 +20,7 @@ pub(crate) struct Traits {
     pub(crate) reaches_recursion: bool,
     /// Reaches nothing but functions, applications and pairs.
     pub(super) is_combinator: bool,
-    /// Fusion sees into it. A function that computes or matches would get stuck on an unknown argument.
+    /// Fusion always sees into it. A function that computes or matches may get stuck on an unknown argument.
     pub(super) fuses: bool,
     /// Reaches output or a fixed label, so two evaluations cannot be replaced by one.
     pub(crate) has_identity: bool,
@@ -135,9 +135,16 @@ fn computes(lambda: &Lambda, kinds: &Kinds) -> bool {
 }
 
 pub(super) fn code_computes(code: &Code, kinds: &Kinds) -> bool {
-    code.statements.iter().any(|statement| match &statement.operation {
-        Operation::Operate(_) | Operation::Switch(_) => true,
-        Operation::Apply(labels) => labels.first().is_some_and(|&label| kinds.tagged(label).is_some()),
-        _ => false,
-    })
+    code.statements.iter().any(|statement| statement.computes(kinds))
+}
+
+impl Statement {
+    /// Whether it is an operator, a switch or a tagged match.
+    pub(super) fn computes(&self, kinds: &Kinds) -> bool {
+        match &self.operation {
+            Operation::Operate(_) | Operation::Switch(_) => true,
+            Operation::Apply(labels) => labels.first().is_some_and(|&label| kinds.tagged(label).is_some()),
+            _ => false,
+        }
+    }
 }

@@ -96,7 +96,14 @@ impl Director<'_> {
     fn run(mut self) -> Option<Lambda> {
         self.open_scope(self.wiring.peer(self.wiring.root())?)?;
         self.work()?;
-        // Erased results are still computed: they may print or fail.
+        if !self.book.evaluation.is_lazy() {
+            self.place_erased()?;
+        }
+        Some(self.close_scope()?.0)
+    }
+
+    /// An eager run still computes erased results, since they may print or fail. A lazy one leaves them out.
+    fn place_erased(&mut self) -> Option<()> {
         for id in self.wiring.nodes().filter(|&id| self.wiring.net[id] == Node::Eraser) {
             let erased = self.wiring.peer(End::principal(id))?;
             if self.polarity.gives(erased) == Some(true) && !self.is_parameter(erased) {
@@ -108,10 +115,7 @@ impl Director<'_> {
             let is_leaf = self.wiring.net[id].children().next().is_none();
             is_leaf || self.states[id.0 as usize] == Visit::Done || self.polarity.gives(End::principal(id)).is_none()
         };
-        if !self.wiring.nodes().all(is_placed) {
-            return None;
-        }
-        Some(self.close_scope()?.0)
+        self.wiring.nodes().all(is_placed).then_some(())
     }
 
     fn work(&mut self) -> Option<()> {
@@ -119,6 +123,7 @@ impl Director<'_> {
             match task {
                 Task::Demand(end) => self.demand(end)?,
                 Task::Emit(id) => self.emit_node(id)?,
+                Task::Sweep if self.book.evaluation.is_lazy() => {}
                 Task::Sweep => self.sweep()?,
                 Task::Close => {
                     let head = self.scopes.last()?.head;
@@ -194,7 +199,11 @@ impl Director<'_> {
     }
 
     fn sweep(&mut self) -> Option<()> {
-        let mut outputs: Vec<End> = self.scopes.last()?.parameters.iter().map(|&(_, end)| end).collect();
+        let scope = self.scopes.last()?;
+        // The walk from a parameter does not get through an inner function, whose nodes have been swept already.
+        let closures = scope.statements.iter().filter(|it| matches!(it.operation, Operation::Close(_)));
+        let parameters = scope.parameters.iter().map(|&(_, end)| end);
+        let mut outputs: Vec<End> = closures.map(|it| End(it.result.0)).chain(parameters).collect();
         while let Some(output) = outputs.pop() {
             let user = self.wiring.peer(output)?;
             let id = user.node();

@@ -16,6 +16,7 @@ pub(crate) struct Procedure {
     pub(super) plan: OnceLock<Option<Box<Plan>>>,
     pub(super) may_run_ahead: OnceLock<bool>,
     pub(super) harmless: OnceLock<Option<Harmless>>,
+    pub(super) is_worth_trying: OnceLock<bool>,
     /// An idle worker has interrupted it, so its next round is to start batches.
     pub(crate) is_wanted: AtomicBool,
     pub(crate) parameter_count: usize,
@@ -55,6 +56,7 @@ impl Procedure {
             plan: OnceLock::new(),
             may_run_ahead: OnceLock::new(),
             harmless: OnceLock::new(),
+            is_worth_trying: OnceLock::new(),
             is_wanted: AtomicBool::new(false),
             origin,
             profile: Profile::default(),

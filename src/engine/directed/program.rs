@@ -23,7 +23,7 @@ use super::polarity::{Guess, Polarity, arities};
 use super::procedure::Procedure;
 use super::request::Request;
 use super::wiring::{End, Wiring};
-use crate::net::{Book, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Role};
+use crate::net::{Book, DefinitionId, Dialect, Label, NUMBER_MASK, Node, Number, Operator, Role, hvm1};
 
 /// How many versions of one lambda may be made for the functions that it is given.
 const VERSIONS_PER_LAMBDA: usize = 64;
@@ -213,6 +213,14 @@ impl<'book> Program<'book> {
     /// The bits of a number that a switch looks at.
     pub(crate) fn switch_mask(&self) -> u64 {
         if self.book.dialect == Dialect::Hvm2 { (1 << 24) - 1 } else { NUMBER_MASK }
+    }
+
+    /// Nothing if the operator would fail, or be stuck.
+    pub(crate) fn operate(&self, operator: Operator, first: Number, second: Number) -> Option<Number> {
+        if !self.is_hvm1 {
+            return operator.apply(first, second);
+        }
+        if let hvm1::Operation::Gives(result) = hvm1::operate(operator, first, second) { Some(result) } else { None }
     }
 
     /// Whether duplicators with this label only ever copy, as implicit ones do.

@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::derived::{Draft, Purpose};
 use super::lambda::{Atom, Code, Labels, LambdaId, Meaning, Operation, Statement, Variable};
-use super::{Location, Program, Work};
-use crate::net::{DefinitionId, Label};
+use super::{Improving, Location, Program, Work};
+use crate::net::{DefinitionId, Label, Role};
 
 impl Program<'_> {
     /// The lambda that takes what a closure holds, and gives an equal function with the shared work done.
@@ -27,6 +27,26 @@ impl Program<'_> {
             code.statements.iter().for_each(|statement| split.place(statement));
             split.finish(id, held, code.result)
         })
+    }
+
+    /// For an anonymous function that has work to share even though it holds nothing: the same with an unused first parameter,
+    /// which makes it a closure.
+    pub(super) fn holder(&self, id: LambdaId) -> Option<LambdaId> {
+        let lambda = self.lambda(id);
+        let Meaning::Code(code) = &lambda.meaning else { return None };
+        let is_named = self.as_definition(id).is_some_and(|it| self.book[it].role == Role::Named);
+        if is_named
+            || lambda.arity() == 0
+            || self.improving == Improving::Never
+            || self.work(id, 0) != Work::Computation
+        {
+            return None;
+        }
+        let unused = Variable(code.shared.len() as u32);
+        let variables: Vec<Variable> = [unused].into_iter().chain((0..lambda.arity() as u32).map(Variable)).collect();
+        let (code, _) = Code::new(&variables, code.statements.clone(), code.result, |_| false);
+        let parameters = [Label::FUNCTION].iter().chain(&lambda.parameters).copied().collect();
+        Some(self.derive_plain(lambda.definition, parameters, code))
     }
 
     /// The lambda that applies its first parameter to the others, which have these labels.
@@ -130,9 +150,31 @@ impl Split<'_> {
         if !known.contains(&false) && self.program.is_repeatable(statement) {
             self.known[statement.result.index()..][..statement.operation.result_count()].fill(true);
             self.early.push(statement.clone());
-        } else if !known.contains(&false) || !self.split_application(statement, &known) {
+        } else if !known.contains(&false)
+            || !(self.split_application(statement, &known) || self.split_suspension(statement, &known))
+        {
             self.late.push(statement.clone());
         }
+    }
+
+    /// Says whether it could. The closure's own stage waits until one of the suspensions is needed.
+    fn split_suspension(&mut self, statement: &Statement, known: &[bool]) -> bool {
+        let Statement { operation: Operation::Suspend(suspended), ref operands, location, .. } = *statement else {
+            return false;
+        };
+        if !known.contains(&true) || self.program.survey(suspended, known.to_vec()).work() != Work::Computation {
+            return false;
+        }
+        let arguments = Arguments { labels: &self.program.lambda(suspended).parameters, atoms: operands, known };
+        let reordered = self.program.reordered(suspended, arguments.labels, known, location);
+        let function = self.record_early(Operation::Close(reordered), arguments.those(true).1, location);
+        let (labels, mut operands) = arguments.those(false);
+        operands.insert(0, function);
+        let code = only_statement(Operation::Apply(labels), None, operands.len(), location);
+        let parameters = Labels::from_elem(Label::FUNCTION, operands.len());
+        let operation = Operation::Suspend(self.program.derive_plain(location.definition, parameters, code));
+        self.late.push(Statement { operation, operands, ..*statement });
+        true
     }
 
     /// Says whether it could.

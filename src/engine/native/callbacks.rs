@@ -100,6 +100,10 @@ callbacks! {
         worker.demand(Value::from_word(value)).word()
     }
 
+    TRY = |worker, _, suspension| {
+        worker.try_suspension(Value::from_word(suspension)).word()
+    }
+
     /// The value is lent, and so is the result.
     PEEK = |worker, _, value| {
         worker.peek(value)

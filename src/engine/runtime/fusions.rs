@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::memory::{Improvement, Tag, Value};
 use crate::engine::directed::{Constant, Held, LambdaId};
+use crate::net::Number;
 
 /// A lambda, and then the references that its closure holds.
 type Composition = SmallVec<[LambdaId; 4]>;
@@ -70,5 +71,9 @@ impl Held for Seen<'_> {
         // Once, since another worker may improve it meanwhile.
         let value = self.best();
         Some((value.lambda()?, Seen::fields_of(&value)))
+    }
+
+    fn as_number(self) -> Option<Number> {
+        self.best().any_number()
     }
 }

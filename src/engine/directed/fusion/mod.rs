@@ -4,9 +4,10 @@
 //! Not(b, t, f): b(f, t)      Twice(g, x): g(g(x))      closure Twice(@Not)  =>  λx λt λf x(t, f)
 //! ```
 //!
-//! This is evaluation with unknown parameters, and only applications and pairs are reduced. Whatever is stuck is kept,
+//! This is evaluation with unknown parameters, and applications and pairs are reduced. Whatever is stuck is kept,
 //! in its order and under its own lambda, even if its result is unused. So the outcome does what the closure did.
 
+mod numbers;
 mod recursion;
 
 use std::hash::Hash;
@@ -17,7 +18,7 @@ use hashbrown::{HashMap, HashSet};
 use super::derived::{Draft, Purpose};
 use super::lambda::{Atom, Code, Labels, LambdaId, Meaning, Operation, Statement, Variable};
 use super::{Improving, Location, Program};
-use crate::net::Label;
+use crate::net::{Label, Number};
 use crate::stack::deeper;
 
 /// An attempt may take this many steps, and so many more for each unit of the lambdas that it meets.
@@ -32,6 +33,8 @@ const FREE_LAMBDAS: usize = 1024;
 pub(crate) trait Held: Copy + Eq + Hash {
     /// The lambda and the arguments of a closure or a reference.
     fn as_function(self) -> Option<(LambdaId, Vec<Self>)>;
+
+    fn as_number(self) -> Option<Number>;
 }
 
 pub(crate) enum Fusion<Value> {
@@ -80,14 +83,14 @@ fn form_index(lambda: LambdaId) -> usize {
 enum Term<Value> {
     Atom(Atom),
     Held(Value),
-    /// A lambda that fuses, with some of its arguments.
+    /// A lambda that is seen into, with some of its arguments.
     Closure(LambdaId, Rc<[Term<Value>]>),
     /// The same, where normalising it might never end.
     Recursive(LambdaId, Rc<[Term<Value>]>),
     Pair(Rc<[Term<Value>]>),
 }
 
-/// Its methods give nothing once the fuel is spent.
+/// Its methods give nothing once the fuel is spent, or where code computes with what is not known.
 struct Normaliser<'a, Value> {
     program: &'a Program<'a>,
     /// What is stuck, under the innermost lambda.
@@ -100,6 +103,9 @@ struct Normaliser<'a, Value> {
     met: HashSet<LambdaId>,
     size_met: usize,
     steps: usize,
+    /// Steps in functions that compute have fuel of their own, so that giving those up leaves enough for the rest.
+    attempted_steps: usize,
+    is_attempting: bool,
     /// Those that were not undone, and that the new lambda will not have to take.
     saved_steps: usize,
     /// The compositions whose normal forms are being made.
@@ -120,6 +126,8 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
             met: HashSet::new(),
             size_met: 0,
             steps: 0,
+            attempted_steps: 0,
+            is_attempting: false,
             saved_steps: 0,
             enclosing,
         }
@@ -137,9 +145,10 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
     }
 
     fn spend(&mut self, steps: usize) -> Option<()> {
-        self.steps += steps;
+        let spent = if self.is_attempting { &mut self.attempted_steps } else { &mut self.steps };
+        *spent += steps;
         self.saved_steps += steps;
-        (self.steps <= FUEL + FUEL_PER_UNIT * self.size_met).then_some(())
+        (*spent <= FUEL + FUEL_PER_UNIT * self.size_met).then_some(())
     }
 
     /// Adds a closure's normal form to `forms`, and gives what that captures.
@@ -171,13 +180,16 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
             Atom::Variable(variable) => values[variable.index()].clone(),
             constant => Term::Atom(constant),
         };
-        for Statement { operation, operands, location, .. } in &code.statements {
+        for statement @ Statement { operation, operands, location, .. } in &code.statements {
             let operands: Vec<_> = operands.iter().map(|&atom| term(atom, &values)).collect();
             match (operation, operands.first()) {
+                _ if statement.computes(&self.program.kinds) => {
+                    values.push(deeper(|| self.compute(operation, &operands, *location))?);
+                }
                 (Operation::Apply(labels), Some(function)) => {
                     values.push(deeper(|| self.apply(function.clone(), labels, &operands[1..], *location))?);
                 }
-                (&Operation::Close(lambda), _) if self.program.traits(lambda).fuses => {
+                (&Operation::Close(lambda), _) if self.sees_into(lambda, operands.len()) => {
                     values.push(self.closure(lambda, operands));
                 }
                 (&Operation::Suspend(lambda), _) => values.push(deeper(|| self.suspend(lambda, operands, *location))?),
@@ -210,19 +222,28 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
                 break;
             }
             held.extend_from_slice(&arguments[..taken]);
+            let result = if taken == missing.len() {
+                self.enter(lambda, |this| this.run(lambda, held))?
+            } else {
+                self.sees_into(lambda, held.len()).then(|| self.closure(lambda, held))
+            };
+            let Some(result) = result else { break };
+            function = result;
             labels = &labels[taken..];
             arguments = &arguments[taken..];
-            function = if taken == missing.len() { self.run(lambda, held)? } else { self.closure(lambda, held) };
         }
         if labels.is_empty() {
             return Some(function);
+        }
+        if let Some(outcome) = self.outcome_of_test(&function, arguments) {
+            return Some(outcome);
         }
         let operands = [&[function], arguments].concat();
         let result = self.stuck(Operation::Apply(Labels::from_slice(labels)), &operands, location)?;
         Some(Term::Atom(Atom::Variable(result)))
     }
 
-    /// Of a function that fuses.
+    /// Of a function that is seen into.
     fn as_closure(&self, term: &Term<Value>) -> Option<(LambdaId, Vec<Term<Value>>)> {
         let (lambda, held) = match term {
             Term::Closure(lambda, held) | Term::Recursive(lambda, held) => (*lambda, held.to_vec()),
@@ -233,7 +254,7 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
             }
             Term::Atom(_) | Term::Pair(_) => return None,
         };
-        self.program.traits(lambda).fuses.then_some((lambda, held))
+        self.sees_into(lambda, held.len()).then_some((lambda, held))
     }
 
     fn stuck(&mut self, operation: Operation, operands: &[Term<Value>], location: Location) -> Option<Variable> {
@@ -258,7 +279,10 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
             Term::Pair(fields) => Atom::Variable(deeper(|| self.stuck(Operation::Pair, fields, location))?),
             Term::Recursive(lambda, held) => self.composition(*lambda, held, location)?,
             Term::Closure(lambda, held) => {
-                let captures = deeper(|| self.normalise(*lambda, held))?;
+                let Some(captures) = self.enter(*lambda, |this| deeper(|| this.normalise(*lambda, held)))? else {
+                    let held = held.iter().map(|it| deeper(|| self.atom(it, location))).collect::<Option<_>>()?;
+                    return self.close(*lambda, held, location);
+                };
                 let form = provisional_id(self.forms.len() - 1);
                 if captures.is_empty() {
                     return Some(Atom::Reference(form));

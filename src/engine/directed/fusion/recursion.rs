@@ -16,7 +16,7 @@ use super::{Held, Normaliser, Term, provisional_id};
 use crate::engine::directed::derived::{Draft, Purpose};
 use crate::engine::directed::lambda::{Atom, Code, Labels, LambdaId, Operation, Statement, Variable};
 use crate::engine::directed::{Location, Program};
-use crate::net::{Label, Role};
+use crate::net::{Label, Number, Role};
 use crate::stack::deeper;
 
 /// How much larger than the code that it came from a normal form may be. One that keeps doubling fuses nothing.
@@ -25,6 +25,10 @@ const SLACK: usize = 16;
 /// A composition holds no values.
 impl Held for Infallible {
     fn as_function(self) -> Option<(LambdaId, Vec<Self>)> {
+        match self {}
+    }
+
+    fn as_number(self) -> Option<Number> {
         match self {}
     }
 }
@@ -65,13 +69,15 @@ impl<Value: Held> Normaliser<'_, Value> {
         location: Location,
     ) -> Option<Term<Value>> {
         let traits = self.program.traits(lambda);
-        if traits.fuses {
+        if self.may_enter(lambda) {
             let (statements, forms) = (self.statements.len(), self.forms.len());
             let saved = self.saved_steps;
-            let result = self.run(lambda, held.clone())?;
+            let result = self.enter(lambda, |this| this.run(lambda, held.clone()))?;
             let allocates =
                 |it: &Statement| matches!(it.operation, Operation::Close(_) | Operation::Suspend(_) | Operation::Pair);
-            if self.statements[statements..].iter().all(allocates) {
+            if let Some(result) = result
+                && self.statements[statements..].iter().all(allocates)
+            {
                 return Some(match result {
                     Term::Closure(lambda, held) if traits.is_recursive => Term::Recursive(lambda, held),
                     result => result,
@@ -123,13 +129,14 @@ impl<Value: Held> Normaliser<'_, Value> {
     /// Makes a term exist, without normalising the closures in it.
     fn as_it_is(&mut self, term: &Term<Value>, location: Location) -> Option<Atom> {
         let (Term::Closure(lambda, held) | Term::Recursive(lambda, held)) = term else {
-            return self.atom(term, location);
+            // A composition is normalised without what it captures, so it needs its numbers in its code.
+            return term.number().map(Atom::Number).or_else(|| self.atom(term, location));
         };
         let held = held.iter().map(|item| deeper(|| self.as_it_is(item, location))).collect::<Option<_>>()?;
         self.close(*lambda, held, location)
     }
 
-    fn close(&mut self, lambda: LambdaId, held: SmallVec<[Atom; 3]>, location: Location) -> Option<Atom> {
+    pub(super) fn close(&mut self, lambda: LambdaId, held: SmallVec<[Atom; 3]>, location: Location) -> Option<Atom> {
         if held.is_empty() {
             return Some(Atom::Reference(lambda));
         }

@@ -1,6 +1,8 @@
 //! A suspended term that only does a bounded amount of arithmetic and building is done at once, if its operands turn
 //! out to be at hand. Nobody can tell, since it ends and cannot fail, and it takes less time than suspending its parts.
 //! A counter or a total then never becomes a chain of suspensions.
+//!
+//! Where the code alone does not show that it cannot fail, the runtime makes a *trial* of it.
 
 use hashbrown::HashMap;
 
@@ -13,6 +15,8 @@ use crate::stack::deeper;
 const MOST_STEPS: usize = 400;
 /// In a procedure's own body, on all paths.
 const MOST_SIZE: usize = 64;
+/// Of a procedure that is tried, on all paths and with its callees.
+const MOST_TRIED: usize = 128;
 
 /// What a variable is: a parameter, or else a number.
 type Numbers = HashMap<Variable, Option<usize>>;
@@ -40,6 +44,43 @@ impl Program<'_> {
     pub(crate) fn harmless_with(&self, id: ProcedureId) -> Option<u64> {
         let found = self.harmless_within(id, MOST_STEPS);
         self.procedure(id).harmless.get_or_init(|| found).map(|harmless| harmless.numbers)
+    }
+
+    /// Whether a procedure ends soon, and on its usual paths only computes with numbers and reads arrays.
+    pub(crate) fn is_worth_trying(&self, id: ProcedureId) -> bool {
+        let find = || self.book.dialect != Dialect::Hvm2 && self.size_for_trial(id, MOST_TRIED).is_some();
+        *self.procedure(id).is_worth_trying.get_or_init(find)
+    }
+
+    fn size_for_trial(&self, id: ProcedureId, limit: usize) -> Option<usize> {
+        let blocks = self.body(id).tree();
+        let mut callees = Vec::new();
+        for block in &blocks {
+            for step in &block.steps {
+                match step.action {
+                    Action::Call(callee) => callees.push(callee),
+                    Action::Force if step.operands[0].variable().is_some() => {}
+                    Action::Operate(_) | Action::Predecessor => {}
+                    Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength) => {}
+                    Action::Builtin(builtin) if builtin.is_test() => {}
+                    // A trial gives up at these, but they are rare.
+                    Action::Builtin(Builtin::Fail) => {}
+                    Action::Construct(kind) if self.stuck.has(kind) => {}
+                    _ => return None,
+                }
+            }
+            match &block.ending {
+                Ending::Jump { procedure, .. } => callees.push(*procedure),
+                Ending::Return(_) => {}
+                Ending::Apply { labels, .. } if labels.is_empty() => {}
+                Ending::Branch(branch) if matches!(branch.test, Test::Number { .. }) => {}
+                _ => return None,
+            }
+        }
+        let own = Some(blocks.iter().map(|block| block.steps.len() + 1).sum()).filter(|&size| size <= limit)?;
+        callees
+            .into_iter()
+            .try_fold(own, |size, callee| Some(size + deeper(|| self.size_for_trial(callee, limit - size))?))
     }
 
     /// A failure is not remembered, since it may be the limit's.

@@ -215,6 +215,21 @@ impl<'a> Analysis<'a> {
         needs
     }
 
+    /// The array that a statement only reads.
+    pub(super) fn read_array(&self, statement: &Statement) -> Option<Variable> {
+        let (Operation::Apply(_), [Atom::Reference(id), arguments @ ..]) =
+            (&statement.operation, &statement.operands[..])
+        else {
+            return None;
+        };
+        match (&self.lambdas[id.index()].meaning, arguments) {
+            (Meaning::Builtin(Builtin::ArrayGet), [_, array]) | (Meaning::Builtin(Builtin::ArrayLength), [array]) => {
+                array.variable()
+            }
+            _ => None,
+        }
+    }
+
     /// Whether a statement only builds a value or names one, which is less work than suspending it.
     pub(super) fn is_value(&self, statement: &Statement) -> bool {
         match (&statement.operation, statement.operands.first()) {

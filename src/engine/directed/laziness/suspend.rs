@@ -47,6 +47,9 @@ pub(super) fn rewrite(code: &Code, lambda: &Lambda, analysis: &mut Analysis, add
     rewriter.note(code.result.variable(), Use { region: 0, is_needed: true });
     for (position, statement) in code.statements.iter().enumerate().rev() {
         let needs = analysis.of_statement(&producers, statement, &[]);
+        if let Some(array) = analysis.read_array(statement) {
+            rewriter.lift_read(statement.result, array);
+        }
         rewriter.place(position, statement, needs, analysis.is_value(statement));
     }
     let parameters: Vec<Variable> = (0..lambda.arity() as u32).map(Variable).collect();
@@ -66,6 +69,14 @@ impl Rewriter<'_> {
     fn note(&mut self, variables: impl IntoIterator<Item = Variable>, new: Use) {
         for variable in variables {
             self.uses[variable.index()] = Some(self.uses[variable.index()].map_or(new, |old| self.joined(old, new)));
+        }
+    }
+
+    /// Sends a read out to where its array is used next. There it can be tried at once, and what is suspended holds
+    /// the element, and not the array, which an update would then have to copy.
+    fn lift_read(&mut self, result: Variable, array: Variable) {
+        if let (Some(_), Some(Use { region, .. })) = (self.uses[result.index()], self.uses[array.index()]) {
+            self.note([result], Use { region, is_needed: false });
         }
     }
 

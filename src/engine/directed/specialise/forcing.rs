@@ -143,6 +143,16 @@ impl Specialiser<'_> {
         }
     }
 
+    /// A lambda that holds nothing is a bare reference, with no cell in which its applications could share their work.
+    pub(super) fn give_cell(&mut self, value: &mut Known) {
+        if let Known::Function(lambda, held) = value
+            && held.items.is_empty()
+            && let Some(holder) = self.program.holder(*lambda)
+        {
+            *value = self.function(holder, vec![Known::Eraser]);
+        }
+    }
+
     /// An operand for the step that forces it.
     fn as_it_is(&mut self, value: &Known) -> Operand {
         match *value {

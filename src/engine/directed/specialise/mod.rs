@@ -17,7 +17,6 @@ mod raising;
 mod requests;
 mod updates;
 
-use crate::net::{Number, hvm1};
 use forcing::Forced;
 use hashbrown::HashMap;
 use smallvec::smallvec;
@@ -223,6 +222,8 @@ impl Specialiser<'_> {
             let mut operands: Vec<Known> = statement.operands.iter().map(|&atom| self.atom(atom, &values)).collect();
             if self.program.is_lazy && statement.arms(&self.program.kinds).is_none() {
                 operands = operands.into_iter().map(|operand| self.shareable(operand)).collect();
+                let callees = usize::from(matches!(statement.operation, Operation::Apply(_)));
+                operands[callees..].iter_mut().for_each(|operand| self.give_cell(operand));
             }
             if code.is_tail_application(index) {
                 return self.application(statement, operands, extra, position);
@@ -307,13 +308,6 @@ impl Specialiser<'_> {
         (result, None)
     }
 
-    fn folded(&self, operator: Operator, first: Number, second: Number) -> Option<Number> {
-        if !self.program.is_hvm1 {
-            return operator.apply(first, second);
-        }
-        if let hvm1::Operation::Gives(result) = hvm1::operate(operator, first, second) { Some(result) } else { None }
-    }
-
     fn operate(&mut self, operator: Operator, first: &Known, second: &Known) -> Known {
         let [first, second] = [first, second].map(|operand| {
             let operand = self.force(operand);
@@ -321,7 +315,7 @@ impl Specialiser<'_> {
         });
         match (&first, &second) {
             (&Known::Number(first), &Known::Number(second))
-                if let Some(result) = self.folded(operator, first, second) =>
+                if let Some(result) = self.program.operate(operator, first, second) =>
             {
                 return Known::Number(result);
             }

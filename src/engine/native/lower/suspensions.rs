@@ -127,11 +127,23 @@ impl<'run> Lowering<'_, 'run> {
         self.builder.switch_to_block(later);
         let entry = self.word(self.backend.program.procedure(id).entry.as_ptr().expose_provenance() as u64);
         let state = self.word(u64::from(id.0) << 8 | SUSPENDED);
-        let parts: Vec<Option<Value>> = [entry, state].into_iter().chain(values).map(Some).collect();
+        let parts: Vec<Option<Value>> = [entry, state].into_iter().chain(values.iter().copied()).map(Some).collect();
         let (_, suspension) = self.build(&mut Path::new(0), (Tag::Promise, KindId(SUSPENSION)), &parts);
-        self.jump(rest, &[suspension]);
+        let outcome =
+            if self.backend.program.is_worth_trying(id) { self.tried(suspension, &values) } else { suspension };
+        self.jump(rest, &[outcome]);
         self.builder.switch_to_block(rest);
         path[step.result] = Slot::new(result, Hold::Owned);
+    }
+
+    /// Has the runtime try a new suspension, unless it holds another, at which the trial would most likely give up.
+    fn tried(&mut self, suspension: Value, held: &[Value]) -> Value {
+        let mut is_at_hand = self.builder.ins().icmp(IntCC::Equal, suspension, suspension);
+        for &value in held {
+            let is_promise = self.has_tag(value, Tag::Promise);
+            is_at_hand = self.builder.ins().band_not(is_at_hand, is_promise);
+        }
+        self.unless(is_at_hand, suspension, |this| this.call_back(callbacks::TRY, [suspension]))
     }
 
     pub(super) fn force_variable(

@@ -16,15 +16,20 @@ impl Worker<'_> {
         if subject.is(Tag::Promise) || subject.is(Tag::Superposition) {
             return self.retry(self.memory.share(subject), test, base, origin);
         }
-        let holds = match (test, subject.kind()) {
+        let holds = self.holds(test, sample, subject);
+        self.discard_from(base);
+        Value::from_number(holds.into())
+    }
+
+    /// Of a subject that is evaluated, and no superposition.
+    pub(super) fn holds(&self, test: Builtin, sample: &Value, subject: &Value) -> bool {
+        match (test, subject.kind()) {
             (Builtin::IsEvaluated, _) => true,
             (Builtin::IsInteger, _) => subject.is(Tag::Number),
             (Builtin::IsData, kind) => subject.is_number() || kind.is_some_and(|kind| !self.program.stuck.has(kind)),
             (_, Some(kind)) => sample.kind().or_else(|| self.program.constructed_by(sample.lambda()?)) == Some(kind),
             (_, None) => subject.is_number() && subject.any_number() == sample.any_number(),
-        };
-        self.discard_from(base);
-        Value::from_number(holds.into())
+        }
     }
 
     fn stuck(&mut self, attempt: Attempt, first: Value, second: Value) -> Value {

@@ -26,6 +26,7 @@ mod steps;
 mod stretches;
 mod superpositions;
 mod suspensions;
+mod trials;
 mod unfolding;
 
 pub(crate) use exits::{Exit, Handover};

@@ -121,6 +121,10 @@ impl<'run> Worker<'run> {
                 self.suspend(Task::Step(step), base, Wait::For(0))
             }
             &Action::Builtin(builtin) => self.builtin(builtin, base, step.origin),
+            // Its result would be a wire, which HVM1's rules take for a free variable. The compiler makes no such net.
+            Action::Instantiate(_) if self.program.is_hvm1 => {
+                self.fail("this net is no term, so HVM1's rules cannot run it".to_owned(), origin)
+            }
             &Action::Instantiate(definition) => {
                 let root = self.instantiate_definition(definition);
                 self.boxed(root)

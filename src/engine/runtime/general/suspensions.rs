@@ -16,7 +16,21 @@ impl Worker<'_> {
                 return self.start(id, base, self.registers.streams.take());
             }
         }
-        self.suspension(id, base)
+        if self.program.is_worth_trying(id) { self.try_or_suspend(id, base) } else { self.suspension(id, base) }
+    }
+
+    fn try_or_suspend(&mut self, id: ProcedureId, base: usize) -> Value {
+        self.resolve_from(base);
+        self.try_call(id, base).unwrap_or_else(|| self.suspension(id, base))
+    }
+
+    /// For machine code, which has just made the suspension of a procedure that is worth trying.
+    pub(crate) fn try_suspension(&mut self, suspension: Value) -> Value {
+        let base = self.stack.len();
+        match self.memory.open_suspension(suspension, &mut self.stack) {
+            Ok(id) => self.try_or_suspend(id, base),
+            Err(suspension) => suspension,
+        }
     }
 
     fn suspension(&mut self, id: ProcedureId, base: usize) -> Value {
