@@ -65,6 +65,76 @@ fn only_what_is_needed_runs() {
 }
 
 #[test]
+fn an_unused_term_under_a_lambda_changes_nothing() {
+    check(&[
+        (
+            "(Is On) = 1 Main = [λg let h = λv (g v); let no = (h 2); (h 3), (Is On), (Is Off)]",
+            "[λx0 (x0 3), 1, (Is (Off))]",
+        ),
+        ("Main = [λg let h = λv let no = (g v); 1; let also = (h g); 2, (* 2 Off)]", "[λ* 2, (* 2 (Off))]"),
+    ]);
+}
+
+#[test]
+fn a_total_that_takes_little_work_stays_a_value() {
+    let source = "(Rest 0 m a) = a  (Rest n m a) = (Rest (- n 1) m (% (+ a n) m))
+                  (Halves 0 a) = a  (Halves n a) = (Halves (- n 1) (+ a 0.5))
+                  (Turn On) = Off  (Turn Off) = On  (Turns 0 a) = a  (Turns n a) = (Turns (- n 1) (Turn a))
+                  (Skip 0 m a) = 1  (Skip n m a) = (Skip (- n 1) m (/ a m))
+                  Main = [(Rest 100000 7 0) (Halves 100000 0.0) (Turns 100001 On) (Skip 2000 0 5)]";
+    for engine in ["native", "general"] {
+        let finished = run_hvm1(&["-1", "-s", "--engine", engine], source);
+        assert_eq!(finished.result(), "[1, 50000.0, (Off), 1]");
+        let heap = finished.stderr.lines().find(|line| line.starts_with("peak heap"));
+        assert!(heap.is_some_and(|line| line.ends_with("KiB")), "{}", finished.stderr);
+    }
+}
+
+#[test]
+fn work_under_a_lambda_that_holds_nothing_is_shared() {
+    let source = "(Down 0) = 0  (Down n) = (+ 1 (Down (- n 1)))  (Above k x) = (+ x (Down k))
+                  Main = let f = λx (Above 50 x); (+ (f 1) (f 2))";
+    let finished = run_hvm1(&["-1", "-s"], source);
+    assert_eq!(finished.result(), "103");
+    assert!(finished.statistic("closures staged").unwrap_or(0) > 0, "{}", finished.stderr);
+}
+
+#[test]
+fn fusion_applies_the_rules_whose_strict_arguments_it_knows() {
+    let times = "(Repeat 0 f x) = x  (Repeat n f x) = (f (Repeat (- n 1) f x))
+                 (Times 0 f x) = x  (Times n f x) = (Times (/ n 2) λk (Repeat 2 f k) (Repeat (% n 2) f x))";
+    let guarded = format!("{times} Main = (Times (<< 1 50) λb if 1 {{ b }} else {{ 0 }} 7)");
+    let counter = format!(
+        "{times} (Width 0) = End  (Width n) = (Bit (Width (- n 1)))
+         (Zero End) = λo λi λe e  (Zero (Bit w)) = λo λi λe (o (Zero w))
+         (Next End x) = λo λi λe e  (Next (Bit w) x) = λo λi λe (x i λt (o (Next w t)) e)
+         (Value x) = (x λt (* 2 (Value t)) λt (+ 1 (* 2 (Value t))) 0)
+         Main = let w = (Width 12); (Value (Times (+ (<< 1 50) 1234) λx (Next w x) (Zero w)))"
+    );
+    check(&[(&guarded, "7"), (&counter, "1234")]);
+}
+
+#[test]
+fn a_global_variable_is_new_at_each_application_of_the_lambda_around_it() {
+    check(&[
+        ("Main = let f = λy (λ$v (* $v 2) y); [(f 1) (f 2)]", "[2, 4]"),
+        ("Main = let f = λy dup $0v $1v = y; (+ $0v $1v); [(f 1) (f 2)]", "[2, 4]"),
+        ("Main = let f = λy (Two $v (λ$v 0 y)); [(f 1) (f 2)]", "[(Two 1 0), (Two 2 0)]"),
+        ("Main = let f = λ$v 5; [(f 1) (f 2)]", "[5, 5]"),
+    ]);
+    run_hvm1(&[], "Main = let f = λ$v 5; [(f 1) (f 2) $v]").says(1, &["applied twice"]);
+}
+
+#[test]
+fn a_function_that_splits_too_often_is_named() {
+    let rule = |nested: usize| {
+        let patterns: Vec<&str> = (0..14).map(|column| if column == nested { "(Up (Up y))" } else { "x" }).collect();
+        format!("(Wide {}) = {nested}\n", patterns.join(" "))
+    };
+    run_hvm1(&[], &(0..14).map(rule).collect::<String>()).says(1, &["the nested patterns of `Wide`"]);
+}
+
+#[test]
 fn stuck_terms_stay_in_the_result() {
     check(&[
         ("Main = [(3 4 5) ((On) 2) (== On On) (+ 1 1.0)]", "[(3 4 5), ((On) 2), (== (On) (On)), (+ 1 1.0)]"),

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use hashbrown::HashMap;
 
 use super::call_graph::Traits;
+use super::kinds::KindId;
 use super::lambda::{Code, Labels, Lambda, LambdaId, Meaning};
 use super::partial::Cache;
 use crate::net::DefinitionId;
@@ -20,6 +21,8 @@ pub(super) enum Purpose {
     Forwarder,
     /// Applies nested closures of recursive functions. It stands for its normal form, which is made on first use.
     Composition,
+    /// Builds data of this kind that a composition knows, in its last statement.
+    Data(KindId),
 }
 
 pub(super) struct Derived {

@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::derived::{Draft, Purpose};
 use super::lambda::{Atom, Code, Labels, LambdaId, Meaning, Operation, Statement, Variable};
-use super::{Improving, Location, Program, Work};
-use crate::net::{DefinitionId, Label, Role};
+use super::{Location, Program, Work};
+use crate::net::{DefinitionId, Label};
 
 impl Program<'_> {
     /// The lambda that takes what a closure holds, and gives an equal function with the shared work done.
@@ -29,17 +29,12 @@ impl Program<'_> {
         })
     }
 
-    /// For an anonymous function that has work to share even though it holds nothing: the same with an unused first parameter,
+    /// For a function that has work to share even though it holds nothing: the same with an unused first parameter,
     /// which makes it a closure.
     pub(super) fn holder(&self, id: LambdaId) -> Option<LambdaId> {
         let lambda = self.lambda(id);
         let Meaning::Code(code) = &lambda.meaning else { return None };
-        let is_named = self.as_definition(id).is_some_and(|it| self.book[it].role == Role::Named);
-        if is_named
-            || lambda.arity() == 0
-            || self.improving == Improving::Never
-            || self.work(id, 0) != Work::Computation
-        {
+        if !self.shares_closed_work(id) || self.work(id, 0) != Work::Computation {
             return None;
         }
         let unused = Variable(code.shared.len() as u32);
@@ -162,12 +157,16 @@ impl Split<'_> {
         let Statement { operation: Operation::Suspend(suspended), ref operands, location, .. } = *statement else {
             return false;
         };
-        if !known.contains(&true) || self.program.survey(suspended, known.to_vec()).work() != Work::Computation {
-            return false;
-        }
         let arguments = Arguments { labels: &self.program.lambda(suspended).parameters, atoms: operands, known };
-        let reordered = self.program.reordered(suspended, arguments.labels, known, location);
-        let function = self.record_early(Operation::Close(reordered), arguments.those(true).1, location);
+        let (staged, held) = match arguments.those(true).1 {
+            held if held.is_empty() => (self.program.holder(suspended), smallvec![Atom::Eraser]),
+            held => {
+                let computes = self.program.survey(suspended, known.to_vec()).work() == Work::Computation;
+                (computes.then(|| self.program.reordered(suspended, arguments.labels, known, location)), held)
+            }
+        };
+        let Some(staged) = staged else { return false };
+        let function = self.record_early(Operation::Close(staged), held, location);
         let (labels, mut operands) = arguments.those(false);
         operands.insert(0, function);
         let code = only_statement(Operation::Apply(labels), None, operands.len(), location);
@@ -196,6 +195,12 @@ impl Split<'_> {
                 let labels = own_labels.iter().copied().chain(early_labels).collect();
                 let is_switch = matches!(statement.operation, Operation::Switch(_));
                 (if is_switch { Operation::Switch(labels) } else { Operation::Apply(labels) }, early)
+            }
+            (None, Atom::Reference(callee))
+                if early_atoms.is_empty()
+                    && let Some(holder) = self.program.holder(callee) =>
+            {
+                (Operation::Close(holder), smallvec![Atom::Eraser])
             }
             (None, Atom::Reference(callee)) if self.is_worth_staging(callee, &arguments) => {
                 // A partial application stays one: it lacks the same parameters as before.

@@ -9,7 +9,7 @@ use super::Program;
 use super::derived::Purpose;
 use super::lambda::{Atom, Labels, LambdaId, Meaning, Operation, Statement};
 use super::partial::{Improving, Partial, Work};
-use crate::net::Label;
+use crate::net::{Label, Role};
 
 /// How many statements one question may look at.
 const FUEL: usize = 2000;
@@ -81,6 +81,12 @@ impl Program<'_> {
         survey.findings
     }
 
+    /// Whether a function's applications share the work that needs no argument. A named one runs anew at each call.
+    pub(super) fn shares_closed_work(&self, id: LambdaId) -> bool {
+        let is_named = self.as_definition(id).is_some_and(|it| self.book[it].role == Role::Named);
+        self.is_lazy && self.improving != Improving::Never && !is_named && self.lambda(id).arity() > 0
+    }
+
     /// Whether doing a statement once is as good as doing it each time, as far as the code tells.
     pub(super) fn is_repeatable(&self, statement: &Statement) -> bool {
         statement.references().all(|lambda| !self.traits(lambda).has_identity)
@@ -142,7 +148,7 @@ impl Survey<'_> {
                 operands.append(&mut extra);
             }
             if let Operation::Suspend(suspended) = statement.operation {
-                self.known_call(suspended, operands);
+                self.direct_call(suspended, operands);
             } else if operands.first() == Some(&true) {
                 self.statement(statement, &operands);
             }
@@ -167,10 +173,18 @@ impl Survey<'_> {
             }
         } else if let Operation::Apply(_) = statement.operation {
             match statement.operands[0] {
-                Atom::Reference(callee) => self.known_call(callee, known[1..].to_vec()),
+                Atom::Reference(callee) => self.direct_call(callee, known[1..].to_vec()),
                 Atom::Variable(_) => self.findings.composes = true,
                 Atom::Number(_) | Atom::Eraser => {}
             }
+        }
+    }
+
+    fn direct_call(&mut self, callee: LambdaId, known: Vec<bool>) {
+        if !known.contains(&true) && self.program.shares_closed_work(callee) {
+            self.pending.push((callee, known));
+        } else {
+            self.known_call(callee, known);
         }
     }
 

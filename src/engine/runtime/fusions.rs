@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::memory::{Improvement, Tag, Value};
-use crate::engine::directed::{Constant, Held, LambdaId};
+use crate::engine::directed::{Constant, Held, KindId, LambdaId};
 use crate::net::Number;
 
 /// A lambda, and then the references that its closure holds.
@@ -75,5 +75,10 @@ impl Held for Seen<'_> {
 
     fn as_number(self) -> Option<Number> {
         self.best().any_number()
+    }
+
+    fn as_data(self) -> Option<(KindId, Vec<Self>)> {
+        let value = self.best();
+        Some((value.kind()?, Seen::fields_of(&value)))
     }
 }

@@ -7,7 +7,8 @@
 //! This is evaluation with unknown parameters, and applications and pairs are reduced. Whatever is stuck is kept,
 //! in its order and under its own lambda, even if its result is unused. So the outcome does what the closure did.
 
-mod numbers;
+mod attempts;
+mod data;
 mod recursion;
 
 use std::hash::Hash;
@@ -17,7 +18,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::derived::{Draft, Purpose};
 use super::lambda::{Atom, Code, Labels, LambdaId, Meaning, Operation, Statement, Variable};
-use super::{Improving, Location, Program};
+use super::{Improving, KindId, Location, Program};
 use crate::net::{Label, Number};
 use crate::stack::deeper;
 
@@ -35,6 +36,8 @@ pub(crate) trait Held: Copy + Eq + Hash {
     fn as_function(self) -> Option<(LambdaId, Vec<Self>)>;
 
     fn as_number(self) -> Option<Number>;
+
+    fn as_data(self) -> Option<(KindId, Vec<Self>)>;
 }
 
 pub(crate) enum Fusion<Value> {
@@ -88,6 +91,8 @@ enum Term<Value> {
     /// The same, where normalising it might never end.
     Recursive(LambdaId, Rc<[Term<Value>]>),
     Pair(Rc<[Term<Value>]>),
+    /// The result of a lambda whose purpose is [`Purpose::Data`].
+    Data(LambdaId),
 }
 
 /// Its methods give nothing once the fuel is spent, or where code computes with what is not known.
@@ -252,7 +257,7 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
                 let (lambda, held) = value.as_function()?;
                 (lambda, held.into_iter().map(Term::Held).collect())
             }
-            Term::Atom(_) | Term::Pair(_) => return None,
+            Term::Atom(_) | Term::Pair(_) | Term::Data(_) => return None,
         };
         self.sees_into(lambda, held.len()).then_some((lambda, held))
     }
@@ -277,6 +282,7 @@ impl<'a, Value: Held> Normaliser<'a, Value> {
                 }
             },
             Term::Pair(fields) => Atom::Variable(deeper(|| self.stuck(Operation::Pair, fields, location))?),
+            &Term::Data(lambda) => Atom::Variable(self.stuck(Operation::Suspend(lambda), &[], location)?),
             Term::Recursive(lambda, held) => self.composition(*lambda, held, location)?,
             Term::Closure(lambda, held) => {
                 let Some(captures) = self.enter(*lambda, |this| deeper(|| this.normalise(*lambda, held)))? else {

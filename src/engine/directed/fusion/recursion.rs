@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::{Held, Normaliser, Term, provisional_id};
 use crate::engine::directed::derived::{Draft, Purpose};
 use crate::engine::directed::lambda::{Atom, Code, Labels, LambdaId, Operation, Statement, Variable};
-use crate::engine::directed::{Location, Program};
+use crate::engine::directed::{KindId, Location, Program};
 use crate::net::{Label, Number, Role};
 use crate::stack::deeper;
 
@@ -29,6 +29,10 @@ impl Held for Infallible {
     }
 
     fn as_number(self) -> Option<Number> {
+        match self {}
+    }
+
+    fn as_data(self) -> Option<(KindId, Vec<Self>)> {
         match self {}
     }
 }
@@ -68,6 +72,9 @@ impl<Value: Held> Normaliser<'_, Value> {
         held: Vec<Term<Value>>,
         location: Location,
     ) -> Option<Term<Value>> {
+        if let Purpose::Data(_) = self.program.purpose(lambda) {
+            return Some(Term::Data(lambda));
+        }
         let traits = self.program.traits(lambda);
         if self.may_enter(lambda) {
             let (statements, forms) = (self.statements.len(), self.forms.len());
@@ -129,8 +136,8 @@ impl<Value: Held> Normaliser<'_, Value> {
     /// Makes a term exist, without normalising the closures in it.
     fn as_it_is(&mut self, term: &Term<Value>, location: Location) -> Option<Atom> {
         let (Term::Closure(lambda, held) | Term::Recursive(lambda, held)) = term else {
-            // A composition is normalised without what it captures, so it needs its numbers in its code.
-            return term.number().map(Atom::Number).or_else(|| self.atom(term, location));
+            // A composition is normalised without what it captures, so it needs in its code what it may compute with.
+            return self.atom(self.as_constant(term).as_ref().unwrap_or(term), location);
         };
         let held = held.iter().map(|item| deeper(|| self.as_it_is(item, location))).collect::<Option<_>>()?;
         self.close(*lambda, held, location)

@@ -4,7 +4,7 @@
 //! Rep(n, f, x):  switch n { 0: x;  _: f(Rep(n - 1, f, x)) }          λx Rep(2, @Not, x)  =>  λx λt λf x(t, f)
 //! ```
 //!
-//! Entering such a function is an *attempt*. It is undone if an operator or a switch meets an unknown, and the call stays.
+//! Entering such a function is an *attempt*. It is undone if an operator or a match meets an unknown, and the call stays.
 
 use super::{Held, Normaliser, Term};
 use crate::engine::directed::lambda::{Atom, LambdaId, Meaning, Operation};
@@ -29,8 +29,11 @@ impl<Value: Held> Normaliser<'_, Value> {
         let program = self.program;
         let traits = program.traits(id);
         let is_pure_code = matches!(program.lambda(id).meaning, Meaning::Code(_)) && !traits.has_identity;
-        traits.fuses
-            || (program.is_lazy && is_pure_code && !program.is_forwarder(id) && program.derived_count() < MOST_LAMBDAS)
+        traits.fuses || (self.makes_attempts() && is_pure_code && !program.is_forwarder(id))
+    }
+
+    pub(super) fn makes_attempts(&self) -> bool {
+        self.program.is_lazy && self.program.derived_count() < MOST_LAMBDAS
     }
 
     /// A closure with work to stage stays whole, or each place that applies it would do that work.
@@ -58,7 +61,7 @@ impl<Value: Held> Normaliser<'_, Value> {
         Some(outcome)
     }
 
-    /// Does an operator or a switch. A match on data is never done.
+    /// Does an operator, a switch or a tagged match.
     pub(super) fn compute(
         &mut self,
         operation: &Operation,
@@ -76,7 +79,14 @@ impl<Value: Held> Normaliser<'_, Value> {
                 };
                 let labels = [&[Label::FUNCTION], &labels[..]].concat();
                 let arguments = [&[as_term(predecessor.into())], arguments].concat();
-                self.apply(successor.clone(), &labels, &arguments, location)
+                self.select(successor, &labels, &arguments, location)
+            }
+            (Operation::Apply(labels), [subject, arguments @ ..]) => {
+                let (kind, fields) = self.as_data(subject)?;
+                let kind = &self.program.kinds[kind];
+                let (chosen, count) = kind.selection(labels.iter().copied())?;
+                let labels = [&kind.field_labels[..], &labels[count..]].concat();
+                self.select(&arguments[chosen], &labels, &[&fields, &arguments[count..]].concat(), location)
             }
             _ => None,
         }
@@ -102,17 +112,21 @@ impl<Value: Held> Normaliser<'_, Value> {
         }
     }
 
-    /// Of one of HVM1's tests, on a number.
+    /// Of one of HVM1's tests, on a subject that is known.
     pub(super) fn outcome_of_test(&self, function: &Term<Value>, arguments: &[Term<Value>]) -> Option<Term<Value>> {
         let &Term::Atom(Atom::Reference(id)) = function else { return None };
         let Meaning::Builtin(test) = self.program.lambda(self.program.as_definition(id)?.into()).meaning else {
             return None;
         };
-        let holds = match (test, arguments) {
-            (Builtin::IsEvaluated | Builtin::IsData, [subject]) => subject.number().map(|_| true)?,
-            (Builtin::IsInteger, [subject]) => subject.number()?.as_unsigned().is_some(),
-            (Builtin::Is, [sample, subject]) => sample.number()? == subject.number()?,
-            _ => return None,
+        let subject = arguments.last().filter(|_| test.is_test() && arguments.len() == test.arity())?;
+        let (number, kind) = (subject.number(), self.as_data(subject).map(|(kind, _)| kind));
+        let holds = match (test, &arguments[0]) {
+            _ if number.is_none() && kind.is_none() => return None,
+            (Builtin::IsEvaluated, _) => true,
+            (Builtin::IsInteger, _) => number.and_then(Number::as_unsigned).is_some(),
+            (Builtin::IsData, _) => !kind.is_some_and(|kind| self.program.stuck.has(kind)),
+            (_, &Term::Atom(Atom::Reference(sample))) => kind == Some(self.constructed_by(sample)?),
+            (_, sample) => number == Some(sample.number()?),
         };
         Some(Term::Atom(Atom::Number(u64::from(holds).into())))
     }
