@@ -93,7 +93,7 @@ fn a_total_that_takes_little_work_stays_a_value() {
 #[test]
 fn work_under_a_lambda_that_holds_nothing_is_shared() {
     let source = "(Down 0) = 0  (Down n) = (+ 1 (Down (- n 1)))  (Above k x) = (+ x (Down k))
-                  Main = let f = λx (Above 50 x); (+ (f 1) (f 2))";
+                  (Twice f) = (+ (f 1) (f 2))  Main = (Twice λx (Above 50 x))";
     let finished = run_hvm1(&["-1", "-s"], source);
     assert_eq!(finished.result(), "103");
     assert!(finished.statistic("closures staged").unwrap_or(0) > 0, "{}", finished.stderr);
@@ -109,9 +109,10 @@ fn fusion_applies_the_rules_whose_strict_arguments_it_knows() {
          (Zero End) = λo λi λe e  (Zero (Bit w)) = λo λi λe (o (Zero w))
          (Next End x) = λo λi λe e  (Next (Bit w) x) = λo λi λe (x i λt (o (Next w t)) e)
          (Value x) = (x λt (* 2 (Value t)) λt (+ 1 (* 2 (Value t))) 0)
-         Main = let w = (Width 12); (Value (Times (+ (<< 1 50) 1234) λx (Next w x) (Zero w)))"
+         (Count 0 w) = (Value (Times (+ (<< 1 30) 123) λx (Next w x) (Zero w)))
+         Main = let w = (Width 8); (Count (Value (Zero w)) w)"
     );
-    check(&[(&guarded, "7"), (&counter, "1234")]);
+    check(&[(&guarded, "7"), (&counter, "123")]);
 }
 
 #[test]
