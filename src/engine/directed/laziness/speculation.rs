@@ -2,7 +2,7 @@
 //! out to be at hand. Nobody can tell, since it ends and cannot fail, and it takes less time than suspending its parts.
 //! A counter or a total then never becomes a chain of suspensions.
 //!
-//! Where the code alone does not show that it cannot fail, the runtime makes a *trial* of it.
+//! Where the code alone does not show that it cannot fail, the runtime may make a *trial* of it.
 
 use hashbrown::HashMap;
 
@@ -46,41 +46,48 @@ impl Program<'_> {
         self.procedure(id).harmless.get_or_init(|| found).map(|harmless| harmless.numbers)
     }
 
-    /// Whether a procedure ends soon, and on its usual paths only computes with numbers and reads arrays.
+    /// A trial takes longer than a suspension does in machine code, so it is kept for where that costs memory: reads of
+    /// arrays, and HVM1's rules, whose totals are never certain to be needed.
     pub(crate) fn is_worth_trying(&self, id: ProcedureId) -> bool {
-        let find = || self.book.dialect != Dialect::Hvm2 && self.size_for_trial(id, MOST_TRIED).is_some();
-        *self.procedure(id).is_worth_trying.get_or_init(find)
+        *self.procedure(id).is_worth_trying.get_or_init(|| {
+            let reads = |step: &&Step| matches!(step.action, Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength));
+            self.book.dialect != Dialect::Hvm2
+                && self.steps_of_trial(id).is_some_and(|steps| self.is_hvm1 || steps.iter().any(reads))
+        })
     }
 
-    fn size_for_trial(&self, id: ProcedureId, limit: usize) -> Option<usize> {
-        let blocks = self.body(id).tree();
-        let mut callees = Vec::new();
-        for block in &blocks {
-            for step in &block.steps {
-                match step.action {
-                    Action::Call(callee) => callees.push(callee),
-                    Action::Force if step.operands[0].variable().is_some() => {}
-                    Action::Operate(_) | Action::Predecessor => {}
-                    Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength) => {}
-                    Action::Builtin(builtin) if builtin.is_test() => {}
-                    // A trial gives up at these, but they are rare.
-                    Action::Builtin(Builtin::Fail) => {}
-                    Action::Construct(kind) if self.stuck.has(kind) => {}
+    /// With those of its callees, if a procedure ends soon, and usually only computes with numbers and reads arrays.
+    fn steps_of_trial(&self, id: ProcedureId) -> Option<Vec<&Step>> {
+        let mut steps = Vec::new();
+        let mut pending = vec![id];
+        let mut size_left = MOST_TRIED;
+        while let Some(id) = pending.pop() {
+            for block in self.body(id).tree() {
+                size_left = size_left.checked_sub(block.steps.len() + 1)?;
+                for step in &block.steps {
+                    match step.action {
+                        Action::Call(callee) => pending.push(callee),
+                        Action::Force if step.operands[0].variable().is_some() => {}
+                        Action::Operate(_) | Action::Predecessor => {}
+                        Action::Builtin(Builtin::ArrayGet | Builtin::ArrayLength) => {}
+                        Action::Builtin(builtin) if builtin.is_test() => {}
+                        // A trial gives up at these, but they are rare.
+                        Action::Builtin(Builtin::Fail) => {}
+                        Action::Construct(kind) if self.stuck.has(kind) => {}
+                        _ => return None,
+                    }
+                }
+                steps.extend(&block.steps);
+                match &block.ending {
+                    Ending::Jump { procedure, .. } => pending.push(*procedure),
+                    Ending::Return(_) => {}
+                    Ending::Apply { labels, .. } if labels.is_empty() => {}
+                    Ending::Branch(branch) if matches!(branch.test, Test::Number { .. }) => {}
                     _ => return None,
                 }
             }
-            match &block.ending {
-                Ending::Jump { procedure, .. } => callees.push(*procedure),
-                Ending::Return(_) => {}
-                Ending::Apply { labels, .. } if labels.is_empty() => {}
-                Ending::Branch(branch) if matches!(branch.test, Test::Number { .. }) => {}
-                _ => return None,
-            }
         }
-        let own = Some(blocks.iter().map(|block| block.steps.len() + 1).sum()).filter(|&size| size <= limit)?;
-        callees
-            .into_iter()
-            .try_fold(own, |size, callee| Some(size + deeper(|| self.size_for_trial(callee, limit - size))?))
+        Some(steps)
     }
 
     /// A failure is not remembered, since it may be the limit's.
