@@ -7,6 +7,7 @@
 //! A net does not say under which function a node stands, so each statement goes to the outermost function that has
 //! all its operands: work that does not need a parameter is done once, as eager reduction would do it.
 
+use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use super::labels::{LabelClass, LabelClasses};
@@ -36,7 +37,7 @@ pub(super) fn direct(
         inner,
         first_inner: book.definitions.len() as u32,
         states: vec![Visit::Unseen; node_count],
-        swept: vec![false; node_count],
+        swept: vec![0; node_count],
         outputs: vec![None; wiring.end_count()],
         scopes: Vec::new(),
         tasks: Vec::new(),
@@ -86,7 +87,8 @@ struct Director<'a> {
     inner: &'a mut Vec<Lambda>,
     first_inner: u32,
     states: Vec<Visit>,
-    swept: Vec<bool>,
+    /// For each node, the most scopes that were open when a sweep passed it.
+    swept: Vec<usize>,
     outputs: Vec<Option<Output>>,
     scopes: Vec<Scope>,
     tasks: Vec<Task>,
@@ -106,7 +108,8 @@ impl Director<'_> {
     fn place_erased(&mut self) -> Option<()> {
         for id in self.wiring.nodes().filter(|&id| self.wiring.net[id] == Node::Eraser) {
             let erased = self.wiring.peer(End::principal(id))?;
-            if self.polarity.gives(erased) == Some(true) && !self.is_parameter(erased) {
+            let is_result = self.polarity.gives(erased) == Some(true) && !self.is_parameter(erased);
+            if is_result && self.unopened_around(erased).is_empty() {
                 self.tasks.push(Task::Demand(erased));
                 self.work()?;
             }
@@ -209,11 +212,15 @@ impl Director<'_> {
             let id = user.node();
             let is_done = self.states.get(id.0 as usize) == Some(&Visit::Done);
             match self.wiring.node_at(user) {
-                Some(Node::Eraser) if !self.is_parameter(output) => self.tasks.push(Task::Demand(output)),
+                Some(Node::Eraser) if !self.is_parameter(output) => match self.unopened_around(output) {
+                    functions if functions.is_empty() => self.tasks.push(Task::Demand(output)),
+                    // Their own sweeps will find it, but they have to be made while this scope is open.
+                    functions => outputs.extend(functions.into_iter().filter(|&it| !self.pass(it)).map(End::principal)),
+                },
                 None | Some(Node::Eraser) => {}
                 // The walk ends at the body of a function that is still open.
                 Some(_) if is_done && self.scopes.iter().rev().take(1).any(|scope| scope.body == output) => {}
-                Some(_) if std::mem::replace(&mut self.swept[id.0 as usize], true) => {}
+                Some(_) if self.pass(id) => {}
                 Some(_) => {
                     let ends = [End::principal(id), End::left(id), End::right(id)];
                     let gives = |&end: &End| self.polarity.gives(end) == Some(true) && !self.is_parameter(end);
@@ -222,6 +229,34 @@ impl Director<'_> {
             }
         }
         Some(())
+    }
+
+    /// Marks a node as swept, and says whether this sweep or an inner one had passed it already.
+    fn pass(&mut self, id: NodeId) -> bool {
+        let mark = &mut self.swept[id.0 as usize];
+        std::mem::replace(mark, self.scopes.len().max(*mark)) >= self.scopes.len()
+    }
+
+    /// The functions whose parameters a result needs, of those that nothing has demanded yet.
+    fn unopened_around(&self, result: End) -> Vec<NodeId> {
+        let mut functions = Vec::new();
+        let mut inside = HashSet::new();
+        let mut pending = vec![result];
+        while let Some(output) = pending.pop() {
+            let id = output.node();
+            if self.states.get(id.0 as usize) != Some(&Visit::Unseen) {
+                continue;
+            }
+            if self.is_parameter(output) {
+                functions.push(id);
+            } else if inside.insert(id.0) {
+                let ends = [End::principal(id), End::left(id), End::right(id)];
+                let inputs = ends.into_iter().filter(|&end| self.polarity.gives(end) == Some(false));
+                pending.extend(inputs.filter_map(|end| self.wiring.peer(end)));
+            }
+        }
+        functions.retain(|id| !inside.contains(&id.0));
+        functions
     }
 
     /// What a node computes, and the ports that give its operands. A chain of applications is one operation, and
