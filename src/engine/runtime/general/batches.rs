@@ -37,7 +37,7 @@ struct Queue {
 
 impl Queue {
     fn rounds_per_batch(&self, plan: &Plan, workers: usize) -> u32 {
-        let turns = self.handed_out as usize / (BATCHES_PER_WORKER * workers);
+        let turns = self.handed_out as usize / workers;
         let joined = (1 + turns).min(workers.div_ceil(WORKERS_PER_BATCH_TIME)) as u32;
         plan.rounds_of_batches(joined, BATCH_TIME * joined)
     }
