@@ -33,6 +33,7 @@ mod draw;
 mod engine;
 mod files;
 mod graph;
+mod machine;
 mod memory;
 mod net;
 mod parallel;

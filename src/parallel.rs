@@ -1,11 +1,11 @@
 //! Spreads the compiler's work over threads, where there is enough of it.
 
-use std::num::NonZero;
 use std::sync::OnceLock;
 
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::machine::cores;
 use crate::memory;
 
 /// For fewer items, starting the threads takes longer than the work.
@@ -26,6 +26,5 @@ pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync 
 }
 
 fn start_pool() -> Option<ThreadPool> {
-    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-    if memory::has_room(cores * ROOM_PER_THREAD) { ThreadPoolBuilder::new().build().ok() } else { None }
+    if memory::has_room(cores() * ROOM_PER_THREAD) { ThreadPoolBuilder::new().build().ok() } else { None }
 }

@@ -1,30 +1,33 @@
 //! How much memory a run or a compilation may take when nobody says.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 /// For systems that tell nothing about their memory.
 const FALLBACK: u64 = 4 << 30;
+
+static PHYSICAL_LIMIT: LazyLock<u64> = LazyLock::new(|| physical_limit(&read_file));
 
 type Reader<'a> = &'a dyn Fn(&Path) -> Option<String>;
 
 /// Half of what the machine or the container has, and at most a third of the address space that the process may map.
 pub(crate) fn default_limit() -> usize {
-    usize::try_from(limit_from(&read_file)).unwrap_or(usize::MAX / 4)
+    usize::try_from(within_address_space(&read_file, *PHYSICAL_LIMIT)).unwrap_or(usize::MAX / 4)
 }
 
 /// Half of what the machine or the container has.
 pub(crate) fn machine_limit() -> usize {
-    usize::try_from(physical_limit(&read_file)).unwrap_or(usize::MAX / 4)
+    usize::try_from(*PHYSICAL_LIMIT).unwrap_or(usize::MAX / 4)
 }
 
 fn read_file(path: &Path) -> Option<String> {
     std::fs::read_to_string(path).ok()
 }
 
-fn limit_from(read: Reader<'_>) -> u64 {
+fn within_address_space(read: Reader<'_>, limit: u64) -> u64 {
     // Stacks, the allocator's arenas and growing tables all take address space beyond the memory that is counted.
     let mapped = ["Max address space", "Max data size"].map(|limit| number_after(read, "/proc/self/limits", limit));
-    mapped.into_iter().flatten().map(|bytes| bytes / 3).fold(physical_limit(read), u64::min)
+    mapped.into_iter().flatten().map(|bytes| bytes / 3).fold(limit, u64::min)
 }
 
 fn physical_limit(read: Reader<'_>) -> u64 {
@@ -59,12 +62,14 @@ fn container_limit(read: Reader<'_>) -> Option<u64> {
 mod tests {
     use std::path::Path;
 
-    use super::{FALLBACK, limit_from};
+    use super::{FALLBACK, physical_limit, within_address_space};
 
     const MACHINE: (&str, &str) = ("/proc/meminfo", "MemTotal:  8000 kB\nMemFree: 1 kB\n");
 
     fn limit(files: &[(&str, &str)]) -> u64 {
-        limit_from(&|path| files.iter().find(|(name, _)| Path::new(name) == path).map(|(_, text)| text.to_string()))
+        let read =
+            |path: &Path| files.iter().find(|(name, _)| Path::new(name) == path).map(|(_, text)| text.to_string());
+        within_address_space(&read, physical_limit(&read))
     }
 
     #[test]

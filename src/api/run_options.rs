@@ -1,6 +1,5 @@
 //! How to run a program.
 
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -131,7 +130,7 @@ impl RunOptions {
         };
         Settings {
             engine,
-            threads: self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get)),
+            threads: self.threads.unwrap_or_else(crate::machine::cores),
             exact: self.exact,
             memory_limit: self.memory_limit.unwrap_or_else(memory::default_limit),
             timeout: self.timeout,

@@ -1,9 +1,11 @@
 //! The types and definitions that every program can use. Only those that it reaches are compiled.
 
-use crate::compiler::syntax::{self, Program};
+use crate::compiler::syntax::{self, Program, Term};
 use crate::net::Builtin;
 
-const FILES: &[&str] = &[include_str!("../library/prelude.hvm"), include_str!("../library/search.hvm")];
+const FILES: &[&str] = &[include_str!("../library/prelude.hvm"), include_str!("../library/stream.hvm")];
+/// Parsed only for a program whose searches will become rules that call it.
+const SEARCH: &str = include_str!("../library/search.hvm");
 
 /// Each is parsed only for a program that mentions a name with its prefix.
 const MODULES: [(&str, &str); 7] = [
@@ -30,6 +32,10 @@ pub(crate) fn add_prelude(program: &mut Program) {
         }
     }
     FILES.iter().for_each(|text| syntax::add_prelude(program, text));
+    let declares = !program.matchers.is_empty() || !program.pattern_functions.is_empty();
+    if declares || program.term_ids().any(|id| matches!(program[id], Term::Search(_))) {
+        syntax::add_prelude(program, SEARCH);
+    }
 }
 
 /// Whether a program may not define this type, constructor or function. All other built-in names give way.

@@ -72,11 +72,13 @@ items! {
 #[cfg(test)]
 mod tests {
     use crate::compiler::desugar::{AdtEncoding, Globals, Meaning, add_prelude};
-    use crate::compiler::syntax::{Origin, Program};
+    use crate::compiler::syntax::{Origin, parse};
+    use crate::diagnostics::Source;
 
     #[test]
     fn the_library_has_each_item_with_that_many_arguments() {
-        let mut program = Program::default();
+        let source = Source::new("search", "main = match-all [1] as (multiset eq) { (cons x *): x }");
+        let mut program = parse(&source).unwrap().program;
         add_prelude(&mut program);
         let globals = Globals::collect(&program, None, AdtEncoding::default(), &mut Vec::new());
         for &(spelling, arity) in super::ALL {

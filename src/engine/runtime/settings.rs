@@ -64,7 +64,7 @@ impl Settings {
         if wanted == 1 || self.simulates || self.stress_seed.is_some() {
             return wanted;
         }
-        std::thread::available_parallelism().map_or(wanted, |cores| wanted.min(cores.get()))
+        wanted.min(crate::machine::cores())
     }
 }
 

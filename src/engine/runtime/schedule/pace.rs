@@ -37,7 +37,7 @@ impl Pace {
     pub(in crate::engine::runtime) const USUAL: Pace = Pace {
         resting: Resting::AtTheFloor,
         seed: 0,
-        solo_start: Duration::from_micros(200),
+        solo_start: Duration::from_micros(600),
         // By then the general engine has spent a good part of what generating the code will cost.
         calls_before_compiling: 1000,
         asks_blindly: false,
