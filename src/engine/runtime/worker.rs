@@ -133,7 +133,7 @@ impl<'run> Worker<'run> {
         self.memory.set_alone(false);
         let crew = &self.run.crew;
         let given = self.agenda.publish(crew.idle(), kept);
-        self.seeker.note_exchange();
+        self.seeker.note_giving();
         crew.offer(given.min(MOST_WOKEN), &self.run.signals.clock);
         true
     }

@@ -9,8 +9,11 @@ use super::signals::{Asked, Signals};
 
 /// Each worker that finds work wakes two more, so a victim need not lose time on a long row of them.
 pub(in crate::engine::runtime) const MOST_WOKEN: usize = 2;
-/// Work that lasts less than this was not worth moving.
-const WORTHWHILE: Duration = Duration::from_micros(3);
+/// To be worth moving, work has to last this share of the time that it took to come by, within these bounds. With less,
+/// the run is all but sequential, and would pay for atomic counts and cold caches throughout.
+const WORTHWHILE_SHARE: u32 = 6;
+const NEVER_WORTHWHILE: Duration = Duration::from_micros(3);
+const ALWAYS_WORTHWHILE: Duration = Duration::from_micros(100);
 const LEAST_PATIENCE: Duration = Duration::from_nanos(500);
 /// Patience may grow to this share of the time since the last success. So a long sequential stretch is seldom
 /// disturbed, and the parallel one after it is found in proportion.
@@ -30,6 +33,8 @@ pub(in crate::engine::runtime) struct Seeker<'run> {
     pace: &'run Pace,
     /// When this worker last took or gave work, and how long it waits before it asks for more.
     last_exchange: Duration,
+    /// How long its work has to last after that, to have been worth it.
+    least_work: Duration,
     patience: Duration,
     /// When it last had work that was worth moving.
     last_success: Duration,
@@ -51,6 +56,7 @@ impl<'run> Seeker<'run> {
             signals,
             pace,
             last_exchange: Duration::ZERO,
+            least_work: NEVER_WORTHWHILE,
             patience: Duration::ZERO,
             last_success: Duration::ZERO,
             has_disturbed: false,
@@ -62,8 +68,14 @@ impl<'run> Seeker<'run> {
         self.worker
     }
 
-    pub(in crate::engine::runtime) fn note_exchange(&mut self) {
+    pub(in crate::engine::runtime) fn note_giving(&mut self) {
+        self.note_exchange(self.last_exchange);
+    }
+
+    fn note_exchange(&mut self, awaited_since: Duration) {
         self.last_exchange = self.signals.now();
+        let wait = self.last_exchange.saturating_sub(awaited_since);
+        self.least_work = (wait / WORTHWHILE_SHARE).clamp(NEVER_WORTHWHILE, ALWAYS_WORTHWHILE);
     }
 
     fn lose_patience(&mut self) {
@@ -88,7 +100,7 @@ impl<'run> Seeker<'run> {
     fn back_off(&mut self) {
         let clock = &self.signals.clock;
         let now = clock.now();
-        if now - self.last_exchange >= WORTHWHILE {
+        if now - self.last_exchange >= self.least_work {
             self.patience = Duration::ZERO;
             self.last_success = now;
             return;
@@ -122,7 +134,7 @@ impl<'run> Seeker<'run> {
                 break None;
             }
             if let Some(redex) = crew.steal(worker, clock) {
-                self.note_exchange();
+                self.note_exchange(idle_since);
                 self.has_disturbed = true;
                 break Some(redex);
             }
