@@ -53,8 +53,9 @@ impl Plan {
         fitting.clamp(least.into(), (least * batches).min(MOST_ROUNDS).into()) as u32
     }
 
-    pub(crate) fn has_been_refused(&self) -> bool {
-        self.refusals.load(Ordering::Relaxed) > 0
+    /// Whether the loop has run for so long that generating code for its batches hardly adds to that.
+    pub(crate) fn has_lasted(&self) -> bool {
+        self.refusals.load(Ordering::Relaxed) > 1
     }
 
     pub(crate) fn is_worthwhile(&self, now: Duration) -> bool {

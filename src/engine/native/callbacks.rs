@@ -153,6 +153,7 @@ callbacks! {
     END_STRETCH = |worker, registers, procedure| {
         let procedure = ProcedureId(procedure as u32);
         let base = receive(worker, registers, worker.program.procedure(procedure).parameter_count);
+        worker.sample_loop(procedure);
         worker.end_stretch(procedure, base).word()
     }
 

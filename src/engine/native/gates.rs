@@ -93,11 +93,6 @@ pub(super) fn set_register_to_address(builder: &mut FunctionBuilder, offset: i32
     }
 }
 
-pub(super) fn call_stub(builder: &mut FunctionBuilder, stub: FuncRef, operand: Value) {
-    set_register(builder, Registers::OPERAND, operand);
-    builder.ins().call(stub, &[]);
-}
-
 /// `stub` is [`Stubs::callback`], and the operand has been set.
 pub(super) fn call_through_stub(builder: &mut FunctionBuilder, stub: FuncRef, callback: Callback<1>) {
     set_register_to_address(builder, Registers::CALLBACK, callback.0.expose_provenance() as u64);

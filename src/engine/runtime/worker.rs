@@ -147,6 +147,7 @@ impl<'run> Worker<'run> {
     pub(super) fn publish(&mut self, job: Job) {
         self.memory.set_alone(false);
         self.agenda.offer(job);
+        self.seeker.note_giving();
         self.run.crew.offer(1, &self.run.signals.clock);
     }
 

@@ -70,10 +70,9 @@ pub(in crate::engine::native) fn lower_applier(
             this.free(node, size);
             this.leave_through(target, &arguments);
             this.builder.switch_to_block(shared);
-            (0..held)
-                .filter(|&index| !numbers.has(index))
-                .for_each(|index| this.share(arguments[index], Shape::Unknown));
-            this.release_shared(function, node);
+            let counted = (0..held).filter(|&index| !numbers.has(index));
+            let parts: Vec<_> = counted.map(|index| (arguments[index], Shape::Unknown)).collect();
+            this.trade_for_parts((function, node), &parts);
         }
         this.leave_through(target, &arguments);
 

@@ -7,6 +7,7 @@ mod branches;
 mod calls;
 mod comparisons;
 mod constants;
+mod counting;
 mod emit;
 mod exits;
 mod floats;

@@ -9,9 +9,9 @@ use super::path::Slot;
 use super::path::{Hold, Path, Point, Shape, Spare, most_built};
 use crate::engine::directed::{Action, KindId, Operand, Variable};
 use crate::engine::native::callbacks;
-use crate::engine::native::gates::{TRUSTED, call_stub, node_address};
-use crate::engine::runtime::layout::{COUNTED_BIT, ONE_REFERENCE, header_word};
-use crate::engine::runtime::{self, Registers};
+use crate::engine::native::gates::{TRUSTED, node_address};
+use crate::engine::runtime;
+use crate::engine::runtime::layout::header_word;
 
 impl Lowering<'_, '_> {
     pub(super) fn value(&mut self, path: &mut Path, variable: Variable) -> Value {
@@ -44,70 +44,6 @@ impl Lowering<'_, '_> {
                 if self.remembered(operand).is_some() { self.number_behind(word) } else { word }
             }
         }
-    }
-
-    /// Runs `count` unless the value turns out to have no node.
-    fn if_counted(&mut self, value: Value, shape: Shape, count: impl FnOnce(&mut Self)) {
-        match shape {
-            Shape::Number | Shape::Signed | Shape::Float | Shape::Nullary => {}
-            Shape::Built | Shape::Matched { .. } | Shape::Array(_) => count(self),
-            Shape::Unknown | Shape::Returned(_) => {
-                let is_counted = self.builder.ins().band_imm_u(value, COUNTED_BIT as i64);
-                let block = self.builder.create_block();
-                self.when(is_counted, block, count);
-            }
-        }
-    }
-
-    pub(super) fn share(&mut self, value: Value, shape: Shape) {
-        self.if_counted(value, shape, |this| {
-            let node = node_address(&mut this.builder, value);
-            let rest = this.builder.create_block();
-            if this.backend.workers > 1 {
-                let is_alone = this.register(Registers::IS_ALONE);
-                let plain = this.builder.create_block();
-                let atomic = this.cold_block();
-                this.builder.ins().brif(is_alone, plain, &[], atomic, &[]);
-                this.builder.switch_to_block(atomic);
-                let stub = this.import(this.backend.stubs.share);
-                call_stub(&mut this.builder, stub, value);
-                this.jump(rest, &[]);
-                this.builder.switch_to_block(plain);
-            }
-            let header = this.load(node, 0);
-            let raised = this.builder.ins().iadd_imm_u(header, ONE_REFERENCE as i64);
-            this.store(raised, node, 0);
-            this.jump(rest, &[]);
-            this.builder.switch_to_block(rest);
-        });
-    }
-
-    pub(super) fn release(&mut self, value: Value, shape: Shape) {
-        self.if_counted(value, shape, |this| {
-            let stub = this.import(this.backend.stubs.release);
-            call_stub(&mut this.builder, stub, value);
-        });
-    }
-
-    /// For a constructor or a closure that has just been seen to have other owners, or marks.
-    pub(super) fn release_shared(&mut self, value: Value, node: Value) {
-        let otherwise = self.cold_block();
-        let rest = self.builder.create_block();
-        if self.backend.workers > 1 {
-            let is_alone = self.register(Registers::IS_ALONE);
-            let has_company = self.builder.ins().icmp_imm_u(IntCC::Equal, is_alone, 0);
-            self.leave_if(has_company, otherwise);
-        }
-        let header = self.load(node, 0);
-        let is_last = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, header, ONE_REFERENCE as i64);
-        self.leave_if(is_last, otherwise);
-        let lowered = self.builder.ins().iadd_imm_s(header, -(ONE_REFERENCE as i64));
-        self.store(lowered, node, 0);
-        self.jump(rest, &[]);
-        self.builder.switch_to_block(otherwise);
-        self.release(value, Shape::Built);
-        self.jump(rest, &[]);
-        self.builder.switch_to_block(rest);
     }
 
     /// Gives each operand with a reference of its own. The variables in `kept` stay usable.
@@ -229,12 +165,9 @@ impl Lowering<'_, '_> {
         self.jump(rest, &[]);
 
         self.builder.switch_to_block(shared);
-        for field in adopted {
-            let value = self.value(path, field);
-            self.share(value, path[field].shape);
-        }
+        let parts: Vec<_> = adopted.into_iter().map(|field| (self.value(path, field), path[field].shape)).collect();
         let value = self.value(path, variable);
-        self.release_shared(value, address);
+        self.trade_for_parts((value, address), &parts);
         self.jump(rest, &[]);
         self.builder.switch_to_block(rest);
     }

@@ -20,9 +20,9 @@ const SPARE_BATCHES: usize = 4;
 const BATCH_TIME: Duration = Duration::from_micros(100);
 const WORKERS_PER_BATCH_TIME: usize = 4;
 /// A round that is any quicker gains less than its record costs. Allowing for what the general engine adds finds that
-/// out before code is generated for the plan. A loop that outlasts that refusal is worth the code.
+/// out before code is generated for the plan. A loop that outlasts a few refusals is worth the code.
 const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
-const INTERPRETED_ROUND: Duration = Duration::from_nanos(150);
+const INTERPRETED_ROUND: Duration = Duration::from_nanos(280);
 
 /// So many batches in a row show that consuming is what the loop spends its time on.
 const MOST_SLOW_BATCHES: u64 = 3;
@@ -195,7 +195,7 @@ impl<'run> Worker<'run> {
     pub(super) fn run_batch(&mut self, id: ProcedureId, rounds: u32, base: usize) -> Value {
         let plan = self.program.plan(id).expect("a batch comes from a plan");
         self.tally.note(Shortcut::Batch);
-        let is_judged_exactly = self.program.procedure(plan.part(Part::Run)).has_code() || plan.has_been_refused();
+        let is_judged_exactly = self.program.procedure(plan.part(Part::Run)).has_code() || plan.has_lasted();
         let least = if is_judged_exactly { WORTHWHILE_ROUND } else { WORTHWHILE_ROUND + INTERPRETED_ROUND };
         let started = self.run.signals.now();
         let target = if rounds > 1 { plan.time_of(rounds).max(BATCH_TIME) } else { BATCH_TIME };

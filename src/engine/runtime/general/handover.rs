@@ -65,6 +65,11 @@ impl<'run> Worker<'run> {
         result
     }
 
+    /// For machine code at the end of a stretch, which has not looked at the stack limit while it built that.
+    pub(crate) fn sample_loop(&mut self, id: ProcedureId) {
+        self.sample(Activity::MachineCode, Some(self.program.procedure(id).origin));
+    }
+
     /// Makes a free list not empty, for machine code.
     pub(crate) fn refill(&mut self, class: usize) {
         let before = self.memory.heap.carved_words();
