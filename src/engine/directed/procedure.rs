@@ -76,6 +76,10 @@ impl Procedure {
         !self.has_code() && !self.is_refused.load(Ordering::Relaxed)
     }
 
+    pub(crate) fn is_part_of_plan(&self) -> bool {
+        self.request.is_part()
+    }
+
     /// Whether it is a match or a switch that was split off from its one caller.
     pub(crate) fn is_match(&self) -> bool {
         matches!(self.request.goal, Goal::Match(_) | Goal::Switch(_))

@@ -12,6 +12,8 @@ use crate::engine::runtime::{Activity, Allowance, Gates, Value, Worker};
 
 /// A lazy run ends its loans each time that its heap has grown by this many words.
 const GROWTH_ON_LOAN: usize = 1 << 17;
+/// Many a loop is tried in batches and then left as it is, so the procedures for that wait so many times longer for code.
+const PATIENCE_WITH_PLANS: u32 = 8;
 
 impl<'run> Worker<'run> {
     /// The entry to a procedure's machine code, which is generated here once the procedure has run often enough.
@@ -22,7 +24,8 @@ impl<'run> Worker<'run> {
         if procedure.awaits_code() {
             let calls = procedure.profile.calls.load(Ordering::Relaxed).saturating_add(1);
             procedure.profile.calls.store(calls, Ordering::Relaxed);
-            if calls < self.run.pace.calls_before_compiling {
+            let patience = if procedure.is_part_of_plan() { PATIENCE_WITH_PLANS } else { 1 };
+            if calls < self.run.pace.calls_before_compiling * patience {
                 return None;
             }
             self.sample(Activity::Procedures, Some(procedure.origin));
