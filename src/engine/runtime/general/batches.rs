@@ -22,7 +22,7 @@ const WORKERS_PER_BATCH_TIME: usize = 4;
 /// A round that is any quicker gains less than its record costs. Allowing for what the general engine adds finds that
 /// out before code is generated for the plan. A loop that outlasts a few refusals is worth the code.
 const WORTHWHILE_ROUND: Duration = Duration::from_nanos(70);
-const INTERPRETED_ROUND: Duration = Duration::from_nanos(280);
+const INTERPRETED_ROUND: Duration = Duration::from_nanos(380);
 
 /// So many batches in a row show that consuming is what the loop spends its time on.
 const MOST_SLOW_BATCHES: u64 = 3;
