@@ -7,9 +7,9 @@
 //! A net does not say under which function a node stands, so each statement goes to the outermost function that has
 //! all its operands: work that does not need a parameter is done once, as eager reduction would do it.
 
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
+use super::enclosures::{Enclosures, Functions, Source};
 use super::labels::{LabelClass, LabelClasses};
 use super::lambda::{Atom, Code, Labels, Lambda, LambdaId, Meaning, Operation, Statement, Variable};
 use super::origins::Location;
@@ -38,6 +38,7 @@ pub(super) fn direct(
         first_inner: book.definitions.len() as u32,
         states: vec![Visit::Unseen; node_count],
         swept: vec![0; node_count],
+        enclosures: Enclosures::default(),
         outputs: vec![None; wiring.end_count()],
         scopes: Vec::new(),
         tasks: Vec::new(),
@@ -89,6 +90,7 @@ struct Director<'a> {
     states: Vec<Visit>,
     /// For each node, the most scopes that were open when a sweep passed it.
     swept: Vec<usize>,
+    enclosures: Enclosures,
     outputs: Vec<Option<Output>>,
     scopes: Vec<Scope>,
     tasks: Vec<Task>,
@@ -238,24 +240,20 @@ impl Director<'_> {
     }
 
     /// The functions whose parameters a result needs, of those that nothing has demanded yet.
-    fn unopened_around(&self, result: End) -> Vec<NodeId> {
-        let mut functions = Vec::new();
-        let mut inside = HashSet::new();
-        let mut pending = vec![result];
-        while let Some(output) = pending.pop() {
-            let id = output.node();
-            if self.states.get(id.0 as usize) != Some(&Visit::Unseen) {
-                continue;
-            }
-            if self.is_parameter(output) {
-                functions.push(id);
-            } else if inside.insert(id.0) {
+    fn unopened_around(&mut self, result: End) -> Functions {
+        let mut enclosures = std::mem::take(&mut self.enclosures);
+        let is_unseen = |id: NodeId| self.states.get(id.0 as usize) == Some(&Visit::Unseen);
+        let mut functions = enclosures.of(result, |output| match output.node() {
+            id if !is_unseen(id) => Source::Elsewhere,
+            _ if self.is_parameter(output) => Source::Parameter,
+            id => {
                 let ends = [End::principal(id), End::left(id), End::right(id)];
                 let inputs = ends.into_iter().filter(|&end| self.polarity.gives(end) == Some(false));
-                pending.extend(inputs.filter_map(|end| self.wiring.peer(end)));
+                Source::Computed(inputs.filter_map(|end| self.wiring.peer(end)).collect())
             }
-        }
-        functions.retain(|id| !inside.contains(&id.0));
+        });
+        functions.retain(|&mut id| is_unseen(id));
+        self.enclosures = enclosures;
         functions
     }
 

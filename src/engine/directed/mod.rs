@@ -18,6 +18,7 @@ mod bodies;
 mod call_graph;
 mod derived;
 mod direct;
+mod enclosures;
 mod fusion;
 mod independence;
 mod kinds;

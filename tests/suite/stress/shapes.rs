@@ -1,6 +1,6 @@
 //! Programs in the shapes that get code of their own: recursion under an operator, switches with like arms, sums of
-//! comparisons, constructors written as lambdas, actions made of closures, and constructors returned in registers. Each
-//! runs often enough to be compiled.
+//! comparisons, constructors written as lambdas, actions made of closures, constructors returned in registers, base cases
+//! and swapped leaves. Each runs often enough to be compiled.
 
 use fastrand::Rng;
 
@@ -21,13 +21,20 @@ struct Generator(Rng);
 
 pub fn program(seed: u64) -> String {
     let mut generator = Generator(Rng::with_seed(seed));
-    let definitions =
-        [generator.walk(), generator.count(), generator.written(), generator.action(), generator.results()].concat();
+    let shapes = [
+        Generator::walk,
+        Generator::count,
+        Generator::written,
+        Generator::action,
+        Generator::results,
+        Generator::swaps,
+    ];
+    let definitions = shapes.map(|shape| shape(&mut generator)).concat();
     format!(
         "{LIBRARY}{definitions}\
         Probe 0 t = 0
         Probe 1+n t = (^ (* (Walk (% (* n 37) 40) n t) (+ n 1)) (Probe n t))
-        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1)), (Weigh (Make 10 1)), (Both (Halves 1200 1)), (Key (Build (HVM.black_box 9) 1))]\n"
+        main = [(Probe 300 (Build 5 0)), (Count 1200 1), (Size (Grow 9 1) 1), (Both (Act 600 1)), (Weigh (Make 10 1)), (Both (Halves 1200 1)), (Digest (Shuffled 6)), (Key (Build (HVM.black_box 9) 1))]\n"
     )
 }
 
@@ -130,6 +137,27 @@ impl Generator {
             Weigh (Quad x y rest list) = (+ (^ x y) (* 5 (Weigh rest)))
             Halves 0 x = (x, 1)
             Halves 1+n x = let (a, b) = (Halves n (+ x 1)); {halves}\n"
+        )
+    }
+
+    /// Trees whose leaves change places. Some leaves and branches have other owners.
+    fn swaps(&mut self) -> String {
+        let fork = self.pick(&["(Fork A B)", "(Fork A B)", "let a = A; (Fork a a)", "let a = A; (Fork (Pair a B) a)"]);
+        let fork = fork.replace('A', "(Sow d (* x 2))").replace('B', "(Sow d (+ x d))");
+        let test = self.comparison().replace('a', "x");
+        let whole = self.pick(&["(Swap (Sow d 1))", "let t = (Sow d 1); (Fork (Swap t) t)", "(Swap (Swap (Sow d 1)))"]);
+        format!(
+            "data Bush = (Bud x) | (Fork left right)
+            Sow 0 x = (Bud (% (* x 37) 11))
+            Sow 1+d x = {fork}
+            Pair (Bud k) (Bud x) = match s = {test} {{ 0: (Fork (Bud k) (Bud x)); 1+p: (Fork (Bud x) (Bud k)) }}
+            Pair a b = (Fork b a)
+            Swap (Bud x) = (Bud x)
+            Swap (Fork (Bud k) (Bud x)) = match s = {test} {{ 0: (Fork (Bud k) (Bud x)); 1+p: (Fork (Bud x) (Bud k)) }}
+            Swap (Fork a b) = (Fork (Swap a) (Swap b))
+            Shuffled d = {whole}
+            Digest (Bud x) = x
+            Digest (Fork a b) = (% (+ (* (Digest a) 31) (Digest b)) 65521)\n"
         )
     }
 

@@ -39,7 +39,7 @@ fn own_calls(block: &Block) -> usize {
     block.steps.iter().filter(|step| step.action == Action::Call(block.procedure)).count()
 }
 
-/// How many steps lie on a block's ways to a base case. Before the last test, none may use up a parameter.
+/// How many steps lie on a block's ways to a base case. Up to the last test there is only arithmetic.
 fn size_of_base_cases(block: &Block) -> Option<usize> {
     let is_arithmetic = |step: &Step| matches!(step.action, Action::Operate(_) | Action::Predecessor);
     let below = match &block.ending {
@@ -87,18 +87,33 @@ impl<'run> Lowering<'_, 'run> {
         self.join.is_some_and(|join| join.extent == Extent::BaseCases)
     }
 
-    /// Ends a block with the call that was inlined, if it is not one of those to be lowered. Says whether it did.
-    pub(super) fn call_after_all(&mut self, path: &mut Path, point: Point) -> bool {
-        if !self.lowers_only_base_cases() || size_of_base_cases(point.block).is_some() {
-            return false;
+    /// Lowers a block of a callee that is inlined only for its base cases, unless it is one. Says whether it did.
+    pub(super) fn look_for_base_case(&mut self, path: &mut Path, block: &'run Block, lives: &[FixedBitSet]) -> bool {
+        let point = |position: usize| Point { block, position, live: &lives[position] };
+        match (&block.ending, size_of_base_cases(block)) {
+            (_, None) => self.call_after_all(path, point(0)),
+            (Ending::Branch(branch), _) => {
+                // An operator that is left to the general engine would have the parameters taken apart first.
+                let mut steps = block.steps.iter().enumerate();
+                if steps.all(|(position, step)| self.operator_step(path, step, point(position))) {
+                    self.branch(path.clone(), branch, point(block.steps.len()));
+                } else {
+                    self.call_after_all(path, point(0));
+                }
+            }
+            _ => return false,
         }
+        true
+    }
+
+    /// The parameters must be as they came.
+    fn call_after_all(&mut self, path: &mut Path, point: Point) {
         let count = self.backend.program.procedure(self.version.procedure).parameter_count as u32;
         let parameters: Vec<Operand> = (0..count).map(Variable).map(Operand::Move).collect();
         let arguments = self.pass(path, &parameters, self.version, &FixedBitSet::new());
         self.clean_up(path, point);
         let words = self.call_for_words(Target::Version(self.version), &arguments);
         self.give_words(&words);
-        true
     }
 
     /// Leaves the caller to fill the blocks of the join.

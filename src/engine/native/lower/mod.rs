@@ -189,7 +189,7 @@ impl<'run> Lowering<'_, 'run> {
     fn block(&mut self, block: &'run Block, mut path: Path) {
         let lives = live_sets(block, path.slots.len());
         let point = |position: usize| Point { block, position, live: &lives[position] };
-        if self.call_after_all(&mut path, point(0)) {
+        if self.lowers_only_base_cases() && self.look_for_base_case(&mut path, block, &lives) {
             return;
         }
         self.free_unwanted_spares(&mut path, point(0));
@@ -226,13 +226,22 @@ impl<'run> Lowering<'_, 'run> {
         }
     }
 
+    /// Says whether it could lower the step.
+    fn operator_step(&mut self, path: &mut Path, step: &Step, point: Point<'_, 'run>) -> bool {
+        let is_lowered = self.any_arithmetic(path, step, point);
+        if is_lowered {
+            self.note_order(path, step);
+        }
+        is_lowered
+    }
+
     fn step(&mut self, path: &mut Path, step: &'run Step, point: Point<'_, 'run>, next: Point<'_, 'run>) {
         let program = self.backend.program;
         let result = match step.action {
             Action::Operate(_) | Action::OperateWith(_) | Action::Predecessor
-                if self.any_arithmetic(path, step, point) =>
+                if self.operator_step(path, step, point) =>
             {
-                return self.note_order(path, step);
+                return;
             }
             Action::Literal(number) => {
                 return path[step.result] = Slot::of_float(self.builder.ins().f64const(number.to_float()));
