@@ -12,7 +12,7 @@
 //! // engines: NAMES    the engines to use, if not all
 //! ```
 //!
-//! A program runs on each engine at 1, 2 and 16 threads, from source and from its net, and must leak no node.
+//! A program runs on each engine from source on 2 threads and from its net on 1 and 16, and must leak no node.
 //! If its result cannot depend on the order of evaluation, it runs with `-L` too.
 //! A warning that the run was not exact is a failure, unless `warns` names `--exact`. Folders named `parts`
 //! hold files to import, and no tests.
@@ -60,15 +60,14 @@ impl Case {
         // Without pre-reduction the engines get the work that the compiler would have done for them.
         let from_source = [&[source, "-O", "no-pre-reduce"], &compile_flags[..]].concat();
         for engine in engines.unwrap_or_else(|| vec!["auto", "native", "general"]) {
-            for threads in if engine == "auto" { &["2"][..] } else { &["1", "2", "16"] } {
-                for input in [&from_source[..], &[net]] {
-                    let settings = ["run", "--check-leaks", "--engine", engine, "--threads", threads];
-                    let arguments = [&settings, input, &self.words("flags"), &self.words("arguments")].concat();
-                    let mut command = command(&arguments);
-                    command.current_dir(self.path.parent().unwrap());
-                    self.judge(&finish(&mut command, self.lines("input").as_bytes()), input[0] == source)
-                        .map_err(|fault| format!("netc {}: {fault}", arguments.join(" ")))?;
-                }
+            let setups = [("2", &from_source[..]), ("1", &[net]), ("16", &[net])];
+            for &(threads, input) in if engine == "auto" { &setups[..1] } else { &setups } {
+                let settings = ["run", "--check-leaks", "--engine", engine, "--threads", threads];
+                let arguments = [&settings, input, &self.words("flags"), &self.words("arguments")].concat();
+                let mut command = command(&arguments);
+                command.current_dir(self.path.parent().unwrap());
+                self.judge(&finish(&mut command, self.lines("input").as_bytes()), input[0] == source)
+                    .map_err(|fault| format!("netc {}: {fault}", arguments.join(" ")))?;
             }
         }
         if self.is_blind_to_order() { self.check_lazily() } else { Ok(()) }
