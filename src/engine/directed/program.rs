@@ -322,6 +322,11 @@ impl<'book> Program<'book> {
         self.has_folded_numbers.load(Ordering::Relaxed)
     }
 
+    /// Whether a number may be anything but an unsigned one in its own port.
+    pub(crate) fn has_other_number_forms(&self) -> bool {
+        self.has_mixed_numbers || self.has_folded_numbers()
+    }
+
     pub(crate) fn note_folded_number(&self) {
         self.has_folded_numbers.store(true, Ordering::Relaxed);
     }

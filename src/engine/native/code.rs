@@ -112,6 +112,7 @@ impl Code {
         functions.sort_by_key(|(_, function)| function.dfg.num_insts());
         let instructions: usize = functions.iter().map(|(_, function)| function.dfg.num_insts()).sum();
         let threads = threads.min(functions.len()).min(instructions / INSTRUCTIONS_PER_THREAD);
+        // Not `machine::cores`: a simulation keeps this thread to one core.
         let threads = if threads > 1 { threads.min(thread::available_parallelism().map_or(1, usize::from)) } else { 1 };
         let isa = &*self.isa;
         let lists = self.listing.is_some();

@@ -39,6 +39,11 @@ fn own_calls(block: &Block) -> usize {
     block.steps.iter().filter(|step| step.action == Action::Call(block.procedure)).count()
 }
 
+/// In all the blocks of a body.
+fn own_call_sites(body: &Block) -> usize {
+    body.tree().into_iter().map(own_calls).sum()
+}
+
 /// How many steps lie on a block's ways to a base case. Up to the last test there is only arithmetic.
 fn size_of_base_cases(block: &Block) -> Option<usize> {
     let is_arithmetic = |step: &Step| matches!(step.action, Action::Operate(_) | Action::Predecessor);
@@ -62,11 +67,11 @@ impl<'run> Lowering<'_, 'run> {
             return Some(Extent::Whole);
         }
         let branches = callee == self.version && body.tree().into_iter().any(|block| own_calls(block) > 1);
-        let is_small = |size: usize| size * body.tree().into_iter().map(own_calls).sum::<usize>() <= LARGEST_LEVEL;
+        let is_small = |size: usize| size * own_call_sites(body) <= LARGEST_LEVEL;
         (branches && size_of_base_cases(body).is_some_and(is_small)).then_some(Extent::BaseCases)
     }
 
-    /// So do matches, callees that call nothing, and the first levels of a small recursion.
+    /// Whether it is a match, calls nothing, or is one of the first levels of a small recursion.
     fn fits_whole(&self, callee: Version, size: usize) -> bool {
         let body = self.backend.program.body(callee.procedure);
         let blocks = body.tree();
@@ -77,7 +82,7 @@ impl<'run> Lowering<'_, 'run> {
             Ending::Apply { .. } => false,
             Ending::Return(_) | Ending::Branch(_) => true,
         };
-        let copies = blocks.iter().copied().map(own_calls).sum::<usize>().pow(self.inline_depth as u32 + 1);
+        let copies = own_call_sites(body).pow(self.inline_depth as u32 + 1);
         let is_small_recursion = callee == self.version && blocks.iter().all(stays) && size * copies <= LARGEST_LEVEL;
         let is_match = self.backend.program.procedure(callee.procedure).is_match();
         !body.has_holes() && (is_small_recursion || is_match || is_leaf)

@@ -78,7 +78,7 @@ impl<'run> Worker<'run> {
             let reason = suspects.map(|it| self.surprise(it)).min().unwrap_or(ExitReason::OtherValue);
             self.count_exit(procedure.origin, if procedure.has_code() { reason } else { ExitReason::NoCode });
         }
-        if procedure.has_code() {
+        if self.program.has_other_number_forms() && procedure.has_code() {
             self.note_refused_arguments(id, base);
         }
         self.interpret(id, base, self.registers.streams.take())

@@ -126,8 +126,7 @@ impl<'run> Worker<'run> {
     /// For machine code of this `edition` that met a form of number which it was not made for. When that keeps
     /// happening, all code is made again, for the kinds that the general engine has noted meanwhile.
     pub(super) fn note_misfit(&mut self, edition: Option<u32>) {
-        let has_other_forms = self.program.has_mixed_numbers || self.program.has_folded_numbers();
-        let Some(compiler) = self.run.compiler.filter(|_| has_other_forms) else { return };
+        let Some(compiler) = self.run.compiler.filter(|_| self.program.has_other_number_forms()) else { return };
         if edition.is_some_and(|edition| edition < compiler.edition()) {
             // Old code calls old code, so its frames have to go.
             self.limit.begin_unwinding();
